@@ -74,7 +74,7 @@ static const struct nla_policy mpls_te_port_del_nl_policy[MPLS_TE_A_PORT_OWNER +
 	[MPLS_TE_A_PORT_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 
-static const struct nla_policy mpls_te_port_get_do_nl_policy[MPLS_TE_A_PORT_OWNER + 1] = {
+static const struct nla_policy mpls_te_port_get_nl_policy[MPLS_TE_A_PORT_OWNER + 1] = {
 	[MPLS_TE_A_PORT_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 	[MPLS_TE_A_PORT_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
@@ -108,7 +108,7 @@ static const struct nla_policy mpls_te_nexthop_del_nl_policy[MPLS_TE_A_NEXTHOP_O
 	[MPLS_TE_A_NEXTHOP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 
-static const struct nla_policy mpls_te_nexthop_get_do_nl_policy[MPLS_TE_A_NEXTHOP_OWNER + 1] = {
+static const struct nla_policy mpls_te_nexthop_get_nl_policy[MPLS_TE_A_NEXTHOP_OWNER + 1] = {
 	[MPLS_TE_A_NEXTHOP_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_id_range),
 	[MPLS_TE_A_NEXTHOP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
@@ -132,7 +132,7 @@ static const struct nla_policy mpls_te_group_del_nl_policy[MPLS_TE_A_GROUP_OWNER
 	[MPLS_TE_A_GROUP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 
-static const struct nla_policy mpls_te_group_get_do_nl_policy[MPLS_TE_A_GROUP_OWNER + 1] = {
+static const struct nla_policy mpls_te_group_get_nl_policy[MPLS_TE_A_GROUP_OWNER + 1] = {
 	[MPLS_TE_A_GROUP_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_group_id_range),
 	[MPLS_TE_A_GROUP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
@@ -160,7 +160,7 @@ static const struct nla_policy mpls_te_label_del_nl_policy[MPLS_TE_A_LABEL_OWNER
 	[MPLS_TE_A_LABEL_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 
-static const struct nla_policy mpls_te_label_get_do_nl_policy[MPLS_TE_A_LABEL_OWNER + 1] = {
+static const struct nla_policy mpls_te_label_get_nl_policy[MPLS_TE_A_LABEL_OWNER + 1] = {
 	[MPLS_TE_A_LABEL_IN] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_in_range),
 	[MPLS_TE_A_LABEL_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
@@ -181,7 +181,7 @@ static const struct nla_policy mpls_te_range_del_nl_policy[MPLS_TE_A_RANGE_OWNER
 	[MPLS_TE_A_RANGE_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 
-static const struct nla_policy mpls_te_range_get_do_nl_policy[MPLS_TE_A_RANGE_OWNER + 1] = {
+static const struct nla_policy mpls_te_range_get_nl_policy[MPLS_TE_A_RANGE_OWNER + 1] = {
 	[MPLS_TE_A_RANGE_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 

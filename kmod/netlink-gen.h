@@ -53,4 +53,22 @@ enum {
 	MPLS_TE_NLGRP_PACKETS,
 };
 
+/* For __print_symbolic() */
+#define MPLS_TE_DROP_NAMES \
+	{ 0, "output-only" }, \
+	{ 1, "not-for-us" }, \
+	{ 2, "truncated" }, \
+	{ 3, "no-label" }, \
+	{ 4, "reserved-label" }, \
+	{ 5, "stack-too-deep" }, \
+	{ 6, "ttl-expired" }, \
+	{ 7, "bad-payload" }, \
+	{ 8, "no-nexthop" }, \
+	{ 9, "no-port" }, \
+	{ 10, "port-down" }, \
+	{ 11, "no-neighbour" }, \
+	{ 12, "too-big" }, \
+	{ 13, "queue" }, \
+	{ 14, "no-memory" }
+
 #endif

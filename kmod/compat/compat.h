@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The module is written against Linux 6.12. This file, included ahead of every
+ * other, supplies what 6.1 lacks.
+ */
+#ifndef _MPLS_TE_COMPAT_H
+#define _MPLS_TE_COMPAT_H
+
+#define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
+
+#include <linux/version.h>
+#include <linux/netdevice.h>
+#include <net/genetlink.h>
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 12, 0)
+
+#include <asm/unaligned.h>
+
+/* A policy's pointer to its range was not const. */
+#undef NLA_POLICY_FULL_RANGE
+#define NLA_POLICY_FULL_RANGE(tp, _range)                              \
+	{                                                              \
+		.type = tp, .validation_type = NLA_VALIDATE_RANGE_PTR, \
+		.range = (struct netlink_range_validation *)(_range),  \
+	}
+
+#define genl_info_dump(cb) genl_dumpit_info(cb)
+
+#ifndef GENL_MCAST_CAP_NET_ADMIN
+#define GENL_MCAST_CAP_NET_ADMIN GENL_UNS_ADMIN_PERM
+#endif
+
+#ifndef NL_SET_ERR_MSG_FMT
+#define MTE_COMPAT_EXTACK
+__printf(2, 3) void mte_compat_extack(struct netlink_ext_ack *extack,
+				      const char *fmt, ...);
+#define NL_SET_ERR_MSG_FMT(extack, ...) mte_compat_extack(extack, __VA_ARGS__)
+#endif
+
+static inline void netdev_set_lltx(struct net_device *dev)
+{
+	dev->features |= NETIF_F_LLTX;
+}
+
+#else
+
+#include <linux/unaligned.h>
+#include <net/gso.h>
+
+static inline void netdev_set_lltx(struct net_device *dev)
+{
+	dev->lltx = true;
+}
+
+#endif
+#endif

@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The device by which IP packets enter LSPs. The kernel's FIB has done the
+ * prefix look-up; the gateway of the route that it found names the next hop.
+ */
+
+#include <linux/if_arp.h>
+#include <net/addrconf.h>
+#include <net/dst_metadata.h>
+#include <net/ip.h>
+#include <net/ip6_route.h>
+#include <net/route.h>
+#include <net/rtnetlink.h>
+
+#include "ingress.h"
+#include "packet.h"
+#include "payload.h"
+
+#define FEATURES                                                             \
+	(NETIF_F_SG | NETIF_F_FRAGLIST | NETIF_F_HW_CSUM | NETIF_F_HIGHDMA | \
+	 NETIF_F_ALL_TSO | NETIF_F_GSO_UDP_L4)
+
+static u32 id_of_gateway6(const struct in6_addr *gateway)
+{
+	if (gateway->s6_addr32[0] != htonl(0xfe800000) ||
+	    gateway->s6_addr32[1] || gateway->s6_addr32[2])
+		return 0;
+	return ntohl(gateway->s6_addr32[3]);
+}
+
+/* The ID that the packet's route names; any other gateway gives an unused one. */
+static u32 nexthop_id(const struct sk_buff *skb)
+{
+	const struct dst_entry *dst = skb_dst(skb);
+	const struct rtable *rt;
+
+	if (!skb_valid_dst(skb) || dst->dev != skb->dev)
+		return 0;
+	if (dst->ops->family == AF_INET6)
+		return id_of_gateway6(
+			&container_of(dst, struct rt6_info, dst)->rt6i_gateway);
+	if (dst->ops->family != AF_INET)
+		return 0;
+	rt = container_of(dst, struct rtable, dst);
+	if (rt->rt_gw_family == AF_INET6)
+		return id_of_gateway6(&rt->rt_gw6);
+	return ntohl(rt->rt_gw4) ^ MPLS_TE_GATEWAY4;
+}
+
+static void enter(struct mte_net *tn, struct sk_buff *skb)
+{
+	struct mte_nexthop *nexthop = mte_nexthop_find(tn, nexthop_id(skb));
+	__be16 protocol = mte_payload_protocol(skb, 0);
+	struct mte_packet pkt;
+
+	if (unlikely(!nexthop)) {
+		mte_drop(tn, skb, MPLS_TE_DROP_NO_NEXTHOP);
+		return;
+	}
+	if (unlikely(!protocol || protocol != skb->protocol ||
+		     skb_network_offset(skb))) {
+		mte_drop(tn, skb, MPLS_TE_DROP_BAD_PAYLOAD);
+		return;
+	}
+	mte_packet_init(&pkt, tn, skb);
+	dev_sw_netstats_tx_add(skb->dev, pkt.volume.packets, pkt.volume.bytes);
+	pkt.ttl = protocol == htons(ETH_P_IP) ? ip_hdr(skb)->ttl :
+						ipv6_hdr(skb)->hop_limit;
+
+	/*
+	 * This is how mpls_gso finds the payload. We offer no offloads to
+	 * tunnels, so a tunnel's packet has no more need of these fields.
+	 */
+	skb->encapsulation = 0;
+	skb_set_inner_protocol(skb, protocol);
+	skb_reset_inner_network_header(skb);
+	mte_send(&pkt, nexthop);
+}
+
+static netdev_tx_t ingress_xmit(struct sk_buff *skb, struct net_device *dev)
+{
+	rcu_read_lock();
+	enter(mte_net(dev_net(dev)), skb);
+	rcu_read_unlock();
+	return NETDEV_TX_OK;
+}
+
+static int ingress_init(struct net_device *dev)
+{
+	dev->tstats = netdev_alloc_pcpu_stats(struct pcpu_sw_netstats);
+	return dev->tstats ? 0 : -ENOMEM;
+}
+
+static void ingress_free(struct net_device *dev)
+{
+	free_percpu(dev->tstats);
+}
+
+/* With no link-local address, IPv6 has nothing of its own to send here. */
+static int ingress_open(struct net_device *dev)
+{
+	struct inet6_dev *idev = __in6_dev_get(dev);
+
+	if (idev)
+		idev->cnf.addr_gen_mode = IN6_ADDR_GEN_MODE_NONE;
+	return 0;
+}
+
+static const struct net_device_ops ingress_ops = {
+	.ndo_init = ingress_init,
+	.ndo_open = ingress_open,
+	.ndo_start_xmit = ingress_xmit,
+	.ndo_get_stats64 = dev_get_tstats64,
+};
+
+static void ingress_setup(struct net_device *dev)
+{
+	dev->netdev_ops = &ingress_ops;
+	dev->needs_free_netdev = true;
+	dev->priv_destructor = ingress_free;
+	dev->type = ARPHRD_NONE;
+	dev->flags = IFF_POINTOPOINT | IFF_NOARP;
+	dev->priv_flags |= IFF_NO_QUEUE;
+	dev->features = FEATURES;
+	dev->hw_features = FEATURES;
+	netdev_set_lltx(dev);
+	netif_keep_dst(dev);
+
+	/* What fits depends on the next hop, and is decided there. */
+	dev->mtu = IP_MAX_MTU;
+	dev->min_mtu = IPV4_MIN_MTU;
+	dev->max_mtu = IP_MAX_MTU;
+	dev->needed_headroom = ETH_HLEN + 4 * MPLS_HLEN;
+}
+
+static struct rtnl_link_ops link_ops __read_mostly = {
+	.kind = KBUILD_MODNAME,
+	.setup = ingress_setup,
+};
+
+int mte_ingress_init(void)
+{
+	return rtnl_link_register(&link_ops);
+}
+
+void mte_ingress_exit(void)
+{
+	rtnl_link_unregister(&link_ops);
+}
+
+MODULE_ALIAS_RTNL_LINK(KBUILD_MODNAME);

@@ -1,0 +1,211 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The incoming label map (RFC 3031, 3.11). */
+
+#include <linux/mpls.h>
+#include <linux/slab.h>
+
+#include "label.h"
+#include "nhlfe.h"
+#include "range.h"
+
+#define to_label(o) container_of(o, struct mte_label, object)
+
+struct mte_object *mte_label_next(struct mte_net *tn, u32 in, u32 last)
+{
+	struct mte_label *label;
+
+	for (; in <= min_t(u32, last, MPLS_TE_LABEL_MAX); in++) {
+		label = mte_label_find(tn, in);
+		if (label)
+			return &label->object;
+		if (!tn->leaf_used[in >> MTE_LEAF_BITS])
+			in |= MTE_LEAF_SIZE - 1;
+	}
+	return NULL;
+}
+
+/* The lowest label from @in to @last that has no entry, or -ENOSPC. */
+int mte_label_next_free(struct mte_net *tn, u32 in, u32 last)
+{
+	for (; in <= last; in++) {
+		if (!mte_label_find(tn, in))
+			return in;
+		if (tn->leaf_used[in >> MTE_LEAF_BITS] == MTE_LEAF_SIZE)
+			in |= MTE_LEAF_SIZE - 1;
+	}
+	return -ENOSPC;
+}
+
+static int make_leaf(struct mte_net *tn, u32 in)
+{
+	struct mte_leaf *leaf;
+
+	if (rcu_access_pointer(tn->leaves[in >> MTE_LEAF_BITS]))
+		return 0;
+	leaf = kvzalloc(sizeof(*leaf), GFP_KERNEL_ACCOUNT);
+	rcu_assign_pointer(tn->leaves[in >> MTE_LEAF_BITS], leaf);
+	return leaf ? 0 : -ENOMEM;
+}
+
+static void store(struct mte_net *tn, u32 in, struct mte_label *label)
+{
+	struct mte_leaf *leaf = mte_deref(tn, tn->leaves[in >> MTE_LEAF_BITS]);
+	struct mte_label *old;
+	int change;
+
+	old = mte_replace(tn, leaf->labels[in % MTE_LEAF_SIZE], label);
+	if (old && old->nexthop)
+		mte_nexthop_put(old->nexthop);
+	change = !!label - !!old;
+	tn->leaf_used[in >> MTE_LEAF_BITS] += change;
+	mte_range_account(tn, in, change);
+}
+
+static int check_key(struct mte_request *req)
+{
+	u32 in = req->object.key;
+	int allocated;
+
+	if (!req->has_key) {
+		allocated = mte_range_allocate(req);
+		req->object.key = allocated;
+		return min(allocated, 0);
+	}
+	if (in >= MPLS_TE_LABEL_MIN)
+		return mte_range_permits(req, in);
+	if (in != MPLS_LABEL_IPV4NULL && in != MPLS_LABEL_IPV6NULL)
+		return mte_refuse(req->extack, EINVAL, "label %u is reserved",
+				  in);
+	if (req->attrs[MPLS_TE_A_LABEL_NEXTHOP])
+		return mte_refuse(req->extack, EINVAL,
+				  "explicit null can only be popped");
+	return 0;
+}
+
+static int parse_target(struct mte_request *req, struct mte_label *label)
+{
+	const struct nlattr *nexthop = req->attrs[MPLS_TE_A_LABEL_NEXTHOP];
+	bool exists;
+
+	label->device = mte_get_uint(req->attrs[MPLS_TE_A_LABEL_DEVICE], 0);
+	if (nexthop && label->device)
+		return mte_refuse(
+			req->extack, EINVAL,
+			"a label has a next hop or a device, not both");
+	if (nexthop) {
+		label->nexthop = mte_nexthop_get(req, nla_get_u32(nexthop));
+		return PTR_ERR_OR_ZERO(label->nexthop);
+	}
+	if (label->n_out)
+		return mte_refuse(req->extack, EINVAL,
+				  "outgoing labels need a next hop");
+
+	rcu_read_lock();
+	exists = dev_get_by_index_rcu(req->tn->net, label->device);
+	rcu_read_unlock();
+	if (label->device && !exists)
+		return mte_refuse(req->extack, ENODEV,
+				  "device %u does not exist", label->device);
+	return 0;
+}
+
+static struct mte_label *label_parse(struct mte_request *req)
+{
+	struct mte_label *label;
+	u32 out[MPLS_TE_MAX_OUT];
+	int n, err;
+
+	n = mte_out_parse(req, MPLS_TE_A_LABEL_OUT, out);
+	err = n < 0 ? n : check_key(req);
+	if (err)
+		return ERR_PTR(err);
+
+	label = kzalloc(struct_size(label, out, n), GFP_KERNEL_ACCOUNT);
+	if (!label)
+		return ERR_PTR(-ENOMEM);
+	label->object = req->object;
+	label->pipe = mte_get_uint(req->attrs[MPLS_TE_A_LABEL_TTL], 0);
+	label->n_out = n;
+	memcpy(label->out, out, n * sizeof(*out));
+	err = parse_target(req, label);
+	if (err) {
+		kfree(label);
+		return ERR_PTR(err);
+	}
+	return label;
+}
+
+static struct mte_object *label_write(struct mte_request *req)
+{
+	struct mte_label *old = req->old ? to_label(req->old) : NULL;
+	struct mte_label *label = label_parse(req);
+
+	if (IS_ERR(label))
+		return ERR_CAST(label);
+	if (old)
+		label->counter = old->counter;
+	else if (!make_leaf(req->tn, label->object.key))
+		label->counter = mte_counters_alloc(1);
+	if (!label->counter) {
+		if (label->nexthop)
+			mte_nexthop_put(label->nexthop);
+		kfree(label);
+		return ERR_PTR(-ENOMEM);
+	}
+	store(req->tn, label->object.key, label);
+	if (old)
+		kfree_rcu(old, rcu);
+	return &label->object;
+}
+
+static void label_free(struct rcu_head *rcu)
+{
+	struct mte_label *label = container_of(rcu, struct mte_label, rcu);
+
+	free_percpu(label->counter);
+	kfree(label);
+}
+
+static void label_remove(struct mte_net *tn, struct mte_object *object)
+{
+	store(tn, object->key, NULL);
+	call_rcu(&to_label(object)->rcu, label_free);
+}
+
+static int label_fill(struct sk_buff *skb, struct mte_net *tn,
+		      struct mte_object *object)
+{
+	const struct mte_label *label = to_label(object);
+
+	return mte_out_put(skb, MPLS_TE_A_LABEL_OUT, label->out,
+			   label->n_out) ||
+	       (label->nexthop && nla_put_u32(skb, MPLS_TE_A_LABEL_NEXTHOP,
+					      label->nexthop->object.key)) ||
+	       (label->device &&
+		nla_put_u32(skb, MPLS_TE_A_LABEL_DEVICE, label->device)) ||
+	       nla_put_u8(skb, MPLS_TE_A_LABEL_TTL, label->pipe) ||
+	       mte_counter_put(skb, MPLS_TE_A_LABEL_PACKETS,
+			       MPLS_TE_A_LABEL_BYTES, label->counter);
+}
+
+static const struct mte_kind label_kind = {
+	MTE_KIND(LABEL, IN),	.name = "label",      .picks_key = true,
+	.next = mte_label_next, .write = label_write, .remove = label_remove,
+	.fill = label_fill,
+};
+
+MTE_HANDLERS(label)
+
+void mte_labels_destroy(struct mte_net *tn)
+{
+	struct mte_object *object;
+	u32 in = 0, i;
+
+	while ((object = mte_label_next(tn, in, U32_MAX))) {
+		in = object->key + 1;
+		label_remove(tn, object);
+		cond_resched();
+	}
+	for (i = 0; i < MTE_LEAVES; i++)
+		kvfree(mte_deref(tn, tn->leaves[i]));
+}

@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The life of the module and of its state in each network namespace. */
+
+#include <linux/kmod.h>
+#include <linux/module.h>
+#include <linux/random.h>
+
+#include "ingress.h"
+#include "label.h"
+#include "neigh.h"
+#include "netlink.h"
+#include "nexthop.h"
+#include "port.h"
+#include "range.h"
+#include "stats.h"
+
+unsigned int mte_net_id __read_mostly;
+
+/* 1,000 a second, in bursts of 100, and nothing logged about the rest. */
+static void limit_init(struct ratelimit_state *limit)
+{
+	ratelimit_state_init(limit, HZ / 10, 100);
+	ratelimit_set_flags(limit, RATELIMIT_MSG_ON_RELEASE);
+}
+
+static int __net_init net_init(struct net *net)
+{
+	struct mte_net *tn = mte_net(net);
+
+	tn->stats = alloc_percpu_gfp(struct mte_net_stats, GFP_KERNEL_ACCOUNT);
+	if (!tn->stats)
+		return -ENOMEM;
+	tn->net = net;
+	tn->hash_seed = get_random_u32();
+	mutex_init(&tn->lock);
+	xa_init_flags(&tn->nexthops, XA_FLAGS_ALLOC1 | XA_FLAGS_ACCOUNT);
+	xa_init_flags(&tn->ports, XA_FLAGS_ACCOUNT);
+	mte_neigh_net_init(tn);
+	limit_init(&tn->icmp_limit);
+	limit_init(&tn->punt_limit);
+	return 0;
+}
+
+/*
+ * Ports and ingress devices are gone by now, whether it is the namespace or
+ * the module that ends, so no packet is in flight.
+ */
+static void __net_exit net_exit(struct net *net)
+{
+	struct mte_net *tn = mte_net(net);
+
+	mutex_lock(&tn->lock);
+	mte_labels_destroy(tn);
+	mte_ranges_destroy(tn);
+	mte_nexthops_destroy(tn);
+	mutex_unlock(&tn->lock);
+	cancel_delayed_work_sync(&tn->neigh_work);
+	xa_destroy(&tn->ports);
+	mutex_destroy(&tn->lock);
+	free_percpu(tn->stats);
+}
+
+static struct pernet_operations net_ops = {
+	.init = net_init,
+	.exit = net_exit,
+	.id = &mte_net_id,
+	.size = sizeof(struct mte_net),
+};
+
+static int pernet_init(void)
+{
+	return register_pernet_subsys(&net_ops);
+}
+
+static void pernet_exit(void)
+{
+	unregister_pernet_subsys(&net_ops);
+}
+
+/* Started in this order and stopped in reverse; netlink lets users in. */
+static const struct {
+	int (*init)(void);
+	void (*exit)(void);
+} parts[] = {
+	{ pernet_init, pernet_exit },
+	{ mte_neigh_init, mte_neigh_exit },
+	{ mte_port_init, mte_port_exit },
+	{ mte_ingress_init, mte_ingress_exit },
+	{ mte_netlink_init, mte_netlink_exit },
+};
+
+static void stop_parts(unsigned int started)
+{
+	while (started--)
+		parts[started].exit();
+	rcu_barrier();
+}
+
+static int __init mte_init(void)
+{
+	unsigned int i;
+	int err;
+
+	/* insmod follows no soft dependency, and bulk TCP needs this one. */
+	request_module("mpls_gso");
+
+	for (i = 0; i < ARRAY_SIZE(parts); i++) {
+		err = parts[i].init();
+		if (err) {
+			stop_parts(i);
+			return err;
+		}
+	}
+	return 0;
+}
+
+static void __exit mte_exit(void)
+{
+	stop_parts(ARRAY_SIZE(parts));
+}
+
+module_init(mte_init);
+module_exit(mte_exit);
+MODULE_DESCRIPTION("Traffic-engineered MPLS forwarding");
+MODULE_LICENSE("GPL");
+MODULE_SOFTDEP("pre: mpls_gso");

@@ -1,0 +1,83 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef _MPLS_TE_NET_H
+#define _MPLS_TE_NET_H
+
+#include <linux/hashtable.h>
+#include <linux/mutex.h>
+#include <linux/ratelimit.h>
+#include <linux/workqueue.h>
+#include <linux/xarray.h>
+#include <net/netns/generic.h>
+#include <net/sock.h>
+#include <uapi/linux/mpls_te.h>
+
+#define MTE_OWNERS (MPLS_TE_OWNER_MAX + 1)
+#define MTE_LEAF_BITS 10
+#define MTE_LEAVES ((MPLS_TE_LABEL_MAX + 1) >> MTE_LEAF_BITS)
+
+enum mte_kind_id {
+	MTE_PORT,
+	MTE_NEXTHOP,
+	MTE_GROUP,
+	MTE_LABEL,
+	MTE_RANGE,
+	MTE_KINDS,
+};
+
+/**
+ * struct mte_net - the router in one network namespace
+ * @net: the namespace
+ * @stats: drops and other events that belong to no object
+ * @hash_seed: keeps successive routers from splitting flows alike
+ * @leaves: the incoming label map, in two levels
+ * @nexthops: next hops and groups by ID
+ * @lock: serialises all changes; taken inside RTNL. Packets need only RCU.
+ * @next_id: where the search for a free ID goes on
+ * @ports: ports by ifindex; changed under RTNL as well
+ * @ranges: each owner's labels
+ * @leaf_used: how many entries each of @leaves holds
+ * @neighs: gateways by port and address
+ * @n_neighs: how many there are
+ * @neigh_work: keeps them resolved
+ * @generation: counts changes, so that a dump can tell that it met one
+ * @count: how many objects of each kind each owner has
+ * @icmp_limit: bounds the ICMP errors that label switching causes
+ * @punt_limit: bounds the packets shown to user space
+ */
+struct mte_net {
+	struct net *net;
+	struct mte_net_stats __percpu *stats;
+	u32 hash_seed;
+	struct mte_leaf __rcu *leaves[MTE_LEAVES];
+	struct xarray nexthops;
+
+	struct mutex lock; /* see above */
+	u32 next_id;
+	struct xarray ports;
+	struct mte_range *ranges[MTE_OWNERS];
+	u16 leaf_used[MTE_LEAVES];
+	DECLARE_HASHTABLE(neighs, 8);
+	unsigned int n_neighs;
+	struct delayed_work neigh_work;
+	u32 generation[MTE_KINDS];
+	u32 count[MTE_KINDS][MTE_OWNERS];
+
+	struct ratelimit_state icmp_limit;
+	struct ratelimit_state punt_limit;
+};
+
+extern unsigned int mte_net_id;
+
+static inline struct mte_net *mte_net(const struct net *net)
+{
+	return net_generic(net, mte_net_id);
+}
+
+/* Follow an RCU pointer from the packet path or under the lock alike. */
+#define mte_deref(tn, p) rcu_dereference_check(p, lockdep_is_held(&(tn)->lock))
+
+/* Set an RCU pointer under the lock, and return what it was. */
+#define mte_replace(tn, p, v) \
+	rcu_replace_pointer(p, v, lockdep_is_held(&(tn)->lock))
+
+#endif

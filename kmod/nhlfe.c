@@ -1,0 +1,215 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Next hops proper: labels to push, and a gateway or another next hop. */
+
+#include <linux/in.h>
+#include <linux/mpls.h>
+#include <net/ipv6.h>
+
+#include "neigh.h"
+#include "nhlfe.h"
+
+/* Read up to MPLS_TE_MAX_OUT labels into @out, and return their number. */
+int mte_out_parse(struct mte_request *req, int type, u32 *out)
+{
+	struct nlattr *nla;
+	int rem, n = 0;
+
+	mte_for_each_attr(nla, req, type, rem)
+	{
+		if (n == MPLS_TE_MAX_OUT)
+			return mte_refuse(req->extack, E2BIG,
+					  "at most %u labels can be pushed",
+					  MPLS_TE_MAX_OUT);
+		out[n] = nla_get_u32(nla);
+		if (out[n++] == MPLS_LABEL_IMPLNULL)
+			return mte_refuse(
+				req->extack, EINVAL,
+				"implicit null is never sent; leave it out");
+	}
+	return n;
+}
+
+int mte_out_put(struct sk_buff *skb, int type, const u32 *out, unsigned int n)
+{
+	while (n--)
+		if (nla_put_u32(skb, type, *out++))
+			return -EMSGSIZE;
+	return 0;
+}
+
+static bool unicast4(__be32 addr)
+{
+	return !ipv4_is_zeronet(addr) && !ipv4_is_loopback(addr) &&
+	       !ipv4_is_multicast(addr) && !ipv4_is_lbcast(addr);
+}
+
+static bool unicast6(const struct in6_addr *addr)
+{
+	return !ipv6_addr_any(addr) && !ipv6_addr_loopback(addr) &&
+	       !ipv6_addr_is_multicast(addr);
+}
+
+static struct mte_neigh *parse_gateway(struct mte_request *req)
+{
+	const struct nlattr *via4 = req->attrs[MPLS_TE_A_NEXTHOP_VIA4];
+	const struct nlattr *via6 = req->attrs[MPLS_TE_A_NEXTHOP_VIA6];
+	struct mte_gateway gateway;
+
+	memset(&gateway, 0, sizeof(gateway));
+	gateway.ifindex = nla_get_u32(req->attrs[MPLS_TE_A_NEXTHOP_PORT]);
+	gateway.family = via4 ? AF_INET : AF_INET6;
+	if (via4)
+		gateway.v4 = nla_get_in_addr(via4);
+	else
+		gateway.v6 = nla_get_in6_addr(via6);
+
+	if (via4 ? !unicast4(gateway.v4) : !unicast6(&gateway.v6))
+		return ERR_PTR(
+			mte_refuse(req->extack, EINVAL,
+				   "the gateway must be a unicast address"));
+	if (via6 && !ipv6_mod_enabled())
+		return ERR_PTR(mte_refuse(req->extack, EAFNOSUPPORT,
+					  "IPv6 is disabled in this kernel"));
+	return mte_neigh_get(req, &gateway);
+}
+
+static int parse_target(struct mte_request *req, struct mte_nhlfe *nhlfe)
+{
+	struct nlattr **attrs = req->attrs;
+	const struct nlattr *next = attrs[MPLS_TE_A_NEXTHOP_NEXT];
+	bool port = attrs[MPLS_TE_A_NEXTHOP_PORT];
+	int vias = !!attrs[MPLS_TE_A_NEXTHOP_VIA4] +
+		   !!attrs[MPLS_TE_A_NEXTHOP_VIA6];
+
+	if (next && !port && !vias) {
+		nhlfe->next = mte_child_get(req, &nhlfe->hop,
+					    nla_get_u32(next));
+		return PTR_ERR_OR_ZERO(nhlfe->next);
+	}
+	if (!next && port && vias == 1) {
+		nhlfe->neigh = parse_gateway(req);
+		return PTR_ERR_OR_ZERO(nhlfe->neigh);
+	}
+	return mte_refuse(
+		req->extack, EINVAL,
+		"a next hop needs either a port and one gateway, or next");
+}
+
+static struct mte_hop *nhlfe_parse(struct mte_request *req)
+{
+	bool entropy = nla_get_flag(req->attrs[MPLS_TE_A_NEXTHOP_ENTROPY]);
+	struct mte_nhlfe *nhlfe;
+	u32 out[MPLS_TE_MAX_OUT];
+	int n, err;
+
+	n = mte_out_parse(req, MPLS_TE_A_NEXTHOP_OUT, out);
+	if (n < 0)
+		return ERR_PTR(n);
+	if (entropy && !n)
+		return ERR_PTR(
+			mte_refuse(req->extack, EINVAL,
+				   "an entropy label needs a label above it"));
+
+	nhlfe = kzalloc(struct_size(nhlfe, out, n), GFP_KERNEL_ACCOUNT);
+	if (!nhlfe)
+		return ERR_PTR(-ENOMEM);
+	nhlfe->hop.ops = &mte_nhlfe_ops;
+	nhlfe->hop.depth = 1;
+	nhlfe->pipe = mte_get_uint(req->attrs[MPLS_TE_A_NEXTHOP_TTL], 0);
+	nhlfe->entropy = entropy;
+	nhlfe->n_out = n;
+	memcpy(nhlfe->out, out, n * sizeof(*out));
+	err = parse_target(req, nhlfe);
+	if (err) {
+		kfree(nhlfe);
+		return ERR_PTR(err);
+	}
+	return &nhlfe->hop;
+}
+
+static void nhlfe_release(struct mte_net *tn, struct mte_hop *hop)
+{
+	struct mte_nhlfe *nhlfe = to_nhlfe(hop);
+
+	if (nhlfe->next)
+		mte_child_put(nhlfe->next);
+	else
+		mte_neigh_put(tn, nhlfe->neigh);
+}
+
+static enum mpls_te_state nhlfe_state(struct mte_net *tn,
+				      const struct mte_hop *hop, int *budget)
+{
+	const struct mte_nhlfe *nhlfe = to_nhlfe(hop);
+
+	return nhlfe->next ? mte_child_state(tn, nhlfe->next, budget) :
+			     mte_neigh_state(tn, nhlfe->neigh);
+}
+
+const struct mte_hop_ops mte_nhlfe_ops = {
+	.parse = nhlfe_parse,
+	.release = nhlfe_release,
+	.state = nhlfe_state,
+};
+
+static int put_target(struct sk_buff *skb, const struct mte_nhlfe *nhlfe)
+{
+	const struct mte_gateway *gateway;
+	union mte_lladdr lladdr;
+
+	if (nhlfe->next)
+		return nla_put_u32(skb, MPLS_TE_A_NEXTHOP_NEXT,
+				   nhlfe->next->object.key);
+	gateway = &nhlfe->neigh->gateway;
+	lladdr = mte_neigh_lladdr(nhlfe->neigh);
+	return nla_put_u32(skb, MPLS_TE_A_NEXTHOP_PORT, gateway->ifindex) ||
+	       (gateway->family == AF_INET ?
+			nla_put_in_addr(skb, MPLS_TE_A_NEXTHOP_VIA4,
+					gateway->v4) :
+			nla_put_in6_addr(skb, MPLS_TE_A_NEXTHOP_VIA6,
+					 &gateway->v6)) ||
+	       (lladdr.valid &&
+		nla_put(skb, MPLS_TE_A_NEXTHOP_LLADDR, ETH_ALEN, lladdr.addr));
+}
+
+static int nexthop_fill(struct sk_buff *skb, struct mte_net *tn,
+			struct mte_object *object)
+{
+	const struct mte_nexthop *nexthop = to_nexthop(object);
+	const struct mte_nhlfe *nhlfe = to_nhlfe(mte_deref(tn, nexthop->hop));
+
+	return mte_out_put(skb, MPLS_TE_A_NEXTHOP_OUT, nhlfe->out,
+			   nhlfe->n_out) ||
+	       put_target(skb, nhlfe) ||
+	       nla_put_u8(skb, MPLS_TE_A_NEXTHOP_TTL, nhlfe->pipe) ||
+	       (nhlfe->entropy &&
+		nla_put_flag(skb, MPLS_TE_A_NEXTHOP_ENTROPY)) ||
+	       nla_put_u8(skb, MPLS_TE_A_NEXTHOP_STATE,
+			  mte_nexthop_state(tn, nexthop)) ||
+	       nla_put_u32(skb, MPLS_TE_A_NEXTHOP_USERS, nexthop->users) ||
+	       mte_counter_put(skb, MPLS_TE_A_NEXTHOP_PACKETS,
+			       MPLS_TE_A_NEXTHOP_BYTES, nexthop->counter);
+}
+
+static struct mte_object *nexthop_next(struct mte_net *tn, u32 key, u32 last)
+{
+	return mte_nexthop_next(tn, key, last, &mte_nhlfe_ops);
+}
+
+static struct mte_object *nexthop_write(struct mte_request *req)
+{
+	return mte_nexthop_write(req, &mte_nhlfe_ops);
+}
+
+static const struct mte_kind nexthop_kind = {
+	MTE_KIND(NEXTHOP, ID),
+	.name = "next hop",
+	.picks_key = true,
+	.next = nexthop_next,
+	.write = nexthop_write,
+	.users = mte_nexthop_users,
+	.remove = mte_nexthop_remove,
+	.fill = nexthop_fill,
+};
+
+MTE_HANDLERS(nexthop)

@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef _MPLS_TE_PORT_H
+#define _MPLS_TE_PORT_H
+
+#include <linux/netdevice.h>
+
+#include "netlink.h"
+#include "stats.h"
+
+enum {
+	MTE_PORT_RX,
+	MTE_PORT_TX,
+	MTE_PORT_COUNTERS
+};
+
+/**
+ * struct mte_port - a device that labelled packets use
+ * @object: keyed by ifindex
+ * @tn: its namespace
+ * @dev: the device; the port is removed before it is unregistered
+ * @wire: the device whose carrier counts. A VLAN learns of its parent's from
+ *	the link watch, which may be a second late.
+ * @counters: received and sent
+ * @output_only: accept no labelled packets
+ */
+struct mte_port {
+	struct mte_object object;
+	struct mte_net *tn;
+	struct net_device *dev;
+	struct net_device *wire;
+	struct mte_counter __percpu *counters;
+	bool output_only;
+};
+
+static inline bool mte_port_up(const struct mte_port *port)
+{
+	return netif_running(port->dev) && netif_carrier_ok(port->wire);
+}
+
+/* Under the namespace's lock. */
+static inline struct mte_port *mte_port_find(struct mte_net *tn, u32 ifindex)
+{
+	return xa_load(&tn->ports, ifindex);
+}
+
+struct mte_port *mte_port_of(const struct net_device *dev);
+void mte_port_xmit(struct mte_port *port, struct sk_buff *skb, const u8 *to);
+
+int mte_port_init(void);
+void mte_port_exit(void);
+
+#endif

@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Labelled packets: look up the top label, pop, and forward or deliver. */
+
+#include <linux/if_vlan.h>
+
+#include "icmp.h"
+#include "label.h"
+#include "packet.h"
+#include "port.h"
+#include "punt.h"
+#include "receive.h"
+#include "trace.h"
+
+/* What a reserved label does when it needs no entry. */
+static const struct mte_label plain_pop;
+
+/* Pop the next label into @lse; on failure the packet has been dropped. */
+static __always_inline bool pop(struct mte_packet *pkt, u32 *lse)
+{
+	if (unlikely(pkt->popped == MTE_MAX_STACK * MPLS_HLEN)) {
+		mte_packet_drop(pkt, MPLS_TE_DROP_STACK_TOO_DEEP);
+		return false;
+	}
+	if (unlikely(!pskb_may_pull(pkt->skb, pkt->popped + MPLS_HLEN))) {
+		mte_packet_drop(pkt, MPLS_TE_DROP_TRUNCATED);
+		return false;
+	}
+	*lse = lse_load(pkt->skb->data + pkt->popped);
+	pkt->popped += MPLS_HLEN;
+	pkt->labelled = !lse_bottom(*lse);
+	return true;
+}
+
+/* A label without an entry: how to pop it, or NULL once it is dropped. */
+static const struct mte_label *unlisted(struct mte_packet *pkt, u32 lse)
+{
+	u32 entropy;
+
+	switch (lse_label(lse)) {
+	case MPLS_LABEL_IPV4NULL:
+	case MPLS_LABEL_IPV6NULL:
+		/* Anywhere in the stack, says RFC 4182. */
+		return &plain_pop;
+	case MPLS_LABEL_RTALERT:
+		if (!pkt->labelled)
+			break;
+		if (!pkt->alert)
+			mte_punt(pkt, MPLS_TE_PUNT_ROUTER_ALERT);
+		pkt->alert = true;
+		return &plain_pop;
+	case MPLS_LABEL_ENTROPY:
+		if (!pkt->labelled)
+			break;
+		return pop(pkt, &entropy) ? &plain_pop : NULL;
+	case MPLS_TE_LABEL_MIN ... MPLS_TE_LABEL_MAX:
+		/* An LSP traceroute is told where the LSP breaks. */
+		if (pkt->ttl <= 1)
+			mte_punt(pkt, MPLS_TE_PUNT_TTL_EXPIRED);
+		mte_packet_drop(pkt, MPLS_TE_DROP_NO_LABEL);
+		return NULL;
+	}
+	mte_packet_drop(pkt, MPLS_TE_DROP_RESERVED_LABEL);
+	return NULL;
+}
+
+static void forward(struct mte_packet *pkt, const struct mte_label *label)
+{
+	if (unlikely(pkt->ttl <= 1)) {
+		mte_punt(pkt, MPLS_TE_PUNT_TTL_EXPIRED);
+		mte_icmp_time_exceeded(pkt);
+		mte_packet_drop(pkt, MPLS_TE_DROP_TTL_EXPIRED);
+		return;
+	}
+	pkt->ttl--;
+	pkt->swapping = true;
+	mte_push(pkt, label->out, label->n_out, false);
+	skb_orphan(pkt->skb);
+	skb_clear_tstamp(pkt->skb);
+	mte_send(pkt, label->nexthop);
+}
+
+/*
+ * Pop until a label leads elsewhere, and send the packet there. If instead the
+ * last label ends here, return its entry: the packet is still the caller's.
+ */
+static __always_inline const struct mte_label *
+switch_labels(struct mte_packet *pkt)
+{
+	const struct mte_label *label;
+	u32 lse;
+
+	pkt->transit = true;
+	pkt->pipe = true;
+	do {
+		if (!pop(pkt, &lse))
+			return NULL;
+		trace_mpls_te_label(pkt->skb, lse);
+		/* The TTL comes down from above under the uniform model. */
+		pkt->ttl = pkt->pipe ? lse_ttl(lse) :
+				       min(pkt->ttl, lse_ttl(lse));
+		pkt->exp = lse_exp(lse);
+
+		label = mte_label_find(pkt->tn, lse_label(lse));
+		if (likely(label))
+			mte_count(label->counter, pkt->volume);
+		else
+			label = unlisted(pkt, lse);
+		if (!label)
+			return NULL;
+		pkt->pipe = label->pipe;
+		if (likely(label->nexthop)) {
+			forward(pkt, label);
+			return NULL;
+		}
+	} while (pkt->labelled);
+	return label;
+}
+
+/* Close the gap that the labels left, for those who read the MAC header. */
+static void move_mac_header(struct sk_buff *skb, unsigned int gap)
+{
+	unsigned char *mac = skb_mac_header(skb);
+	unsigned int len = skb->data - gap - mac;
+
+	memmove(mac + gap, mac, len);
+	skb->mac_header += gap;
+	if (len >= ETH_HLEN)
+		memcpy(skb->data - ETH_TLEN, &skb->protocol, ETH_TLEN);
+}
+
+static rx_handler_result_t deliver(struct mte_packet *pkt,
+				   const struct mte_label *label)
+{
+	struct sk_buff *skb = pkt->skb;
+	struct net_device *dev = skb->dev;
+
+	if (label->device)
+		dev = dev_get_by_index_rcu(pkt->tn->net, label->device);
+	if (!dev || !netif_running(dev)) {
+		mte_packet_drop(pkt, dev ? MPLS_TE_DROP_PORT_DOWN :
+					   MPLS_TE_DROP_NO_PORT);
+		return RX_HANDLER_CONSUMED;
+	}
+	if (skb_cow_head(skb, 0)) {
+		mte_packet_drop(pkt, MPLS_TE_DROP_NO_MEMORY);
+		return RX_HANDLER_CONSUMED;
+	}
+	if (!mte_expose(pkt))
+		return RX_HANDLER_CONSUMED;
+
+	__skb_pull(skb, pkt->popped);
+	skb_reset_network_header(skb);
+	move_mac_header(skb, pkt->popped);
+	skb_clear_hash_if_not_l4(skb);
+	if (dev == skb->dev)
+		return RX_HANDLER_PASS;
+	skb->dev = dev;
+	return RX_HANDLER_ANOTHER;
+}
+
+rx_handler_result_t mte_receive(struct sk_buff **pskb)
+{
+	struct sk_buff *skb = *pskb;
+	const struct mte_label *label;
+	struct mte_packet pkt;
+	struct mte_port *port;
+
+	if (skb->protocol != htons(ETH_P_MPLS_UC))
+		return RX_HANDLER_PASS;
+	/* A tag that is still here belongs to a VLAN that has no device. */
+	if (unlikely(skb_vlan_tag_present(skb) && skb_vlan_tag_get_id(skb)))
+		return RX_HANDLER_PASS;
+
+	port = rcu_dereference(skb->dev->rx_handler_data);
+	skb = skb_share_check(skb, GFP_ATOMIC);
+	if (unlikely(!skb)) {
+		mte_drop(port->tn, NULL, MPLS_TE_DROP_NO_MEMORY);
+		return RX_HANDLER_CONSUMED;
+	}
+	mte_packet_init(&pkt, port->tn, skb);
+	mte_count(port->counters + MTE_PORT_RX, pkt.volume);
+	if (unlikely(skb->pkt_type != PACKET_HOST)) {
+		mte_packet_drop(&pkt, MPLS_TE_DROP_NOT_FOR_US);
+		return RX_HANDLER_CONSUMED;
+	}
+	if (unlikely(READ_ONCE(port->output_only))) {
+		mte_packet_drop(&pkt, MPLS_TE_DROP_OUTPUT_ONLY);
+		return RX_HANDLER_CONSUMED;
+	}
+
+	__vlan_hwaccel_clear_tag(skb);
+	skb_forward_csum(skb);
+	label = switch_labels(&pkt);
+	if (likely(!label))
+		return RX_HANDLER_CONSUMED;
+	*pskb = skb;
+	return deliver(&pkt, label);
+}
+
+/* Switch a labelled packet of our own making, as if @skb->dev had received it. */
+void mte_originate(struct mte_net *tn, struct sk_buff *skb)
+{
+	struct mte_packet pkt;
+
+	mte_packet_init(&pkt, tn, skb);
+	if (switch_labels(&pkt))
+		mte_packet_drop(&pkt, MPLS_TE_DROP_NO_NEXTHOP);
+}

@@ -1,0 +1,202 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* From a next hop to the wire: gather the labels, rewrite once, transmit. */
+
+#include <net/ip.h>
+
+#include "fragment.h"
+#include "group.h"
+#include "neigh.h"
+#include "nhlfe.h"
+#include "packet.h"
+#include "payload.h"
+#include "trace.h"
+
+static void lower_ttl4(struct iphdr *iph, u8 ttl)
+{
+	if (ttl >= iph->ttl)
+		return;
+	csum_replace2(&iph->check, htons(iph->ttl << 8), htons(ttl << 8));
+	iph->ttl = ttl;
+}
+
+/*
+ * Prepare the header beneath the popped labels to lead the packet, whose head
+ * is writable. The uniform model only ever lowers a TTL, so that an ingress
+ * that uses the pipe model cannot make a packet look nearer than it is. On
+ * failure the packet has been dropped.
+ */
+bool mte_expose(struct mte_packet *pkt)
+{
+	u8 ttl = pkt->pipe ? MTE_MAX_TTL : pkt->ttl;
+	struct sk_buff *skb = pkt->skb;
+	struct ipv6hdr *ip6h;
+	__be16 protocol;
+	u32 lse;
+
+	if (pkt->labelled) {
+		if (!pskb_may_pull(skb, pkt->popped + MPLS_HLEN)) {
+			mte_packet_drop(pkt, MPLS_TE_DROP_TRUNCATED);
+			return false;
+		}
+		lse = lse_load(skb->data + pkt->popped);
+		lse_store(skb->data + pkt->popped,
+			  lse_with_ttl(lse, min(ttl, lse_ttl(lse))));
+		return true;
+	}
+
+	protocol = mte_payload_protocol(skb, pkt->popped);
+	if (protocol == htons(ETH_P_IP)) {
+		lower_ttl4((void *)skb->data + pkt->popped, ttl);
+	} else if (protocol == htons(ETH_P_IPV6)) {
+		ip6h = (void *)skb->data + pkt->popped;
+		ip6h->hop_limit = min(ttl, ip6h->hop_limit);
+	} else {
+		mte_packet_drop(pkt,
+				skb->len < pkt->popped + sizeof(struct iphdr) ?
+					MPLS_TE_DROP_TRUNCATED :
+					MPLS_TE_DROP_BAD_PAYLOAD);
+		return false;
+	}
+	skb->protocol = protocol;
+	return true;
+}
+
+/* RFC 6790, 4.2: the indicator has the TTL of the label above, the label 0. */
+static void push_entropy(struct mte_packet *pkt, bool pipe)
+{
+	u32 label = MPLS_TE_LABEL_MIN +
+		    mte_flow_hash(pkt) %
+			    (MPLS_TE_LABEL_MAX + 1 - MPLS_TE_LABEL_MIN);
+	u8 ttl = pipe && !pkt->swapping ? MTE_MAX_TTL : pkt->ttl;
+
+	mte_push_lse(pkt, lse_make(label, pkt->exp, 0));
+	mte_push_lse(pkt, lse_make(MPLS_LABEL_ENTROPY, pkt->exp, ttl));
+}
+
+/* The next hops that a packet passed, which count it if it is sent. */
+struct route {
+	unsigned int length;
+	struct mte_nexthop *hops[MPLS_TE_MAX_DEPTH];
+};
+
+/*
+ * Follow next hops to a gateway. No chain is too long at any one moment, but a
+ * packet that races with several changes may see one that is.
+ */
+static struct mte_neigh *resolve(struct mte_packet *pkt,
+				 struct mte_nexthop *nexthop,
+				 struct route *route)
+{
+	const struct mte_nhlfe *nhlfe;
+	const struct mte_hop *hop;
+
+	for (route->length = 0; route->length < MPLS_TE_MAX_DEPTH;) {
+		route->hops[route->length++] = nexthop;
+		hop = rcu_dereference(nexthop->hop);
+		if (hop->ops != &mte_nhlfe_ops) {
+			nexthop = mte_group_select(to_group(hop), pkt);
+			continue;
+		}
+		nhlfe = to_nhlfe(hop);
+		if (unlikely(nhlfe->entropy))
+			push_entropy(pkt, nhlfe->pipe);
+		mte_push(pkt, nhlfe->out, nhlfe->n_out, nhlfe->pipe);
+		if (likely(!nhlfe->next))
+			return nhlfe->neigh;
+		nexthop = nhlfe->next;
+	}
+	return NULL;
+}
+
+/* Make the packet what it will be on the wire, or drop it. */
+static bool rewrite(struct mte_packet *pkt, struct net_device *dev, int growth)
+{
+	u32 bottom = pkt->labelled ? 0 : MPLS_LS_S_MASK;
+	struct sk_buff *skb = pkt->skb;
+	unsigned int i;
+
+	if (unlikely(skb_cow_head(skb, max(growth, 0) + ETH_HLEN +
+					       dev->needed_headroom))) {
+		mte_packet_drop(pkt, MPLS_TE_DROP_NO_MEMORY);
+		return false;
+	}
+	if (pkt->swapping && !mte_expose(pkt))
+		return false;
+
+	__skb_pull(skb, pkt->popped);
+	for (i = 0; i < pkt->n_pushed; i++, bottom = 0)
+		lse_store(__skb_push(skb, MPLS_HLEN), pkt->pushed[i] | bottom);
+	if (i)
+		skb->protocol = htons(ETH_P_MPLS_UC);
+	skb_reset_network_header(skb);
+	skb_dst_drop(skb);
+	skb->dev = dev;
+	return true;
+}
+
+/* RFC 3032, 2.1: the alert goes back on top, unless it would be the bottom. */
+static void restore_alert(struct mte_packet *pkt)
+{
+	if (pkt->labelled || pkt->n_pushed)
+		mte_push_lse(pkt,
+			     lse_make(MPLS_LABEL_RTALERT, pkt->exp, pkt->ttl));
+}
+
+/* The port by which the packet can leave, or NULL once it is dropped. */
+static struct mte_port *way_out(struct mte_packet *pkt,
+				const struct mte_neigh *neigh)
+{
+	struct mte_port *port = neigh ? rcu_dereference(neigh->port) : NULL;
+
+	if (unlikely(!neigh || pkt->n_pushed > MTE_MAX_STACK))
+		mte_packet_drop(pkt, MPLS_TE_DROP_STACK_TOO_DEEP);
+	else if (unlikely(!port))
+		mte_packet_drop(pkt, MPLS_TE_DROP_NO_PORT);
+	else if (unlikely(!mte_port_up(port)))
+		mte_packet_drop(pkt, MPLS_TE_DROP_PORT_DOWN);
+	else
+		return port;
+	return NULL;
+}
+
+static bool fits(const struct sk_buff *skb, int mtu)
+{
+	if (!skb_is_gso(skb))
+		return (int)skb->len <= mtu;
+	return mtu > 0 && skb_gso_validate_network_len(skb, mtu);
+}
+
+/* Consumes the packet. Under RCU, with bottom halves off. */
+void mte_send(struct mte_packet *pkt, struct mte_nexthop *nexthop)
+{
+	struct mte_volume volume = pkt->volume;
+	struct mte_neigh *neigh;
+	struct mte_port *port;
+	struct route route;
+	int growth, mtu;
+	bool whole;
+
+	neigh = resolve(pkt, nexthop, &route);
+	if (unlikely(pkt->alert))
+		restore_alert(pkt);
+	port = way_out(pkt, neigh);
+	if (unlikely(!port))
+		return;
+
+	growth = pkt->n_pushed * MPLS_HLEN - pkt->popped;
+	mtu = READ_ONCE(port->dev->mtu);
+	whole = fits(pkt->skb, mtu - growth);
+	if (unlikely(!whole) && !mte_may_fragment(pkt, mtu - growth))
+		return;
+	if (!rewrite(pkt, port->dev, growth))
+		return;
+
+	trace_mpls_te_send(pkt->skb, nexthop->object.key, pkt->n_pushed);
+	volume.bytes += volume.packets * growth;
+	while (route.length--)
+		mte_count(route.hops[route.length]->counter, volume);
+	if (likely(whole))
+		mte_neigh_xmit(neigh, port, pkt->skb);
+	else
+		mte_fragment(neigh, port, pkt->skb, mtu);
+}

@@ -38,7 +38,7 @@ bench: $(BENCH)
 headers: $(HARNESS) usr-headers
 
 flags:
-	$(info $(TEST_CPPFLAGS) $(USR_CFLAGS))
+	$(info $(TEST_CPPFLAGS) $(filter -std=%,$(USR_CFLAGS)))
 	@:
 
 usr-all usr-san: usr-headers
@@ -47,8 +47,9 @@ usr-all usr-san usr-headers:
 $(BUILD)/lib/%.a: usr-all ;
 $(BUILD)/san/lib/%.a: usr-san ;
 
-# The kernel's harness, with two changes: a case ends through exit(), so that
-# LeakSanitizer sees it, and has time to finish on an emulated debug kernel.
+# The kernel's harness, with three changes: a case ends through exit(), so that
+# LeakSanitizer sees it; it has time to finish on an emulated debug kernel; and
+# fixtures are static, as our warnings demand.
 $(HARNESS): Makefile
 	$(call say,GEN)
 	$(Q)mkdir -p $(@D)
@@ -56,6 +57,7 @@ $(HARNESS): Makefile
 		cp $$from/kselftest.h $(@D) && \
 		sed -e 's/\<_exit(/exit(/' \
 		    -e 's/\(define TEST_TIMEOUT_DEFAULT\) .*/\1 300/' \
+		    -e 's/^\tvoid fixture_name##_\(setup\|teardown\)(/static &/' \
 		    $$from/$(@F) >$@
 
 $(OUT)/%: FLAVOUR = $(USR_HARDEN)

@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# How C for userspace is compiled, for usr/Makefile and for whatever else links
+# against its archives. Needs TOP, the root of the tree.
+
+BUILD ?= $(TOP)/build
+VERSION := 0.1.0
+
+USR_PACKAGES := libmnl libevent_core yaml-0.1 jansson
+USR_CPPFLAGS := -D_GNU_SOURCE -DTURNOUT_VERSION='"$(VERSION)"' \
+	-I$(TOP)/usr -I$(BUILD)/include -I$(TOP)/include/uapi
+USR_LDLIBS = $(shell pkg-config --libs $(USR_PACKAGES))
+
+USR_WARNINGS := -Wall -Wextra -Werror -Wno-unused-parameter -Wshadow -Wundef \
+	-Wformat=2 -Wstrict-prototypes -Wmissing-prototypes -Wvla \
+	-Wwrite-strings -Wimplicit-fallthrough -Wno-missing-field-initializers
+USR_CFLAGS := -std=gnu11 -g $(USR_WARNINGS)
+
+USR_HARDEN := -O2 -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2 -fPIE \
+	-fstack-protector-strong -fstack-clash-protection
+USR_LDFLAGS := -pie -Wl,-z,relro,-z,now,--as-needed
+USR_SANITIZE := -O1 -fPIE -fsanitize=address,undefined \
+	-fno-sanitize-recover=all -fno-omit-frame-pointer

@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What a "show" command prints: a table, or one JSON array. Both stream. */
+#ifndef LIB_OUTPUT_H
+#define LIB_OUTPUT_H
+
+#include <jansson.h>
+#include <stdio.h>
+
+#include "lib/util.h"
+
+#define TABLE_COLUMNS 16
+/* Columns are sized from this many rows; later rows go out as they come. */
+#define TABLE_SAMPLE 1000
+
+struct table {
+	FILE *file;
+	size_t columns;
+	size_t column; /* of the next cell */
+	size_t width[TABLE_COLUMNS];
+	bool right[TABLE_COLUMNS];
+	bool streaming;
+	size_t padding; /* owed before the next text on this line */
+	VEC(char *) held;
+};
+
+/* Headings are separated by spaces; a leading '>' aligns to the right. */
+void table_open(struct table *t, FILE *file, const char *headings);
+/* Cells fill rows from the left. An empty one shows as "-". */
+void table_cell(struct table *t, const char *text);
+void table_number(struct table *t, uint64_t value);
+void table_close(struct table *t);
+
+struct json_list {
+	FILE *file;
+	size_t count;
+};
+
+/* Both take over the reference, and write only ASCII. */
+void json_print_line(FILE *file, json_t *value);
+void json_list_add(struct json_list *list, json_t *item);
+void json_list_close(struct json_list *list);
+
+/* A JSON string from any bytes: what is not UTF-8 is escaped as in logs. */
+json_t *json_text(const char *text);
+
+#endif

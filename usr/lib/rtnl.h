@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Links and routes, over a socket from nl_open(NETLINK_ROUTE). */
+#ifndef LIB_RTNL_H
+#define LIB_RTNL_H
+
+#include <linux/rtnetlink.h>
+#include <net/if.h>
+
+#include "lib/addr.h"
+#include "lib/nl.h"
+
+struct link {
+	char name[IFNAMSIZ];
+	char kind[16]; /* "veth", "vrf"; empty for hardware */
+	uint32_t ifindex;
+	uint32_t flags; /* IFF_* */
+	uint32_t mtu;
+	uint32_t table; /* of a VRF */
+};
+
+/* Sorted by name. */
+struct links {
+	struct link *v;
+	size_t n;
+};
+
+struct route {
+	struct prefix prefix;
+	struct addr gateway; /* of the prefix's family */
+	struct addr source;
+	uint32_t ifindex;
+	uint32_t table;
+	uint32_t metric;
+	uint8_t protocol;
+	bool onlink;
+};
+
+struct routes {
+	struct route *v;
+	size_t n;
+};
+
+enum change {
+	CHANGE_ADD,
+	CHANGE_SET,
+	CHANGE_DEL
+};
+
+/* False unless the message is an RTM_NEWLINK or RTM_DELLINK for a device. */
+bool link_parse(const struct nlmsghdr *msg, struct link *link);
+int links_dump(struct nl *nl, struct links *links, struct error *err);
+const struct link *links_find(const struct links *links, const char *name);
+/* Creates a device of a kind that needs no options, and brings it up. */
+int link_create(struct nl *nl, const char *name, const char *kind,
+		struct error *err);
+int link_set_up(struct nl *nl, uint32_t ifindex, struct error *err);
+
+/* The unicast routes by one device, or by any if 0, of every table. */
+int routes_dump(struct nl *nl, uint32_t ifindex, struct routes *routes,
+		struct error *err);
+/* Adds a change to the batch; see nl_queue(). */
+void route_queue(struct nl *nl, enum change change, const struct route *route,
+		 size_t tag);
+
+#endif

@@ -28,11 +28,13 @@ void mte_port_xmit(struct mte_port *port, struct sk_buff *skb, const u8 *to)
 {
 	struct mte_volume volume = mte_volume(skb);
 	struct ethhdr *eth = __skb_push(skb, ETH_HLEN);
+	int ret;
 
 	ether_addr_copy(eth->h_dest, to);
 	ether_addr_copy(eth->h_source, port->dev->dev_addr);
 	eth->h_proto = skb->protocol;
-	if (unlikely(net_xmit_eval(dev_queue_xmit(skb))))
+	ret = dev_queue_xmit(skb);
+	if (unlikely(net_xmit_eval(ret)))
 		mte_drop(port->tn, NULL, MPLS_TE_DROP_QUEUE);
 	else
 		mte_count(port->counters + MTE_PORT_TX, volume);

@@ -92,13 +92,18 @@ static uint32_t id_of(const struct addr *gateway)
 	return addr_compare(gateway, &expected) ? 0 : id;
 }
 
-void ingress_complete(struct ingress *route)
+int ingress_complete(struct ingress *route, struct error *err)
 {
+	if (route->source.family &&
+	    route->source.family != route->prefix.addr.family)
+		return error_set(err, EINVAL,
+				 "'source' and 'prefix' differ in IP version");
 	if (!route->table)
 		route->table = RT_TABLE_MAIN;
 	/* IPv6 would read 0 as 1024, and lose to every routing protocol. */
 	if (!route->metric && route->prefix.addr.family == AF_INET6)
 		route->metric = 1;
+	return 0;
 }
 
 int ingress_dump(struct nl *rtnl, uint32_t device, struct ingresses *all,

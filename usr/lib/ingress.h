@@ -39,8 +39,8 @@ int ingress_device_find(struct nl *rtnl, uint32_t *ifindex, struct error *err);
 /* Creates it and brings it up, as far as needed. */
 int ingress_device_make(struct nl *rtnl, uint32_t *ifindex, struct error *err);
 
-/* Fills in the main table and the best metric where they were left out. */
-void ingress_complete(struct ingress *route);
+/* Checks a route; the main table and the best metric are the defaults. */
+int ingress_complete(struct ingress *route, struct error *err);
 int ingress_dump(struct nl *rtnl, uint32_t device, struct ingresses *all,
 		 struct error *err);
 void ingress_queue(struct nl *rtnl, uint32_t device, enum change change,

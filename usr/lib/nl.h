@@ -17,6 +17,13 @@
 
 struct nl;
 
+/* Creating, creating or replacing, and removing an object of any family. */
+enum change {
+	CHANGE_ADD,
+	CHANGE_SET,
+	CHANGE_DEL
+};
+
 typedef void nl_message_fn(const struct nlmsghdr *msg, void *arg);
 typedef void nl_refusal_fn(const struct error *why, size_t tag, void *arg);
 

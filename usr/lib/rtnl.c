@@ -86,12 +86,6 @@ static void collect_link(const struct nlmsghdr *msg, void *arg)
 		*vec_push(links) = link;
 }
 
-/* The name comes first in a link, so a bare name can be the key. */
-static int by_name(const void *a, const void *b)
-{
-	return strcmp(a, b);
-}
-
 int links_dump(struct nl *nl, struct links *links, struct error *err)
 {
 	int ret;
@@ -99,13 +93,13 @@ int links_dump(struct nl *nl, struct links *links, struct error *err)
 	mnl_attr_put_u32(begin_link(nl, RTM_GETLINK, 0, 0, 0), IFLA_EXT_MASK,
 			 RTEXT_FILTER_SKIP_STATS);
 	ret = nl_collect(nl, collect_link, links, links, err);
-	vec_sort(links, by_name);
+	vec_sort(links, compare_names);
 	return ret;
 }
 
 const struct link *links_find(const struct links *links, const char *name)
 {
-	return vec_find(links, name, by_name);
+	return vec_find(links, name, compare_names);
 }
 
 int link_create(struct nl *nl, const char *name, const char *kind,

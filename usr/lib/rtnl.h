@@ -40,12 +40,6 @@ struct routes {
 	size_t n;
 };
 
-enum change {
-	CHANGE_ADD,
-	CHANGE_SET,
-	CHANGE_DEL
-};
-
 /* False unless the message is an RTM_NEWLINK or RTM_DELLINK for a device. */
 bool link_parse(const struct nlmsghdr *msg, struct link *link);
 int links_dump(struct nl *nl, struct links *links, struct error *err);

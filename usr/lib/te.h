@@ -45,6 +45,14 @@ struct te_kind {
 	uint8_t add, set, del, get;
 };
 
+static inline unsigned int te_kind_command(const struct te_kind *kind,
+					   enum change change)
+{
+	if (change == CHANGE_ADD)
+		return kind->add;
+	return change == CHANGE_SET ? kind->set : kind->del;
+}
+
 /* The object lasts until the callback returns. */
 typedef void te_object_fn(const void *object, void *arg);
 typedef void te_event_fn(unsigned int cmd, const void *object, void *arg);

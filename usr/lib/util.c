@@ -17,6 +17,7 @@ int error_set(struct error *err, int code, const char *fmt, ...)
 	vsnprintf(err->text, sizeof(err->text), fmt, args);
 	va_end(args);
 	err->code = code;
+	err->line = 0;
 	return -code;
 }
 
@@ -34,6 +35,7 @@ int error_sys(struct error *err, const char *fmt, ...)
 	int ret;
 
 	err->code = errno ?: EIO;
+	err->line = 0;
 	va_start(args, fmt);
 	ret = explain(err, strerror(err->code), fmt, args);
 	va_end(args);
@@ -86,4 +88,9 @@ void *array_find(const void *key, const void *v, size_t n, size_t size,
 		 compare_fn *cmp)
 {
 	return n ? bsearch(key, v, n, size, cmp) : NULL;
+}
+
+int compare_names(const void *a, const void *b)
+{
+	return strcmp(a, b);
 }

@@ -19,6 +19,7 @@
  */
 struct error {
 	int code; /* positive errno */
+	unsigned int line; /* of the file at fault, if known */
 	char text[512];
 };
 
@@ -50,7 +51,7 @@ void *vec_grow(void *vec, size_t item_size);
 /* Appends a zeroed item and returns it. */
 #define vec_push(vec) ((typeof((vec)->v))vec_grow(vec, sizeof(*(vec)->v)))
 #define vec_each(item, vec)                        \
-	for (typeof(&(vec)->v[0]) item = (vec)->v; \
+	for (typeof((vec)->v[0]) *item = (vec)->v; \
 	     item && item < (vec)->v + (vec)->n; item++)
 
 /* qsort() and bsearch() that take an empty array. */
@@ -64,6 +65,9 @@ typedef int compare_fn(const void *a, const void *b);
 void array_sort(void *v, size_t n, size_t size, compare_fn *cmp);
 void *array_find(const void *key, const void *v, size_t n, size_t size,
 		 compare_fn *cmp);
+
+/* For structs that begin with their name, which can then be the key alone. */
+int compare_names(const void *a, const void *b);
 
 /* Three-way comparison that cannot overflow, as a subtraction could. */
 static inline int compare(uint64_t a, uint64_t b)

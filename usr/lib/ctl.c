@@ -1,0 +1,235 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "lib/ctl.h"
+
+#include <event2/buffer.h>
+#include <event2/bufferevent.h>
+#include <event2/listener.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/queue.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include "lib/output.h"
+
+struct client {
+	TAILQ_ENTRY(client) node;
+	struct ctl *ctl;
+	struct bufferevent *stream;
+};
+
+struct ctl {
+	struct sockaddr_un address;
+	struct evconnlistener *listener;
+	TAILQ_HEAD(, client) clients;
+	size_t n_clients;
+	ctl_handler_fn *handler;
+	void *arg;
+};
+
+static const struct timeval timeout = { .tv_sec = CTL_TIMEOUT_SECONDS };
+
+static int address_of(const char *rundir, const char *daemon,
+		      struct sockaddr_un *address, struct error *err)
+{
+	size_t len = snprintf(address->sun_path, sizeof(address->sun_path),
+			      "%s/%s.sock", rundir, daemon);
+
+	address->sun_family = AF_UNIX;
+	if (len >= sizeof(address->sun_path))
+		return error_set(err, ENAMETOOLONG,
+				 "%s: too long a path for a socket", rundir);
+	return 0;
+}
+
+static void client_close(struct ctl *ctl, struct client *client)
+{
+	TAILQ_REMOVE(&ctl->clients, client, node);
+	ctl->n_clients--;
+	bufferevent_free(client->stream);
+	free(client);
+}
+
+static void client_done(struct bufferevent *stream, void *arg)
+{
+	struct client *client = arg;
+
+	client_close(client->ctl, client);
+}
+
+static void client_gone(struct bufferevent *stream, short what, void *arg)
+{
+	client_done(stream, arg);
+}
+
+static json_t *serve(struct ctl *ctl, const char *line, size_t len,
+		     struct error *err)
+{
+	json_t *request = json_loadb(line, len, 0, NULL), *result = NULL;
+	const char *command =
+		json_string_value(json_object_get(request, "command"));
+
+	if (command)
+		result = ctl->handler(command, request, ctl->arg, err);
+	else
+		error_set(err, EINVAL, "expected {\"command\": NAME}");
+	json_decref(request);
+	return result;
+}
+
+static int add_to_stream(const char *data, size_t len, void *stream)
+{
+	return bufferevent_write(stream, data, len);
+}
+
+static void client_readable(struct bufferevent *stream, void *arg)
+{
+	struct evbuffer *input = bufferevent_get_input(stream);
+	struct client *client = arg;
+	json_t *result = NULL, *reply;
+	struct error err;
+	size_t len;
+	char *line = evbuffer_readln(input, &len, EVBUFFER_EOL_LF);
+
+	if (line)
+		result = serve(client->ctl, line, len, &err);
+	else if (evbuffer_get_length(input) >= CTL_MAX_REQUEST)
+		error_set(&err, EMSGSIZE, "the request is longer than %d bytes",
+			  CTL_MAX_REQUEST);
+	else
+		return;
+	free(line);
+	reply = result ? json_pack("{so}", "result", result) :
+			 json_pack("{so}", "error", json_text(err.text));
+	bufferevent_disable(stream, EV_READ);
+	bufferevent_setcb(stream, NULL, client_done, client_gone, client);
+	json_dump_callback(reply, add_to_stream, stream, JSON_COMPACT);
+	bufferevent_write(stream, "\n", 1);
+	json_decref(reply);
+}
+
+static void client_open(struct evconnlistener *listener, evutil_socket_t fd,
+			struct sockaddr *from, int from_len, void *arg)
+{
+	struct client *client = xzalloc(sizeof(*client));
+	struct ctl *ctl = arg;
+
+	if (ctl->n_clients == CTL_MAX_CLIENTS)
+		client_close(ctl, TAILQ_FIRST(&ctl->clients));
+	client->ctl = ctl;
+	client->stream = must(bufferevent_socket_new(
+		evconnlistener_get_base(listener), fd, BEV_OPT_CLOSE_ON_FREE));
+	TAILQ_INSERT_TAIL(&ctl->clients, client, node);
+	ctl->n_clients++;
+	bufferevent_setcb(client->stream, client_readable, NULL, client_gone,
+			  client);
+	bufferevent_setwatermark(client->stream, EV_READ, 0, CTL_MAX_REQUEST);
+	bufferevent_set_timeouts(client->stream, &timeout, &timeout);
+	bufferevent_enable(client->stream, EV_READ);
+}
+
+struct ctl *ctl_listen(struct event_base *base, const char *rundir,
+		       const char *daemon, ctl_handler_fn *handler, void *arg,
+		       struct error *err)
+{
+	struct ctl ctl = { .handler = handler, .arg = arg }, *copy;
+	mode_t mask;
+
+	if (address_of(rundir, daemon, &ctl.address, err))
+		return NULL;
+	copy = xzalloc(sizeof(*copy));
+	*copy = ctl;
+	TAILQ_INIT(&copy->clients);
+	unlink(ctl.address.sun_path);
+	mask = umask(0117);
+	copy->listener = evconnlistener_new_bind(
+		base, client_open, copy,
+		LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC, -1,
+		(struct sockaddr *)&ctl.address, sizeof(ctl.address));
+	umask(mask);
+	if (copy->listener)
+		return copy;
+	error_sys(err, "cannot listen on %s", ctl.address.sun_path);
+	free(copy);
+	return NULL;
+}
+
+void ctl_close(struct ctl *ctl)
+{
+	struct client *client, *next;
+
+	if (!ctl)
+		return;
+	for (client = TAILQ_FIRST(&ctl->clients); client; client = next) {
+		next = TAILQ_NEXT(client, node);
+		client_close(ctl, client);
+	}
+	evconnlistener_free(ctl->listener);
+	unlink(ctl->address.sun_path);
+	free(ctl);
+}
+
+static int connect_to(const char *rundir, const char *daemon, struct error *err)
+{
+	struct sockaddr_un address = {};
+	int fd;
+
+	if (address_of(rundir, daemon, &address, err))
+		return -1;
+	fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+	if (fd < 0)
+		return error_sys(err, "cannot open a socket");
+	setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof(timeout));
+	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof(timeout));
+	if (!connect(fd, (struct sockaddr *)&address, sizeof(address)))
+		return fd;
+	if (errno == ENOENT || errno == ECONNREFUSED)
+		error_sys(err, "%s is not running: %s", daemon,
+			  address.sun_path);
+	else
+		error_sys(err, "cannot reach %s: %s", daemon, address.sun_path);
+	close(fd);
+	return -1;
+}
+
+static size_t read_reply(void *buf, size_t size, void *fd)
+{
+	return read(*(int *)fd, buf, size);
+}
+
+static json_t *converse(int fd, const json_t *request)
+{
+	char *line = must(json_dumps(request, JSON_COMPACT));
+	size_t len = strlen(line);
+	bool sent;
+
+	line[len++] = '\n';
+	sent = send(fd, line, len, MSG_NOSIGNAL) == (ssize_t)len;
+	free(line);
+	return sent ? json_load_callback(read_reply, &fd, 0, NULL) : NULL;
+}
+
+json_t *ctl_request(const char *rundir, const char *daemon, json_t *request,
+		    struct error *err)
+{
+	int fd = connect_to(rundir, daemon, err);
+	json_t *result = NULL;
+
+	if (fd >= 0) {
+		json_t *reply = converse(fd, request);
+		const char *text =
+			json_string_value(json_object_get(reply, "error"));
+
+		result = json_incref(json_object_get(reply, "result"));
+		if (text)
+			error_set(err, EINVAL, "%s", text);
+		else if (!result)
+			error_set(err, EIO, "%s did not answer", daemon);
+		json_decref(reply);
+		close(fd);
+	}
+	json_decref(request);
+	return result;
+}

@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A daemon's control socket, RUNDIR/DAEMON.sock. A connection carries one line
+ * of JSON each way: {"command": NAME, ...}, then {"result": VALUE} or
+ * {"error": TEXT}.
+ */
+#ifndef LIB_CTL_H
+#define LIB_CTL_H
+
+#include <event2/event.h>
+#include <jansson.h>
+
+#include "lib/util.h"
+
+/* One more than this closes the oldest connection. */
+#define CTL_MAX_CLIENTS 64
+#define CTL_MAX_REQUEST 65536
+/* How long either side waits for the other. */
+#define CTL_TIMEOUT_SECONDS 120
+
+/* Returns the result, or NULL with the error set. */
+typedef json_t *ctl_handler_fn(const char *command, const json_t *request,
+			       void *arg, struct error *err);
+
+struct ctl;
+
+/* Replaces a socket that a dead daemon left, so hold the daemon's lock. */
+struct ctl *ctl_listen(struct event_base *base, const char *rundir,
+		       const char *daemon, ctl_handler_fn *handler, void *arg,
+		       struct error *err);
+void ctl_close(struct ctl *ctl);
+
+/* Takes over the request. Returns the result, or NULL with the error set. */
+json_t *ctl_request(const char *rundir, const char *daemon, json_t *request,
+		    struct error *err);
+
+#endif

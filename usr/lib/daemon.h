@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The shell of every daemon: its options, its lock, its configuration file,
+ * signals, the control socket and the event loop.
+ */
+#ifndef LIB_DAEMON_H
+#define LIB_DAEMON_H
+
+#include <event2/event.h>
+
+#include "lib/schema.h"
+
+struct daemon {
+	const struct daemon_ops *ops;
+	struct event_base *base;
+	const char *conf_path;
+	const char *rundir;
+	void *conf; /* the one in force; NULL until the first apply() is done */
+	void *state; /* the daemon's own */
+};
+
+struct daemon_command {
+	const char *name;
+	/* Returns the result, or NULL with the error set. */
+	json_t *(*run)(struct daemon *d, const json_t *request,
+		       struct error *err);
+};
+
+struct daemon_ops {
+	const char *name;
+	const struct schema *schema; /* based on router_schema */
+	int (*start)(struct daemon *d, struct error *err);
+	/*
+	 * Moves from d->conf to the new configuration, or changes nothing and
+	 * fails. An error with a line is put down to the file.
+	 */
+	int (*apply)(struct daemon *d, const void *conf, struct error *err);
+	/* Also called after a start() that failed half-way. */
+	void (*stop)(struct daemon *d);
+	/* Besides "reload" and "status". May be NULL; ends with an empty row. */
+	const struct daemon_command *commands;
+};
+
+/* Returns the exit status. */
+int daemon_main(const struct daemon_ops *ops, int argc, char **argv);
+
+#endif

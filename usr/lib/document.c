@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "lib/document.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "lib/conf.h"
+
+#define READ_CHUNK 65536
+
+struct source {
+	unsigned char *data;
+	size_t len;
+};
+
+static int read_file(const char *path, struct source *src, struct error *err)
+{
+	FILE *file = fopen(path, "re");
+	size_t got;
+	int ret = 0;
+
+	if (!file)
+		return error_sys(err, "cannot open");
+	do {
+		src->data = must(realloc(src->data, src->len + READ_CHUNK));
+		got = fread(src->data + src->len, 1, READ_CHUNK, file);
+		src->len += got;
+	} while (got && src->len <= CONF_MAX_BYTES);
+	if (ferror(file))
+		ret = error_sys(err, "cannot read");
+	else if (src->len > CONF_MAX_BYTES)
+		ret = error_set(err, EFBIG, "larger than %d MiB",
+				CONF_MAX_BYTES >> 20);
+	fclose(file);
+	return ret;
+}
+
+static void open_parser(yaml_parser_t *parser, const struct source *src)
+{
+	const unsigned char *head = src->data;
+
+	must(yaml_parser_initialize(parser) ? parser : NULL);
+	yaml_parser_set_input_string(parser, src->data, src->len);
+	/* libyaml knows UTF-16 only by its byte-order mark. */
+	if (src->len >= 2 && !head[0] != !head[1])
+		yaml_parser_set_encoding(parser, head[0] ?
+							 YAML_UTF16LE_ENCODING :
+							 YAML_UTF16BE_ENCODING);
+}
+
+static int syntax_error(const yaml_parser_t *parser, const struct source *src,
+			struct error *err)
+{
+	const char *problem = parser->problem ?: "out of memory";
+	unsigned int line = parser->problem_mark.line + 1;
+
+	if (parser->error == YAML_READER_ERROR) {
+		for (size_t i = 0; i < parser->problem_offset && i < src->len;
+		     i++)
+			line += src->data[i] == '\n';
+		return conf_error_at(err, line, "%s; save the file as UTF-8",
+				     problem);
+	}
+	if (strstr(problem, "cannot start any token"))
+		return conf_error_at(
+			err, line, "%s; indent with spaces, not tabs", problem);
+	if (!parser->context)
+		return conf_error_at(err, line, "%s", problem);
+	return conf_error_at(err, line, "%s %s that began on line %zu", problem,
+			     parser->context, parser->context_mark.line + 1);
+}
+
+/* libyaml takes quadratic time in the depth, and has no limit of its own. */
+static int check_outline(const struct source *src, struct error *err)
+{
+	int depth = 0, documents = 0, ret = 0;
+	yaml_parser_t parser;
+	yaml_event_t event = {};
+
+	open_parser(&parser, src);
+	while (!ret && event.type != YAML_STREAM_END_EVENT) {
+		yaml_event_delete(&event);
+		if (!yaml_parser_parse(&parser, &event))
+			ret = syntax_error(&parser, src, err);
+		depth += event.type == YAML_MAPPING_START_EVENT ||
+			 event.type == YAML_SEQUENCE_START_EVENT;
+		depth -= event.type == YAML_MAPPING_END_EVENT ||
+			 event.type == YAML_SEQUENCE_END_EVENT;
+		documents += event.type == YAML_DOCUMENT_START_EVENT;
+		if (depth > CONF_MAX_DEPTH)
+			ret = conf_error_at(err, event.start_mark.line + 1,
+					    "nested more than %d deep",
+					    CONF_MAX_DEPTH);
+		if (documents > 1)
+			ret = conf_error_at(err, event.start_mark.line + 1,
+					    "'---' begins a second document");
+	}
+	yaml_event_delete(&event);
+	yaml_parser_delete(&parser);
+	/* Most likely an editor is half-way through saving it. */
+	if (!ret && !documents)
+		return error_set(
+			err, EINVAL,
+			"the file is empty; write {} to configure nothing");
+	return ret;
+}
+
+int document_load(const char *path, yaml_document_t *doc, struct error *err)
+{
+	struct source src = {};
+	int ret = read_file(path, &src, err) ?: check_outline(&src, err);
+	yaml_parser_t parser;
+
+	if (!ret) {
+		open_parser(&parser, &src);
+		if (!yaml_parser_load(&parser, doc))
+			ret = syntax_error(&parser, &src, err);
+		yaml_parser_delete(&parser);
+	}
+	free(src.data);
+	return ret;
+}

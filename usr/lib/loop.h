@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Glue for libevent: timers in nanoseconds, and netlink events. */
+#ifndef LIB_LOOP_H
+#define LIB_LOOP_H
+
+#include <event2/event.h>
+
+#include "lib/nl.h"
+
+/* Nanoseconds on the monotonic clock. */
+uint64_t loop_now(void);
+
+/* Starts or restarts a timer from evtimer_new(). */
+void timer_start(struct event *timer, uint64_t ns);
+
+struct monitor;
+
+/*
+ * Listens to a netlink multicast group, such as RTNLGRP_LINK. When events were
+ * lost, the callback gets NULL and should read the state afresh.
+ */
+struct monitor *monitor_open(struct event_base *base, int bus,
+			     unsigned int group, nl_message_fn *fn, void *arg,
+			     struct error *err);
+void monitor_close(struct monitor *monitor);
+
+#endif

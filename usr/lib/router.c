@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "lib/router.h"
+
+#include <linux/mpls_te.h>
+
+const char *const router_sections[] = {
+	"static-lsps", "label-ranges", "sysctls", "tunnels", /* lsrd */
+	"isis",	       "ldp",	       "rsvp",	  "gtop",    "broker", NULL,
+};
+
+static const char *const dataplane_names[] = { "kernel", "none", NULL };
+static const char *const queues_names[] = { "diffserv", "none", NULL };
+
+static const struct field port_fields[] = {
+	{ FIELD("name", struct port_conf, name, ifname) },
+	{ FIELD("capacity", struct port_conf, capacity, rate), .min = 1 },
+	{ FIELD("queues", struct port_conf, queues, enum),
+	  .names = queues_names },
+	{ FIELD("te-metric", struct port_conf, te_metric, uint),
+	  .max = 0xffffff, .has = AT(struct port_conf, has.te_metric) },
+	{ FIELD_ARRAY("colors", struct port_conf, colors, uint),
+	  .max = PORT_MAX_COLORS - 1 },
+	{ FIELD_ARRAY("srlgs", struct port_conf, srlgs, uint) },
+	{ FIELD("output-only", struct port_conf, output_only, bool) },
+};
+
+static const struct schema port_schema = {
+	SCHEMA("port", struct port_conf, port_fields),
+	.line = AT(struct port_conf, line),
+};
+
+static int sort_ports(void *record, struct error *err)
+{
+	struct router_conf *conf = record;
+
+	vec_sort(&conf->ports, compare_names);
+	return 0;
+}
+
+static const struct field router_fields[] = {
+	{ FIELD("router-id", struct router_conf, router_id, ipv4) },
+	{ FIELD("dataplane", struct router_conf, dataplane, enum),
+	  .names = dataplane_names, .preset = "kernel",
+	  .has = AT(struct router_conf, has.dataplane) },
+	{ FIELD_LIST("ports", struct router_conf, ports, record, SHAPE_MAP,
+		     MPLS_TE_MAX_PORTS),
+	  .schema = &port_schema },
+};
+
+const struct schema router_schema = {
+	SCHEMA("router", struct router_conf, router_fields),
+	.check = sort_ports,
+};
+
+const struct port_conf *router_port(const struct router_conf *conf,
+				    const char *name)
+{
+	return vec_find(&conf->ports, name, compare_names);
+}

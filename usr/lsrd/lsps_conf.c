@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The keys of "static-lsps", and what makes an entry valid. */
+#include <linux/mpls.h>
+
+#include "lib/conf.h"
+#include "lsrd/conf.h"
+
+#define INVALID(...) error_set(err, EINVAL, __VA_ARGS__)
+
+static int check_path(void *record, struct error *err)
+{
+	const struct path_conf *path = record;
+
+	vec_each(label, &path->out)
+		if (*label == MPLS_LABEL_IMPLNULL)
+			return INVALID(
+				"out: implicit null (3) is never sent; leave it out");
+	if (!path->via.family != !*path->port)
+		return INVALID("'%s' is missing", *path->port ? "via" : "port");
+	return 0;
+}
+
+static const struct field path_fields[] = {
+	{ FIELD_ARRAY("out", struct path_conf, out, uint),
+	  .max = MPLS_TE_LABEL_MAX },
+	{ FIELD("via", struct path_conf, via, addr), .required = true },
+	{ FIELD("port", struct path_conf, port, ifname), .required = true },
+	{ FIELD("weight", struct path_conf, weight, uint), .min = 1,
+	  .preset = "1" },
+};
+
+static const struct schema path_schema = {
+	SCHEMA("path", struct path_conf, path_fields),
+	.check = check_path,
+};
+
+static int check_label(const struct lsp_conf *lsp, bool local,
+		       struct error *err)
+{
+	const struct ingress *route = &lsp->route;
+	bool null = lsp->in == MPLS_LABEL_IPV4NULL ||
+		    lsp->in == MPLS_LABEL_IPV6NULL;
+
+	if (lsp->in < MPLS_TE_LABEL_MIN && !(null && local))
+		return INVALID("in: label %u is reserved; use %d to %d",
+			       lsp->in, MPLS_TE_LABEL_MIN, MPLS_TE_LABEL_MAX);
+	if (*lsp->vrf || route->table || route->has.metric ||
+	    route->source.family)
+		return INVALID(
+			"'vrf', 'table', 'metric' and 'source' go with 'prefix'; a label is delivered into a VRF by 'device'");
+	return 0;
+}
+
+static int check_prefix(struct lsp_conf *lsp, bool local, struct error *err)
+{
+	if (local)
+		return INVALID("'prefix' needs 'via' and 'port', or 'paths'");
+	if (*lsp->vrf && lsp->route.table)
+		return INVALID("give either 'vrf' or 'table'");
+	return ingress_complete(&lsp->route, err);
+}
+
+static int check_lsp(void *record, struct error *err)
+{
+	struct lsp_conf *lsp = record;
+	bool local = !*lsp->path.port && !lsp->paths.n;
+
+	if (lsp->has_in == !!lsp->route.prefix.addr.family)
+		return INVALID("give either 'in' or 'prefix'");
+	if (check_path(&lsp->path, err))
+		return -err->code;
+	if (*lsp->path.port && lsp->paths.n)
+		return INVALID("give either 'via' and 'port', or 'paths'");
+	if (local && (lsp->path.out.n || lsp->entropy))
+		return INVALID("'%s' needs 'via' and 'port', or 'paths'",
+			       lsp->entropy ? "entropy" : "out");
+	if (!local && *lsp->device)
+		return INVALID(
+			"'device' is for a label that ends here; did you mean 'port'?");
+	if (lsp->entropy && !lsp->paths.n && !lsp->path.out.n)
+		return INVALID("'entropy' needs a label in 'out'");
+	vec_each(path, &lsp->paths)
+		if (path->out.n + lsp->path.out.n > MPLS_TE_MAX_OUT)
+			return INVALID("a path pushes more than %d labels",
+				       MPLS_TE_MAX_OUT);
+	return lsp->has_in ? check_label(lsp, local, err) :
+			     check_prefix(lsp, local, err);
+}
+
+static const struct field lsp_fields[] = {
+	{ FIELD("in", struct lsp_conf, in, uint), .max = MPLS_TE_LABEL_MAX,
+	  .has = AT(struct lsp_conf, has_in) },
+	{ FIELD("prefix", struct lsp_conf, route.prefix, prefix) },
+	{ FIELD("vrf", struct lsp_conf, vrf, ifname) },
+	{ FIELD("table", struct lsp_conf, route.table, uint), .min = 1 },
+	{ FIELD("metric", struct lsp_conf, route.metric, uint),
+	  .has = AT(struct lsp_conf, route.has.metric) },
+	{ FIELD("source", struct lsp_conf, route.source, addr) },
+	{ FIELD_ARRAY("out", struct lsp_conf, path.out, uint),
+	  .max = MPLS_TE_LABEL_MAX },
+	{ FIELD("via", struct lsp_conf, path.via, addr) },
+	{ FIELD("port", struct lsp_conf, path.port, ifname) },
+	{ FIELD_LIST("paths", struct lsp_conf, paths, record, SHAPE_VEC,
+		     MPLS_TE_MAX_MEMBERS),
+	  .schema = &path_schema },
+	{ FIELD("device", struct lsp_conf, device, ifname) },
+	{ FIELD("ttl", struct lsp_conf, ttl, enum), .names = te_ttl_names },
+	{ FIELD("entropy", struct lsp_conf, entropy, bool) },
+};
+
+/* The fields from "in" to "metric" say what enters. */
+#define LSP_KEY (FIELD_BIT(5) - 1)
+
+const struct schema lsp_schema = {
+	SCHEMA("lsp", struct lsp_conf, lsp_fields),
+	.line = AT(struct lsp_conf, line),
+	.check = check_lsp,
+};
+
+static int by_entry_then_line(const void *left, const void *right)
+{
+	const struct lsp_conf *a = left, *b = right;
+
+	return record_compare(&lsp_schema, LSP_KEY, a, b) ?:
+		       compare(a->line, b->line);
+}
+
+int lsps_check(const struct lsrd_conf *conf, struct error *err)
+{
+	vec_sort(&conf->lsps, by_entry_then_line);
+	for (size_t i = 1; i < conf->lsps.n; i++) {
+		const struct lsp_conf *lsp = &conf->lsps.v[i];
+		char key[128] = "";
+
+		if (record_compare(&lsp_schema, LSP_KEY, lsp - 1, lsp))
+			continue;
+		record_format(&lsp_schema, FIELD_BIT(2) - 1, lsp, key,
+			      sizeof(key));
+		return conf_error_at(
+			err, lsp->line,
+			"static-lsps: '%s' is given twice, first on line %u",
+			key, lsp[-1].line);
+	}
+	return 0;
+}

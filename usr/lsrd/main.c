@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* lsrd: keeps ports and static LSPs in the kernel as the file describes them. */
+#include <linux/genetlink.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lib/daemon.h"
+#include "lib/log.h"
+#include "lib/loop.h"
+#include "lib/units.h"
+#include "lsrd/apply.h"
+#include "lsrd/sysctl.h"
+
+/* Devices change in bursts; one look after each is enough. */
+#define SETTLE_TIME (20 * NSEC_PER_MSEC)
+
+struct lsrd {
+	struct applied applied;
+	struct monitor *links, *families;
+	struct event *review;
+	/* The kernel may have lost objects though the devices look the same. */
+	bool suspect;
+};
+
+static bool uses_kernel(const struct lsrd_conf *conf)
+{
+	return conf && conf->router.dataplane == DATAPLANE_KERNEL;
+}
+
+static void review(evutil_socket_t fd, short what, void *arg)
+{
+	struct daemon *d = arg;
+	struct lsrd *lsrd = d->state;
+	struct error err;
+
+	if (!uses_kernel(d->conf) ||
+	    !(lsrd->suspect || applied_outdated(&lsrd->applied)))
+		return;
+	lsrd->suspect = false;
+	/* One unfit device must not hold up the others. */
+	if (apply(&lsrd->applied, d->conf, WARN, &err))
+		log_warn("%s", err.text);
+	else
+		sysctls_apply(d->conf);
+}
+
+static void review_soon(struct daemon *d, bool suspect)
+{
+	struct lsrd *lsrd = d->state;
+
+	lsrd->suspect |= suspect;
+	if (!evtimer_pending(lsrd->review, NULL))
+		timer_start(lsrd->review, SETTLE_TIME);
+}
+
+static void on_link(const struct nlmsghdr *msg, void *arg)
+{
+	struct daemon *d = arg;
+	struct lsrd *lsrd = d->state;
+	struct link link;
+	bool lost;
+
+	if (!msg) {
+		review_soon(d, true);
+		return;
+	}
+	if (!link_parse(msg, &link))
+		return;
+	/*
+	 * A device may come back under its old index, but is no port then; and
+	 * routes go for good when their device goes down.
+	 */
+	if (msg->nlmsg_type == RTM_DELLINK)
+		lost = applied_uses(&lsrd->applied, link.name);
+	else
+		lost = !strcmp(link.name, INGRESS_DEVICE) &&
+		       !(link.flags & IFF_UP);
+	review_soon(d, lost);
+}
+
+/* The module was loaded again, empty. */
+static void on_family(const struct nlmsghdr *msg, void *d)
+{
+	const struct nlattr *attrs[CTRL_ATTR_FAMILY_NAME + 1];
+	const struct genlmsghdr *header;
+
+	if (!msg) {
+		review_soon(d, true);
+		return;
+	}
+	header = mnl_nlmsg_get_payload(msg);
+	nl_index_message(msg, GENL_HDRLEN, attrs, CTRL_ATTR_FAMILY_NAME);
+	if (header->cmd == CTRL_CMD_NEWFAMILY && attrs[CTRL_ATTR_FAMILY_NAME] &&
+	    !strcmp(mnl_attr_get_str(attrs[CTRL_ATTR_FAMILY_NAME]),
+		    MPLS_TE_FAMILY_NAME))
+		review_soon(d, true);
+}
+
+static int lsrd_start(struct daemon *d, struct error *err)
+{
+	struct lsrd *lsrd = xzalloc(sizeof(*lsrd));
+
+	d->state = lsrd;
+	lsrd->applied.path = d->conf_path;
+	lsrd->review = must(evtimer_new(d->base, review, d));
+	lsrd->links = monitor_open(d->base, NETLINK_ROUTE, RTNLGRP_LINK,
+				   on_link, d, err);
+	if (lsrd->links)
+		lsrd->families = monitor_open(d->base, NETLINK_GENERIC,
+					      GENL_ID_CTRL, on_family, d, err);
+	return lsrd->families ? 0 : -err->code;
+}
+
+static int lsrd_apply(struct daemon *d, const void *conf, struct error *err)
+{
+	static const struct lsrd_conf nothing;
+	struct lsrd *lsrd = d->state;
+	int ret;
+
+	if (uses_kernel(conf)) {
+		ret = apply(&lsrd->applied, conf, STOP, err);
+		if (!ret)
+			sysctls_apply(conf);
+		return ret;
+	}
+	/* Leaving the kernel: withdraw, unless the module has gone already. */
+	if (uses_kernel(d->conf) && apply(&lsrd->applied, &nothing, WARN, err))
+		log_warn("%s", err->text);
+	return 0;
+}
+
+/* Forwarding goes on without us. */
+static void lsrd_stop(struct daemon *d)
+{
+	struct lsrd *lsrd = d->state;
+
+	monitor_close(lsrd->links);
+	monitor_close(lsrd->families);
+	event_free(lsrd->review);
+	applied_free(&lsrd->applied);
+	free(lsrd);
+}
+
+int main(int argc, char **argv)
+{
+	static const struct daemon_ops ops = {
+		.name = "lsrd",
+		.schema = &lsrd_schema,
+		.start = lsrd_start,
+		.apply = lsrd_apply,
+		.stop = lsrd_stop,
+	};
+
+	return daemon_main(&ops, argc, argv);
+}

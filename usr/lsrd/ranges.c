@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* "label-ranges": the labels from which the module allocates for each owner. */
+#include "lib/conf.h"
+#include "lsrd/plan.h"
+
+static const struct field range_fields[] = {
+	{ FIELD("owner", struct range_conf, range.owner, enum),
+	  .names = te_owner_names,
+	  .has = AT(struct range_conf, range.has.owner) },
+	{ FIELD("first", struct range_conf, range.first, uint),
+	  .required = true, .min = MPLS_TE_LABEL_MIN,
+	  .max = MPLS_TE_LABEL_MAX },
+	{ FIELD("last", struct range_conf, range.last, uint), .required = true,
+	  .min = MPLS_TE_LABEL_MIN, .max = MPLS_TE_LABEL_MAX },
+};
+
+static int check_range(void *record, struct error *err)
+{
+	const struct te_range *range = record;
+
+	if (range->first > range->last)
+		return error_set(err, EINVAL, "'first' is above 'last'");
+	return 0;
+}
+
+const struct schema range_schema = {
+	SCHEMA("range", struct range_conf, range_fields),
+	.line = AT(struct range_conf, line),
+	.check = check_range,
+};
+
+static bool excludes_static(const struct te_range *range, uint32_t label)
+{
+	return range->owner != MPLS_TE_OWNER_STATIC && label >= range->first &&
+	       label <= range->last;
+}
+
+int ranges_check(const struct lsrd_conf *conf, struct error *err)
+{
+	vec_each(a, &conf->ranges) {
+		const char *owner = te_owner_names[a->range.owner];
+
+		for (const struct range_conf *b = conf->ranges.v; b < a; b++)
+			if (a->range.first <= b->range.last &&
+			    b->range.first <= a->range.last)
+				return conf_error_at(
+					err, a->line,
+					"label-ranges.%s: overlaps the range on line %u",
+					owner, b->line);
+		vec_each(lsp, &conf->lsps)
+			if (excludes_static(&a->range, lsp->in))
+				return conf_error_at(
+					err, lsp->line,
+					"static-lsps.in: %u lies in the range of %s, on line %u",
+					lsp->in, owner, a->line);
+	}
+	return 0;
+}
+
+void plan_ranges(struct plan *plan)
+{
+	vec_each(conf, &plan->conf->ranges) {
+		bool blocked = false;
+
+		/* Such a label is on its way out, but goes last. */
+		vec_each(item, &plan->present.stores[STORE_LABELS]) {
+			const struct te_label *label = item->object;
+
+			blocked |= excludes_static(&conf->range, label->in);
+		}
+		if (blocked)
+			plan->incomplete = true;
+		else
+			state_add(&plan->wanted, STORE_RANGES, &conf->range,
+				  conf->line);
+	}
+}

@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Show, add, replace and delete for any object, from its generated schema. */
+#include <ctype.h>
+#include <string.h>
+
+#include "lib/log.h"
+#include "lib/text.h"
+#include "tectl/tectl.h"
+
+struct table *listing_table(struct listing *l)
+{
+	if (l->cli->json)
+		return NULL;
+	if (!l->table.file)
+		table_open(&l->table, stdout, l->headings);
+	return &l->table;
+}
+
+void listing_json(struct listing *l, json_t *item)
+{
+	l->json.file = stdout;
+	json_list_add(&l->json, item);
+}
+
+int listing_close(struct listing *l, int status)
+{
+	if (status && !l->table.file && !l->json.count)
+		return status;
+	l->json.file = stdout;
+	if (listing_table(l))
+		table_close(&l->table);
+	else
+		json_list_close(&l->json);
+	return status;
+}
+
+int object_query(struct cli *cli, const struct te_kind *kind,
+		 union te_object *query)
+{
+	const struct te_command *get = &te_commands[kind->get];
+
+	memset(query, 0, sizeof(*query));
+	return cli_fields(cli, kind->schema, get->request | get->filter, query);
+}
+
+static bool has_key(const struct te_kind *kind, const void *object)
+{
+	return field_count(schema_field(kind->schema, 0), object);
+}
+
+int object_fetch(struct cli *cli, const struct te_kind *kind, const void *query,
+		 te_object_fn *each, void *arg)
+{
+	struct te *te = session_te(cli);
+	union te_object object;
+	int ret;
+
+	if (!te)
+		return -cli->err.code;
+	if (has_key(kind, query) || !te_commands[kind->get].dumps) {
+		ret = te_call(te, kind->get, query, &object, &cli->err);
+		if (!ret)
+			each(&object, arg);
+		return ret;
+	}
+	/* What is printed cannot be taken back, and is nearly right anyway. */
+	ret = te_walk(te, kind->get, query, each, arg, &cli->err);
+	if (ret == -EINTR)
+		log_warn("%s", cli->err.text);
+	return ret == -EINTR ? 0 : ret;
+}
+
+static void print_object(const void *object, void *arg)
+{
+	struct listing *l = arg;
+	struct table *table = listing_table(l);
+	const struct field *f;
+
+	if (!table) {
+		listing_json(l, record_json(l->schema, object));
+		return;
+	}
+	schema_each(f, i, l->schema, *(const uint64_t *)l->context) {
+		char text[1024] = "";
+
+		field_format(f, object, text, sizeof(text));
+		table_cell(table, text);
+	}
+}
+
+/* Each field is a column, but a port's name would only repeat its key. */
+static uint64_t choose_columns(const struct schema *schema, char *headings,
+			       size_t size)
+{
+	bool by_device = schema->fields->type == &type_ifindex;
+	size_t count = 0;
+	uint64_t columns = 0;
+	const struct field *f;
+
+	schema_each(f, i, schema, ALL_FIELDS) {
+		bool number = f->type == &type_uint && f->shape == SHAPE_ONE;
+
+		if ((by_device && !strcmp(f->name, "name")) ||
+		    count++ >= TABLE_COLUMNS)
+			continue;
+		columns |= FIELD_BIT(i);
+		text_append(headings, size, "%s%s%s", i ? " " : "",
+			    number && i ? ">" : "",
+			    by_device && !i ? "name" : f->name);
+	}
+	for (char *p = headings; *p; p++)
+		*p = (char)toupper(*p);
+	return columns;
+}
+
+int object_show(struct cli *cli, const struct object *self)
+{
+	const struct schema *schema = self->kind->schema;
+	char headings[512] = "";
+	uint64_t columns = choose_columns(schema, headings, sizeof(headings));
+	struct listing l = { cli, schema, headings, &columns };
+	union te_object query;
+
+	return listing_close(&l, object_query(cli, self->kind, &query) ?:
+					 object_fetch(cli, self->kind, &query,
+						      print_object, &l));
+}
+
+static int add_and_print(struct cli *cli, struct te *te,
+			 const struct te_kind *kind, void *object)
+{
+	char key[64] = "";
+
+	if (te_call(te, kind->add, object, object, &cli->err))
+		return -cli->err.code;
+	if (cli->json) {
+		json_print_line(stdout, record_json(kind->schema, object));
+		return 0;
+	}
+	field_format(schema_field(kind->schema, 0), object, key, sizeof(key));
+	puts(key);
+	return 0;
+}
+
+int object_submit(struct cli *cli, const struct te_kind *kind,
+		  enum change change, void *object)
+{
+	unsigned int cmd = te_kind_command(kind, change);
+	bool keyed = has_key(kind, object);
+	struct te *te;
+
+	if (!keyed && !te_commands[cmd].replies)
+		return error_set(&cli->err, EINVAL, "'%s' is missing",
+				 schema_field(kind->schema, 0)->name);
+	te = session_te(cli);
+	if (!te)
+		return -cli->err.code;
+	if (!keyed)
+		return add_and_print(cli, te, kind, object);
+	return te_queue(te, cmd, object, cli->line, &cli->err);
+}
+
+int object_change(struct cli *cli, const struct object *self,
+		  enum change change)
+{
+	const struct schema *schema = self->kind->schema;
+	unsigned int cmd = te_kind_command(self->kind, change);
+	int owner = schema_find(schema, "owner"), ret;
+	union te_object object;
+
+	memset(&object, 0, schema->size);
+	ret = cli_fields(cli, schema, te_commands[cmd].request, &object);
+	if (ret)
+		return ret;
+	/* Left as zero, which is "user". A range's owner is its key. */
+	if (owner > 0)
+		field_append(schema_field(schema, owner), &object, &cli->err);
+	if (self->kind == &te_nexthop_kind)
+		via_forget(cli->state);
+	return object_submit(cli, self->kind, change, &object);
+}

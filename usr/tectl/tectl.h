@@ -1,0 +1,122 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the files of tectl share. */
+#ifndef TECTL_TECTL_H
+#define TECTL_TECTL_H
+
+#include "lib/cli.h"
+#include "lib/ingress.h"
+#include "lib/output.h"
+#include "lib/te.h"
+
+/* A word that tectl takes first: a kind of object, a verb or a command. */
+struct command {
+	struct word word;
+	int (*run)(struct cli *cli, const struct command *self);
+};
+
+/* A thing to show and perhaps change. Its kind drives the default methods. */
+struct object {
+	struct command command;
+	const struct te_kind *kind;
+	int (*show)(struct cli *cli, const struct object *self);
+	int (*change)(struct cli *cli, const struct object *self,
+		      enum change change);
+};
+
+int object_run(struct cli *cli, const struct command *self);
+#define OBJECT(name, help) .command = { { name, help }, object_run }
+
+extern const struct object label_object, route_object, drops_object,
+	daemons_object;
+extern const struct command reload_command, monitor_command;
+
+/* session.c: sockets, opened when first needed */
+
+struct session {
+	struct te *te;
+	struct nl *rtnl;
+	uint32_t ingress_device;
+	void *shared; /* tree of the next hops that "via" may reuse */
+	VEC(uint32_t) made; /* the IDs of those that it had to create */
+};
+
+/* Each returns NULL with cli->err set if it cannot connect. */
+struct te *session_te(struct cli *cli);
+struct nl *session_rtnl(struct cli *cli);
+void session_settle(struct cli *cli);
+void session_finish(struct cli *cli);
+
+/* objects.c: the default methods */
+
+int object_show(struct cli *cli, const struct object *self);
+int object_change(struct cli *cli, const struct object *self,
+		  enum change change);
+/* Sends a change that has been parsed, and prints a key that the module chose. */
+int object_submit(struct cli *cli, const struct te_kind *kind,
+		  enum change change, void *object);
+/* Parses a key or a filter, which cli_fields() does for "get". */
+int object_query(struct cli *cli, const struct te_kind *kind,
+		 union te_object *query);
+/* Calls back with the object whose key is given, or else with all that match. */
+int object_fetch(struct cli *cli, const struct te_kind *kind, const void *query,
+		 te_object_fn *each, void *arg);
+
+/* A table or a JSON array, as the options say, begun with its first row. */
+struct listing {
+	struct cli *cli;
+	const struct schema *schema;
+	const char *headings;
+	const void *context;
+	struct table table;
+	struct json_list json;
+};
+
+/* The table, or NULL under -j. */
+struct table *listing_table(struct listing *l);
+void listing_json(struct listing *l, json_t *item);
+/* Returns the status that it is given; if that is an error, adds no more. */
+int listing_close(struct listing *l, int status);
+
+/* via.c: a path spelled out where a next hop's ID is due */
+
+struct via {
+	struct addr gateway;
+	char port[IFNAMSIZ];
+};
+
+#define VIA_FIELDS(st)                                                 \
+	{ FIELD("via", st, via.gateway, addr),                         \
+	  .help = "With `port`, instead of `nexthop`: the gateway." }, \
+	{                                                              \
+		FIELD("port", st, via.port, ifname),                   \
+			.help = "The port to leave by."                \
+	}
+
+/* If a path is given, finds or makes a next hop for it and sets *id. */
+int via_resolve(struct cli *cli, const struct via *via,
+		const struct te_out_list *out, uint8_t owner, uint32_t *id);
+/* To be called when next hops may have changed. */
+void via_forget(struct session *session);
+/* Removes the next hops that were made for changes that then failed. */
+void via_sweep(struct session *session);
+
+/* paths.c: where a next hop or group leads in the end */
+
+struct paths {
+	VEC(struct te_nexthop) nexthops;
+	VEC(struct te_group) groups;
+	VEC(struct te_port) ports;
+};
+
+/* The columns that paths_cells() fills. */
+#define PATH_HEADINGS "OUT PORT VIA STATE"
+
+int paths_load(struct cli *cli, struct paths *paths);
+void paths_free(struct paths *paths);
+/* The first path ends the current row; each other gets a row of its own. */
+void paths_cells(const struct paths *paths, uint32_t id,
+		 const struct te_out_list *out, struct table *table);
+json_t *paths_json(const struct paths *paths, uint32_t id,
+		   const struct te_out_list *out);
+
+#endif

@@ -25,7 +25,7 @@ all: ## Build the programs, and the module for KDIR, this kernel or the VM's
 	@$(MAKE) $(JOBS) programs modules
 
 programs: ## Build only the programs, into build/bin/
-	@$(MAKE) -C usr
+	@$(MAKE) -sC usr
 
 modules: $(addprefix module-,$(or $(RELEASE),$(TEST_KERNELS)))
 
@@ -70,7 +70,7 @@ clean: ## Stop this checkout's VMs and remove build/; the cache stays
 	rm -rf build
 
 help: ## Show this list
-	@awk -F ':.*## ' 'NF == 2 { sub(/%/, "KERNEL", $$1); \
+	@awk -F ':.*## ' '/^[a-z].*## / { sub(/%/, "KERNEL", $$1); \
 		printf "%-14s %s\n", $$1, $$2 }' Makefile
 
 FORCE:

@@ -1,0 +1,188 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# usage: machine.sh DIRECTORY ACTION [ARGUMENT...]
+#
+# The half of telab that runs where the routers are, which is usually a slow
+# VM: hence shell, and builtins wherever they will do. DIRECTORY holds the
+# files of plan.py.
+
+set -euo pipefail
+shopt -s nullglob
+
+lab=$1
+wire=telab.${lab##*/}
+self=${BASH_SOURCE[0]}
+PATH=${self%/scripts/lab/*}/build/bin:$PATH:/usr/sbin:/sbin
+
+routers=("$lab"/routers/*)
+routers=("${routers[@]##*/}")
+
+die()
+{
+	echo "$*" >&2
+	exit 1
+}
+
+set_all()
+{
+	local value=$1 file
+
+	shift
+	for file; do
+		echo "$value" >"$file"
+	done
+}
+
+# Sets $identity to what tells a living process from a later one with its ID.
+identify()
+{
+	local stat
+
+	{ read -r stat <"/proc/$1/stat"; } 2>/dev/null || return 1
+	read -ra stat <<<"${stat##*) }"
+	[[ ${stat[0]} != Z ]] && identity="$1 ${stat[19]}"
+}
+
+# Sets $pid if the process that we noted in this file is still running.
+running()
+{
+	local started
+
+	read -r pid started <"$1" && identify "$pid" &&
+		[[ $identity == "$pid $started" ]]
+}
+
+start_daemon()
+{
+	local daemon=$RUNDIR/$1 deadline=$((SECONDS + 120))
+
+	setsid "$1" -c "$RUNDIR/turnout.yaml" -r "$RUNDIR" \
+		</dev/null >"$daemon.log" 2>&1 &
+	identify $! && echo "$identity" >"$daemon.process"
+	# A daemon answers once its configuration is in force.
+	until [[ -S $daemon.sock ]] &&
+	      tectl -r "$RUNDIR" show daemons &>/dev/null; do
+		if ! identify $! || ((SECONDS > deadline)); then
+			die "$1 did not start on ${RUNDIR##*/}:" \
+			    "$(<"$daemon.log")"
+		fi
+		sleep 0.05
+	done
+}
+
+build_wire()
+{
+	set_all 1 /proc/sys/net/ipv6/conf/default/disable_ipv6
+	ip -batch "$lab/wire.ip"
+	tc -batch "$lab/wire.tc"
+}
+
+build_router()
+{
+	local daemon
+
+	set_all 1 /proc/sys/net/ipv{4,6}/conf/all/forwarding
+	# Replies need not come back by the port that the request left by.
+	set_all 0 /proc/sys/net/ipv4/conf/*/rp_filter
+	set_all 0 /proc/sys/net/ipv6/conf/*/accept_dad
+	ip -batch "$RUNDIR/router.ip"
+	while read -r daemon; do
+		start_daemon "$daemon"
+	done <"$RUNDIR/daemons"
+}
+
+# Becomes this script again, on a router, to carry out an action there.
+on_router()
+{
+	export RUNDIR=$lab/routers/$1
+	shift
+	exec ip netns exec "$wire.${RUNDIR##*/}" unshare --uts \
+		bash "$self" "$lab" settle_in "$@"
+}
+
+settle_in()
+{
+	echo "${RUNDIR##*/}" >/proc/sys/kernel/hostname
+	"$@"
+}
+
+run()
+{
+	# `ip netns exec` has given us a mount namespace of our own.
+	mount --no-mtab --bind "$lab/hosts" /etc/hosts
+	mount --no-mtab --bind -o X-mount.mkdir "$RUNDIR" /run/turnout
+	exec -- "$@"
+}
+
+up()
+{
+	local router job jobs=() failed=0
+
+	[[ ! -e /run/netns/$wire ]] || die "the namespace $wire exists already"
+	touch "$lab/made-namespaces"
+	printf 'netns add %s\n' "$wire" "${routers[@]/#/$wire.}" | ip -batch -
+	ip netns exec "$wire" bash "$self" "$lab" build_wire
+	for router in "${routers[@]}"; do
+		on_router "$router" build_router &
+		jobs+=($!)
+		((${#jobs[@]} < 4)) && continue
+		wait "${jobs[0]}" || failed=1
+		jobs=("${jobs[@]:1}")
+		((!failed)) || break
+	done
+	for job in "${jobs[@]}"; do
+		wait "$job" || failed=1
+	done
+	return "$failed"
+}
+
+down()
+{
+	local file deadline=$((SECONDS + 10))
+
+	for file in "$lab"/routers/*/*.process; do
+		if running "$file"; then
+			kill "$pid" || true
+		fi
+	done
+	for file in "$lab"/routers/*/*.process; do
+		while running "$file"; do
+			((SECONDS < deadline)) || kill -KILL "$pid" || true
+			sleep 0.05
+		done
+	done
+	[[ -e $lab/made-namespaces ]] || return 0
+	for file in "/run/netns/$wire" "/run/netns/$wire".*; do
+		[[ ! -e $file ]] || echo "netns delete ${file##*/}"
+	done | ip -batch -
+}
+
+# Prints "ROUTER DAEMON" for each daemon that has died.
+dead_daemons()
+{
+	local file
+
+	for file in "$lab"/routers/*/*.process; do
+		running "$file" && continue
+		file=${file#"$lab/routers/"}
+		file=${file%.process}
+		echo "${file/\// }"
+	done
+}
+
+# Prints two lines of JSON: the wire's devices, and their qdiscs.
+wire_state()
+{
+	ip -n "$wire" -json -brief link show
+	tc -n "$wire" -json qdisc show
+}
+
+# Takes a batch for tc and one for ip.
+rewire()
+{
+	[[ -z $1 ]] || tc -n "$wire" -batch - <<<"$1"
+	[[ -z $2 ]] || ip -n "$wire" -batch - <<<"$2"
+}
+
+"${@:2}"

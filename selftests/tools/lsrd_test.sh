@@ -76,6 +76,7 @@ test_errors_name_line_and_key()
 	refused "1: dataplane: .*did you mean 'kernel'" 'dataplane: kernal'
 	refused '1: router-id: expected a value' 'router-id:'
 	refused '2: .*not tabs' 'ports:' $'\teth0:'
+	refused '1: .*xc2.xa0' $'a:\xc2\xa0b: c: d'
 	refused '2: .*UTF-8' '{}' $'# caf\xe9 '
 	refused '2: .*second document' '{}' '---' '{}'
 	refused '1: nested more than' "isis: $(printf '[%.0s' {1..40})"
@@ -123,7 +124,7 @@ test_bad_clients_harm_nobody()
 {
 	start
 	python3 - "$TMP/lsrd.sock" <<'EOF'
-import socket, sys
+import select, socket, sys
 
 def client(data):
     s = socket.socket(socket.AF_UNIX)
@@ -138,7 +139,7 @@ assert b"expected" in client(b"[]\n").recv(999)
 assert b"no command" in client(b'{"command": "x"}\n').recv(999)
 assert b"longer than" in client(b"x" * 65536).recv(999)
 assert b"result" in client(b'{"command": "status"}\n').recv(999)
-assert not idle[0].recv(1)
+assert select.select([idle[0]], [], [], 30)[0], "the oldest was not closed"
 EOF
 }
 

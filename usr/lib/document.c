@@ -5,8 +5,10 @@
 #include <string.h>
 
 #include "lib/conf.h"
+#include "lib/text.h"
 
 #define READ_CHUNK 65536
+#define QUOTE_MAX 60
 
 struct source {
 	unsigned char *data;
@@ -48,6 +50,27 @@ static void open_parser(yaml_parser_t *parser, const struct source *src)
 							 YAML_UTF16BE_ENCODING);
 }
 
+/* Once escaped, the line shows up tabs and spaces that are not spaces. */
+static void quote_line(const struct source *src, struct error *err)
+{
+	char text[QUOTE_MAX + 1] = "";
+	unsigned int line = 1;
+	size_t len = 0;
+
+	for (size_t i = 0; i < src->len && line <= err->line; i++) {
+		if (src->data[i] == '\n')
+			line++;
+		else if (line == err->line && src->data[i] != '\r' &&
+			 len < QUOTE_MAX)
+			text[len++] = (char)src->data[i];
+	}
+	if (len)
+		text_append(err->text, sizeof(err->text), ", in '%s'%s", text,
+			    strchr(text, '\t') ?
+				    "; indent with spaces, not tabs" :
+				    "");
+}
+
 static int syntax_error(const yaml_parser_t *parser, const struct source *src,
 			struct error *err)
 {
@@ -61,13 +84,14 @@ static int syntax_error(const yaml_parser_t *parser, const struct source *src,
 		return conf_error_at(err, line, "%s; save the file as UTF-8",
 				     problem);
 	}
-	if (strstr(problem, "cannot start any token"))
-		return conf_error_at(
-			err, line, "%s; indent with spaces, not tabs", problem);
-	if (!parser->context)
-		return conf_error_at(err, line, "%s", problem);
-	return conf_error_at(err, line, "%s %s that began on line %zu", problem,
-			     parser->context, parser->context_mark.line + 1);
+	conf_error_at(err, line, "%s", problem);
+	if (parser->context && parser->context_mark.line + 1 != line)
+		text_append(err->text, sizeof(err->text),
+			    " %s that began on line %zu", parser->context,
+			    parser->context_mark.line + 1);
+	if (parser->encoding == YAML_UTF8_ENCODING)
+		quote_line(src, err);
+	return -err->code;
 }
 
 /* libyaml takes quadratic time in the depth, and has no limit of its own. */

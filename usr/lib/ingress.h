@@ -44,7 +44,7 @@ int ingress_complete(struct ingress *route, struct error *err);
 int ingress_dump(struct nl *rtnl, uint32_t device, struct ingresses *all,
 		 struct error *err);
 void ingress_queue(struct nl *rtnl, uint32_t device, enum change change,
-		   const struct ingress *route, size_t tag);
+		   const struct ingress *in, size_t tag);
 /* Puts the bare errno with which the kernel refuses a route into words. */
 const char *ingress_explain(const struct error *why);
 

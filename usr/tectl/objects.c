@@ -83,7 +83,11 @@ static void print_object(const void *object, void *arg)
 	schema_each(f, i, l->schema, *(const uint64_t *)l->context) {
 		char text[1024] = "";
 
-		field_format(f, object, text, sizeof(text));
+		if (f->type == &type_bool)
+			type_bool.format(f, field_value(f, object, 0), text,
+					 sizeof(text));
+		else
+			field_format(f, object, text, sizeof(text));
 		table_cell(table, text);
 	}
 }

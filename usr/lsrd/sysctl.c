@@ -27,7 +27,7 @@ static struct sysctl sysctl_of(const char *family, const char *device,
 }
 
 /* A value of one digit, or -1 if the device or the protocol is absent. */
-static int get(struct sysctl s)
+static int load(struct sysctl s)
 {
 	int fd = open(s.path, O_RDONLY | O_CLOEXEC), value = -1;
 	char digit;
@@ -40,7 +40,7 @@ static int get(struct sysctl s)
 	return value;
 }
 
-static void set(struct sysctl s, int value)
+static void store(struct sysctl s, int value)
 {
 	int fd = open(s.path, O_WRONLY | O_CLOEXEC);
 
@@ -57,8 +57,8 @@ static void enable_forwarding(const char *family, const char *device)
 {
 	struct sysctl forwarding = sysctl_of(family, device, "forwarding");
 
-	if (!get(forwarding))
-		set(forwarding, 1);
+	if (!load(forwarding))
+		store(forwarding, 1);
 }
 
 /*
@@ -68,10 +68,11 @@ static void enable_forwarding(const char *family, const char *device)
 static void loosen_rp_filter(const char *device)
 {
 	struct sysctl own = sysctl_of("ipv4", device, "rp_filter");
-	int all = get(sysctl_of("ipv4", "all", "rp_filter")), value = get(own);
+	int all = load(sysctl_of("ipv4", "all", "rp_filter")),
+	    value = load(own);
 
 	if (value >= 0 && MAX(all, value) == RP_FILTER_STRICT)
-		set(own, RP_FILTER_LOOSE);
+		store(own, RP_FILTER_LOOSE);
 }
 
 void sysctls_apply(const struct lsrd_conf *conf)

@@ -192,10 +192,10 @@ void ingress_add(const char *prefix, uint32_t nexthop)
 	struct error err;
 
 	if (prefix_parse(prefix, &route.prefix, &err) ||
+	    ingress_complete(&route, &err) ||
 	    (!rig->ingress &&
 	     ingress_device_make(rig->rtnl, &rig->ingress, &err)))
 		fail("%s", err.text);
-	ingress_complete(&route);
 	ingress_queue(rig->rtnl, rig->ingress, CHANGE_SET, &route, 0);
 	if (nl_flush(rig->rtnl, &err))
 		fail("ingress for %s: %s", prefix, err.text);

@@ -42,7 +42,7 @@ test: ## Run the tests, those of the module on Linux 6.12
 	@selftests/run
 
 test-full: ## Run the tests, those of the module on 6.1, 6.12 and a debug kernel
-	@selftests/run $(addprefix --kernel ,$(TEST_KERNELS) debug)
+	@selftests/run --full $(addprefix --kernel ,$(TEST_KERNELS) debug)
 
 lint: ## Run every linter
 	@scripts/lint

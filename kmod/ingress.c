@@ -11,6 +11,7 @@
 #include <net/ip6_route.h>
 #include <net/route.h>
 #include <net/rtnetlink.h>
+#include <net/sch_generic.h>
 
 #include "ingress.h"
 #include "packet.h"
@@ -51,7 +52,7 @@ static void enter(struct mte_net *tn, struct sk_buff *skb)
 {
 	struct mte_nexthop *nexthop = mte_nexthop_find(tn, nexthop_id(skb));
 	__be16 protocol = mte_payload_protocol(skb, 0);
-	struct mte_packet pkt;
+	struct mte_packet pkt __uninitialized;
 
 	if (unlikely(!nexthop)) {
 		mte_drop(tn, skb, MPLS_TE_DROP_NO_NEXTHOP);
@@ -85,6 +86,41 @@ static netdev_tx_t ingress_xmit(struct sk_buff *skb, struct net_device *dev)
 	return NETDEV_TX_OK;
 }
 
+/* A capture, qdisc, tc filter or netdev chain expects the device's packets. */
+static bool is_watched(struct net_device *dev)
+{
+	struct netdev_queue *queue = netdev_get_tx_queue(dev, 0);
+
+	return dev_nit_active(dev) || netdev_has_egress_hooks(dev) ||
+	       dev->real_num_tx_queues > 1 ||
+	       rcu_dereference_bh(queue->qdisc)->enqueue;
+}
+
+/*
+ * IP hands its packets to the route's neighbour, under RCU, and that would only
+ * pass them to dev_queue_xmit(). The port calls it anyway, so a forwarded packet
+ * is spared it here unless there is an offload to check, a loop to count or a
+ * watcher to serve.
+ */
+static int ingress_output(struct neighbour *neigh, struct sk_buff *skb)
+{
+	struct net_device *dev = neigh->dev;
+
+	if (!in_softirq() || skb->dev != dev || skb_is_gso(skb) ||
+	    skb->ip_summed == CHECKSUM_PARTIAL || dev_recursion_level() ||
+	    is_watched(dev))
+		return dev_queue_xmit(skb);
+	enter(mte_net(dev_net(dev)), skb);
+	return NET_XMIT_SUCCESS;
+}
+
+static int ingress_neigh_construct(struct net_device *dev,
+				   struct neighbour *neigh)
+{
+	neigh->output = ingress_output;
+	return 0;
+}
+
 static int ingress_init(struct net_device *dev)
 {
 	dev->tstats = netdev_alloc_pcpu_stats(struct pcpu_sw_netstats);
@@ -110,6 +146,7 @@ static const struct net_device_ops ingress_ops = {
 	.ndo_init = ingress_init,
 	.ndo_open = ingress_open,
 	.ndo_start_xmit = ingress_xmit,
+	.ndo_neigh_construct = ingress_neigh_construct,
 	.ndo_get_stats64 = dev_get_tstats64,
 };
 

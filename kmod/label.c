@@ -61,6 +61,38 @@ static void store(struct mte_net *tn, u32 in, struct mte_label *label)
 	mte_range_account(tn, in, change);
 }
 
+/*
+ * The per-CPU allocator takes longer over one call than all the rest of adding
+ * a label. So each aligned run of labels shares an array of counters, which
+ * lasts while any of them does.
+ */
+#define RUN 32
+
+static struct mte_label *any_of_run(struct mte_net *tn, u32 in)
+{
+	struct mte_object *object = mte_label_next(tn, round_down(in, RUN),
+						   in | (RUN - 1));
+
+	return object ? to_label(object) : NULL;
+}
+
+static struct mte_counter __percpu *run_counters(const struct mte_label *label)
+{
+	return label->counter - label->object.key % RUN;
+}
+
+static struct mte_counter __percpu *take_counter(struct mte_net *tn, u32 in)
+{
+	const struct mte_label *sibling = any_of_run(tn, in);
+	struct mte_counter __percpu *counters;
+
+	counters = sibling ? run_counters(sibling) : mte_counters_alloc(RUN);
+	if (!counters)
+		return NULL;
+	mte_counter_reset(counters + in % RUN);
+	return counters + in % RUN;
+}
+
 static int check_key(struct mte_request *req)
 {
 	u32 in = req->object.key;
@@ -145,7 +177,7 @@ static struct mte_object *label_write(struct mte_request *req)
 	if (old)
 		label->counter = old->counter;
 	else if (!make_leaf(req->tn, label->object.key))
-		label->counter = mte_counters_alloc(1);
+		label->counter = take_counter(req->tn, label->object.key);
 	if (!label->counter) {
 		if (label->nexthop)
 			mte_nexthop_put(label->nexthop);
@@ -158,18 +190,23 @@ static struct mte_object *label_write(struct mte_request *req)
 	return &label->object;
 }
 
-static void label_free(struct rcu_head *rcu)
+static void free_last_of_run(struct rcu_head *rcu)
 {
 	struct mte_label *label = container_of(rcu, struct mte_label, rcu);
 
-	free_percpu(label->counter);
+	free_percpu(run_counters(label));
 	kfree(label);
 }
 
 static void label_remove(struct mte_net *tn, struct mte_object *object)
 {
+	struct mte_label *label = to_label(object);
+
 	store(tn, object->key, NULL);
-	call_rcu(&to_label(object)->rcu, label_free);
+	if (any_of_run(tn, object->key))
+		kfree_rcu(label, rcu);
+	else
+		call_rcu(&label->rcu, free_last_of_run);
 }
 
 static int label_fill(struct sk_buff *skb, struct mte_net *tn,

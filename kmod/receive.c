@@ -63,7 +63,8 @@ static const struct mte_label *unlisted(struct mte_packet *pkt, u32 lse)
 	return NULL;
 }
 
-static void forward(struct mte_packet *pkt, const struct mte_label *label)
+static __always_inline void forward(struct mte_packet *pkt,
+				    const struct mte_label *label)
 {
 	if (unlikely(pkt->ttl <= 1)) {
 		mte_punt(pkt, MPLS_TE_PUNT_TTL_EXPIRED);
@@ -162,7 +163,7 @@ rx_handler_result_t mte_receive(struct sk_buff **pskb)
 {
 	struct sk_buff *skb = *pskb;
 	const struct mte_label *label;
-	struct mte_packet pkt;
+	struct mte_packet pkt __uninitialized;
 	struct mte_port *port;
 
 	if (skb->protocol != htons(ETH_P_MPLS_UC))

@@ -172,7 +172,7 @@ void mte_send(struct mte_packet *pkt, struct mte_nexthop *nexthop)
 	struct mte_volume volume = pkt->volume;
 	struct mte_neigh *neigh;
 	struct mte_port *port;
-	struct route route;
+	struct route route __uninitialized;
 	int growth, mtu;
 	bool whole;
 

@@ -50,6 +50,16 @@ struct mte_counter __percpu *mte_counters_alloc(unsigned int n)
 	return counters;
 }
 
+void mte_counter_reset(struct mte_counter __percpu *counter)
+{
+	unsigned int cpu;
+
+	for_each_possible_cpu(cpu) {
+		u64_stats_set(&per_cpu_ptr(counter, cpu)->packets, 0);
+		u64_stats_set(&per_cpu_ptr(counter, cpu)->bytes, 0);
+	}
+}
+
 struct mte_volume mte_counter_read(const struct mte_counter __percpu *counter)
 {
 	struct mte_volume sum = {}, one;

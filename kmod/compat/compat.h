@@ -42,6 +42,9 @@ static inline void netdev_set_lltx(struct net_device *dev)
 	dev->features |= NETIF_F_LLTX;
 }
 
+#define TC_EGRESS miniq_egress
+#define HAS_TC_EGRESS IS_ENABLED(CONFIG_NET_CLS_ACT)
+
 #else
 
 #include <linux/unaligned.h>
@@ -52,5 +55,22 @@ static inline void netdev_set_lltx(struct net_device *dev)
 	dev->lltx = true;
 }
 
+#define TC_EGRESS tcx_egress
+#define HAS_TC_EGRESS IS_ENABLED(CONFIG_NET_XGRESS)
+
 #endif
+
+static inline bool netdev_has_egress_hooks(const struct net_device *dev)
+{
+	bool hooked = false;
+
+#if HAS_TC_EGRESS
+	hooked |= !!rcu_access_pointer(dev->TC_EGRESS);
+#endif
+#ifdef CONFIG_NETFILTER_EGRESS
+	hooked |= !!rcu_access_pointer(dev->nf_hooks_egress);
+#endif
+	return hooked;
+}
+
 #endif

@@ -166,7 +166,7 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument(
         "router", nargs="?", metavar="ROUTER", help="print its turnout.yaml"
     )
-    command(_import, "turn GraphML or GML into a lab file", "file")
+    command(_import, "turn a map (GraphML, GML, JSON, SNDlib) into a lab file", "file")
     return parser
 
 

@@ -89,7 +89,7 @@ def load(path: Path) -> Any:
     return root and _Reader(path).convert(root)
 
 
-class _Dumper(yaml.SafeDumper):
+class _Dumper(yaml.CSafeDumper):
     # With no types to guess, no scalar needs quotes to stay text.
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""GraphML and GML, as the Internet Topology Zoo writes them, to a lab file."""
+"""Maps of networks, such as the Topology Zoo's and SNDlib's, to a lab file."""
 
+import json
 import math
 import re
 import sys
@@ -12,13 +13,14 @@ from xml.etree import ElementTree
 import networkx
 import yaml
 
-from . import LabError
-from .network import MAX_NAME
+from . import LabError, static
+from .network import MAX_LINKS, MAX_NAME, MAX_ROUTERS
 from .text import encoding_of, printable, read_bytes
 
 Attributes = dict[str, Any]
 
 PREFIXES = {"G": 10**9, "M": 10**6, "k": 10**3}
+POSITION = ("Longitude", "Latitude")
 MAX_RATE = 10**15
 # Line rates of the circuits that maps name instead of giving a speed.
 CIRCUITS = {
@@ -62,14 +64,61 @@ def _parse_gml(text: str) -> Any:
     return networkx.parse_gml(text, label="id")
 
 
+def _parse_node_link(text: str) -> Any:
+    """NetworkX's JSON, whose links are under either of two keys."""
+    data = json.loads(text)
+    graph = networkx.MultiGraph(name=data.get("graph", {}).get("name", ""))
+    for node in data["nodes"]:
+        position = dict(zip(POSITION, node.get("pos", ()), strict=False))
+        graph.add_nodes_from([(node["id"], node | position)])
+    for edge in data["links" if "links" in data else "edges"]:
+        _join(graph, edge["source"], edge["target"], edge)
+    return graph
+
+
+def _sndlib_section(text: str, name: str) -> list[list[str]]:
+    section = re.search(rf"(?ms)^\s*{name}\s*\((.*?)^\s*\)", text)
+    if not section:
+        raise ValueError(f"the section {name} is missing or not closed")
+    lines = (re.findall(r"[^\s()]+", line) for line in section[1].splitlines())
+    return [words for words in lines if words]
+
+
+def _parse_sndlib(text: str) -> Any:
+    """SNDlib's native format. Its capacities have no unit, and are left out."""
+    text = re.sub("#.*", "", text.replace("\r", "\n"))
+    graph = networkx.MultiGraph()
+    for name, *position in _sndlib_section(text, "NODES"):
+        graph.add_node(name, label=name, **dict(zip(POSITION, position, strict=False)))
+    for _, a, b, *_ in _sndlib_section(text, "LINKS"):
+        _join(graph, a, b, {})
+    return graph
+
+
+def _join(graph: Any, a: object, b: object, edge: Attributes) -> None:
+    for end in (a, b):
+        if end not in graph:
+            raise ValueError(f"a link leads to {end}, which is no node")
+    graph.add_edges_from([(a, b, edge)])
+
+
+# By the first character of the file.
+FORMATS = {
+    "<": ("GraphML", _parse_graphml),
+    "{": ("node-link JSON", _parse_node_link),
+    "?": ("SNDlib", _parse_sndlib),
+}
+
+
 def _read(path: Path) -> Any:
     data = read_bytes(path)
+    kind = "text"
     try:
-        text = _decode(data)
-        if text.lstrip().startswith("<"):
-            graph = _parse_graphml(text.lstrip())
-        else:
-            graph = _parse_gml(text)
+        text = _decode(data).lstrip()
+        kind, parse = FORMATS.get(
+            text[:1], ("GML, GraphML, JSON or SNDlib", _parse_gml)
+        )
+        graph = parse(text)
     except (
         networkx.NetworkXError,
         ElementTree.ParseError,
@@ -80,9 +129,7 @@ def _read(path: Path) -> Any:
         TypeError,
         ValueError,
     ) as error:
-        raise LabError(
-            f"{path}: not valid GraphML or GML: {str(error)[:200]}"
-        ) from None
+        raise LabError(f"{path}: not valid {kind}: {str(error)[:200]}") from None
     if not graph:
         raise LabError(f"{path}: the graph has no nodes")
     return graph
@@ -177,6 +224,10 @@ def _credit(about: Attributes) -> str:
 
 def convert(path: Path) -> str:
     graph = _read(path)
+    if len(graph) > MAX_ROUTERS or graph.number_of_edges() > MAX_LINKS:
+        raise LabError(
+            f"{path}: a lab has at most {MAX_ROUTERS} routers and {MAX_LINKS} links"
+        )
     names = _names(graph)
     for key, _ in networkx.selfloop_edges(graph):
         warning = f"{path}: left out a link from {names[key]} to itself"
@@ -184,6 +235,8 @@ def convert(path: Path) -> str:
     lab: Attributes = {"title": _label(graph.graph) or path.stem}
     if _credit(graph.graph):
         lab["credit"] = _credit(graph.graph)
+    if len(graph) > static.MAX_ROUTERS:
+        lab["lsps"] = "none"
     lab["nodes"] = [_node(names[k], node) for k, node in graph.nodes(data=True)]
     lab["links"] = [
         _link(names[a], names[b], edge)

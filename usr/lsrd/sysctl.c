@@ -53,12 +53,12 @@ static void store(struct sysctl s, int value)
 		close(fd);
 }
 
-static void enable_forwarding(const char *family, const char *device)
+static void enable(const char *family, const char *device, const char *key)
 {
-	struct sysctl forwarding = sysctl_of(family, device, "forwarding");
+	struct sysctl s = sysctl_of(family, device, key);
 
-	if (!load(forwarding))
-		store(forwarding, 1);
+	if (!load(s))
+		store(s, 1);
 }
 
 /*
@@ -79,10 +79,12 @@ void sysctls_apply(const struct lsrd_conf *conf)
 {
 	if (!conf->sysctls || (!conf->router.ports.n && !conf->lsps.n))
 		return;
-	enable_forwarding("ipv4", "all");
-	enable_forwarding("ipv6", "all");
+	enable("ipv4", "all", "forwarding");
+	enable("ipv6", "all", "forwarding");
 	vec_each(port, &conf->router.ports) {
-		enable_forwarding("ipv4", port->name);
+		enable("ipv4", port->name, "forwarding");
+		/* Our ICMP errors go down the LSP, and may return through us. */
+		enable("ipv4", port->name, "accept_local");
 		loosen_rp_filter(port->name);
 	}
 	vec_each(lsp, &conf->lsps)

@@ -215,6 +215,23 @@ enum mpls_te_state mte_neigh_state(struct mte_net *tn,
 					       MPLS_TE_STATE_RESOLVING;
 }
 
+static int refuse_device(struct mte_request *req, u32 ifindex)
+{
+	struct net_device *dev;
+	int err;
+
+	rcu_read_lock();
+	dev = dev_get_by_index_rcu(req->tn->net, ifindex);
+	if (dev)
+		err = mte_refuse(req->extack, ENODEV, "%s is not a port",
+				 dev->name);
+	else
+		err = mte_refuse(req->extack, ENODEV,
+				 "device %u does not exist", ifindex);
+	rcu_read_unlock();
+	return err;
+}
+
 struct mte_neigh *mte_neigh_get(struct mte_request *req,
 				const struct mte_gateway *gateway)
 {
@@ -223,9 +240,7 @@ struct mte_neigh *mte_neigh_get(struct mte_request *req,
 	struct mte_neigh *neigh = find(tn, gateway);
 
 	if (!port)
-		return ERR_PTR(mte_refuse(req->extack, ENODEV,
-					  "device %u is not a port",
-					  gateway->ifindex));
+		return ERR_PTR(refuse_device(req, gateway->ifindex));
 	if (neigh) {
 		neigh->users++;
 		return neigh;
@@ -286,8 +301,7 @@ void mte_neighs_attach(struct mte_port *port)
 	struct mte_neigh *neigh;
 	unsigned int bucket;
 
-	for_each_neigh_of(port, bucket, neigh)
-	{
+	for_each_neigh_of(port, bucket, neigh) {
 		rcu_assign_pointer(neigh->port, port);
 		refresh(port->tn, neigh);
 	}
@@ -308,8 +322,7 @@ void mte_neighs_forget(struct mte_port *port)
 	struct mte_neigh *neigh;
 	unsigned int bucket;
 
-	for_each_neigh_of(port, bucket, neigh)
-	{
+	for_each_neigh_of(port, bucket, neigh) {
 		atomic64_set(&neigh->lladdr, 0);
 		neigh->unreachable = false;
 		drop_held(port->tn, neigh);

@@ -14,6 +14,10 @@
 /* For a system call: fails if the result is negative, else yields it. */
 #define SYS(call) check_sys(call, #call)
 
+/* The harness's ASSERT_TRUE(), for helpers. */
+#define CHECK(condition) \
+	((condition) ? (void)0 : HERE(fail("false: %s", #condition)))
+
 /* Polls until the condition holds, and fails if it never does. */
 #define WAIT_FOR(condition)                             \
 	for (double until_ = deadline(); !(condition);) \

@@ -273,6 +273,19 @@ int connected(int type, const char *addr)
 	return fd;
 }
 
+ssize_t send_datagram(int fd, const struct frame *packet)
+{
+	bool v6 = packet->type == ETH_P_IPV6;
+	size_t headers = (v6 ? 40 : 20) + 8;
+	struct addr to = addr_from_bytes(packet->data + (v6 ? 24 : 16),
+					 v6 ? 16 : 4);
+	struct addrinfo *info;
+
+	close(socket_for(SOCK_DGRAM, addr_text(&to).s, &info));
+	return sendto(fd, packet->data + headers, packet->len - headers, 0,
+		      info->ai_addr, info->ai_addrlen);
+}
+
 void expect_datagram(int fd, const struct frame *packet)
 {
 	bool v6 = packet->type == ETH_P_IPV6;

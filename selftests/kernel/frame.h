@@ -23,6 +23,8 @@ struct frame {
 /* The peer on port 0 sends to an address far away, unless told otherwise. */
 #define NEAR4 "10.0.0.2"
 #define NEAR6 "2001:db8::2"
+#define OWN4 "10.0.0.1"
+#define OWN6 "2001:db8::1"
 #define FAR4 "192.0.2.1"
 #define FAR6 "2001:db8:ffff::1"
 #define UDP_PORT 7000

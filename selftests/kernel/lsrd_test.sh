@@ -63,6 +63,11 @@ reload()
 	tectl -r "$TMP" reload
 }
 
+program_b()
+{
+	ip netns exec "$B" tectl -batch - <<<$'port add eth0\nlabel add 100'
+}
+
 everything()
 {
 	te -batch - <<<$'show labels\nshow groups\nshow routes\nshow ranges'
@@ -77,8 +82,8 @@ test_carries_ipv4_and_ipv6()
 	reaches 2001:db8::1
 	assert_match '"packets":2,' "$(ip netns exec "$B" tectl -j show label 100)"
 	assert_match '100/7/EL +eth0 +10.0.0.2 +up' "$(te show route 2001:db8::/64)"
-	assert_eq $'1\n1\n2' "$(in_a cat /proc/sys/net/ipv{4,6}/conf/all/forwarding \
-		/proc/sys/net/ipv4/conf/eth0/rp_filter)"
+	assert_eq $'1\n1\n2\n1' "$(in_a cat /proc/sys/net/ipv{4,6}/conf/all/forwarding \
+		/proc/sys/net/ipv4/conf/eth0/{rp_filter,accept_local})"
 }
 
 test_shares_next_hops()
@@ -202,6 +207,27 @@ test_restores_the_ingress_device()
 	wait_for 30 shows 192.0.2.0/24 show routes
 }
 
+# Alternative names make each event so large that a few hundred fill the socket.
+test_catches_up_after_an_overrun()
+{
+	write 'ports: {late: }'
+	start
+	defer kill -CONT "$lsrd"
+	kill -STOP "$lsrd"
+	{
+		echo 'link add name noisy type veth peer name quiet'
+		printf 'link property add dev noisy altname %0120d\n' {1..200}
+		printf 'link set dev noisy txqueuelen %d\n' {1..700}
+		echo 'link delete dev noisy'
+		echo 'link add name late type veth peer name peer'
+	} | ip -n "$A" -batch -
+	defer ip -n "$A" link delete dev late
+	# shellcheck disable=SC2016
+	assert_match '[1-9]' "$(in_a awk 'NR > 1 { print $9 }' /proc/net/netlink)"
+	kill -CONT "$lsrd"
+	wait_for 30 shows late show ports
+}
+
 test_vrf()
 {
 	ip -n "$A" link add name red type vrf table 7 || skip "no VRF in this kernel"
@@ -225,6 +251,18 @@ test_unlisted_port_is_output_only()
 	shows '"ports":0,"nexthops":0' -j show summary
 }
 
+test_refills_a_reloaded_module()
+{
+	write "$PORT" "static-lsps: [$INGRESS, {in: 16, out: [200], $VIA}]"
+	start
+	wait_for 30 rmmod mpls_te
+	insmod "$TURNOUT_MODULE"
+	program_b
+	wait_for 30 shows 192.0.2.0/24 show routes
+	shows '200 +eth0' show labels
+	reaches 192.0.2.1
+}
+
 setup_ns A B
 ip -n "$A" -batch - <<EOF
 link add name eth0 up type veth peer name eth0 netns $B
@@ -239,6 +277,6 @@ address add 192.0.2.1/32 dev lo
 address add 2001:db8::1/128 dev lo
 EOF
 in_a tee /proc/sys/net/ipv4/conf/all/rp_filter <<<1 >/dev/null
-ip netns exec "$B" tectl -batch - <<<$'port add eth0\nlabel add 100'
+program_b
 
 run_tests "$@"

@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <unistd.h>
 
 #define LOOPBACK 1
 #define TAP_QUEUE 4096
@@ -71,6 +72,21 @@ void carrier(unsigned int n, bool on)
 	SYS(ioctl(rig->port[n].tap, TUNSETCARRIER, &value));
 }
 
+static void port_add(unsigned int n, uint32_t ifindex)
+{
+	port_address(n, ifindex);
+	request(MPLS_TE_CMD_PORT_ADD,
+		&(struct te_port){ .ifindex = ifindex, .has.owner = true });
+}
+
+void sink_add(unsigned int n)
+{
+	char device[IFNAMSIZ];
+
+	snprintf(device, sizeof(device), "eth%u", n);
+	port_add(n, dev_add(device, "dummy"));
+}
+
 struct router *router_new(unsigned int ports)
 {
 	struct error err;
@@ -87,13 +103,19 @@ struct router *router_new(unsigned int ports)
 	sysctl_set("ipv6/conf/default/accept_dad", 0);
 	sysctl_set("ipv6/auto_flowlabels", 0);
 	dev_up(LOOPBACK, true);
-	for (unsigned int n = 0; n < ports; n++) {
-		port_address(n, tap_add(n));
-		request(MPLS_TE_CMD_PORT_ADD,
-			&(struct te_port){ .ifindex = rig->port[n].ifindex,
-					   .has.owner = true });
-	}
+	for (unsigned int n = 0; n < ports; n++)
+		port_add(n, tap_add(n));
 	return rig;
+}
+
+void router_free(struct router *router)
+{
+	for (unsigned int n = 0; n < RIG_PORTS; n++)
+		if (router->port[n].tap)
+			close(router->port[n].tap);
+	te_close(router->te);
+	nl_close(router->rtnl);
+	close(router->netns);
 }
 
 void router_enter(struct router *router)

@@ -56,6 +56,10 @@ void router_join(struct router *a, struct router *b, unsigned int n);
 uint32_t tap_add(unsigned int n);
 void port_address(unsigned int n, uint32_t ifindex);
 void carrier(unsigned int n, bool on);
+/* Makes ethN a port that swallows whatever it is given. */
+void sink_add(unsigned int n);
+/* Lets go of a router other than the current one, and so ends it. */
+void router_free(struct router *router);
 
 /*
  * Requests that must succeed, from the members of a struct te_KIND. They yield
@@ -94,6 +98,14 @@ void expect_no_event(struct te *te);
 /* From the peer to the router; the raw form has its own Ethernet header. */
 void inject(unsigned int n, const struct frame *frame);
 void inject_raw(unsigned int n, const struct frame *frame);
+/*
+ * Injects one frame over and over from another thread, until stopped or the
+ * deadline. Stopping tells how many the tap took.
+ */
+struct flood *flood_start(unsigned int n, const struct frame *frame);
+/* Returns once it has tried some more. */
+void flood_continue(struct flood *flood);
+uint64_t flood_stop(struct flood *flood);
 /* What the router sent next, if anything, with its Ethernet header. */
 struct frame *take_raw(unsigned int n);
 /*
@@ -122,6 +134,8 @@ uint64_t take_drops(void);
 /* A socket bound to an address and UDP_PORT, and one connected likewise. */
 int bound(int type, const char *addr);
 int connected(int type, const char *addr);
+/* Sends the payload of a udp() from a bound socket; returns as send() does. */
+ssize_t send_datagram(int fd, const struct frame *packet);
 /* The socket gets the payload of this udp(), which came with that TTL. */
 void expect_datagram(int fd, const struct frame *packet);
 

@@ -65,6 +65,15 @@ class _Reader:
         return mapping
 
 
+def _hint(text: str, line: int) -> str:
+    """Name a blank that cannot be seen, on the line or the one before."""
+    near = "".join(text.splitlines()[max(line - 2, 0) : line])
+    for blank, name in (("\t", "tab"), ("\xa0", "no-break space")):
+        if blank in near:
+            return f"; replace the {name} with a space"
+    return ""
+
+
 def load(path: Path) -> Any:
     """Read a file as Mappings, lists and Texts; None if it is empty."""
     data = read_bytes(path)
@@ -80,7 +89,8 @@ def load(path: Path) -> Any:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         problem = ", ".join(filter(None, (error.context, error.problem)))
-        raise LabError(f"{path}:{line}: {problem}") from None
+        hint = _hint(text, line)
+        raise LabError(f"{path}:{line}: {problem}{hint}") from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise LabError(f"{path}:{line}: {error.reason}") from None

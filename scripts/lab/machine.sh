@@ -53,21 +53,33 @@ running()
 		[[ $identity == "$pid $started" ]]
 }
 
+# Sleeps without a process, by reading a pipe that nobody writes to.
+nap()
+{
+	read -rt 0.05 <> <(:) || true
+}
+
+# start NAME COMMAND...: as $!, with a log, and a note by which to end it.
+start()
+{
+	setsid "${@:2}" </dev/null >"$RUNDIR/$1.log" 2>&1 &
+	! identify $! || echo "$identity" >"$RUNDIR/$1.process"
+}
+
 start_daemon()
 {
-	local daemon=$RUNDIR/$1 deadline=$((SECONDS + 120))
+	local deadline=$((SECONDS + 120)) daemon
 
-	setsid "$1" -c "$RUNDIR/turnout.yaml" -r "$RUNDIR" \
-		</dev/null >"$daemon.log" 2>&1 &
-	identify $! && echo "$identity" >"$daemon.process"
+	start "$1" "$1" -c "$RUNDIR/turnout.yaml" -r "$RUNDIR"
+	daemon=$!
 	# A daemon answers once its configuration is in force.
-	until [[ -S $daemon.sock ]] &&
+	until [[ -S $RUNDIR/$1.sock ]] &&
 	      tectl -r "$RUNDIR" show daemons &>/dev/null; do
-		if ! identify $! || ((SECONDS > deadline)); then
+		if ! identify "$daemon" || ((SECONDS > deadline)); then
 			die "$1 did not start on ${RUNDIR##*/}:" \
-			    "$(<"$daemon.log")"
+			    "$(<"$RUNDIR/$1.log")"
 		fi
-		sleep 0.05
+		nap
 	done
 }
 
@@ -78,41 +90,33 @@ build_wire()
 	tc -batch "$lab/wire.tc"
 }
 
+# In new mount and UTS namespaces, which the anchor keeps for later commands.
 build_router()
 {
 	local daemon
+
+	RUNDIR=$lab/routers/$1
+	echo "$1" >/proc/sys/kernel/hostname
+	mount --no-mtab --bind "$lab/hosts" /etc/hosts
+	mount --no-mtab --bind -o X-mount.mkdir "$RUNDIR" /run/turnout
+	start anchor sleep infinity
 
 	set_all 1 /proc/sys/net/ipv{4,6}/conf/all/forwarding
 	# Replies need not come back by the port that the request left by.
 	set_all 0 /proc/sys/net/ipv4/conf/*/rp_filter
 	set_all 0 /proc/sys/net/ipv6/conf/*/accept_dad
 	ip -batch "$RUNDIR/router.ip"
-	while read -r daemon; do
+	for daemon in $(<"$RUNDIR/daemons"); do
 		start_daemon "$daemon"
-	done <"$RUNDIR/daemons"
+	done
 }
 
-# Becomes this script again, on a router, to carry out an action there.
-on_router()
-{
-	export RUNDIR=$lab/routers/$1
-	shift
-	exec ip netns exec "$wire.${RUNDIR##*/}" unshare --uts \
-		bash "$self" "$lab" settle_in "$@"
-}
-
-settle_in()
-{
-	echo "${RUNDIR##*/}" >/proc/sys/kernel/hostname
-	"$@"
-}
-
+# run ROUTER COMMAND...
 run()
 {
-	# `ip netns exec` has given us a mount namespace of our own.
-	mount --no-mtab --bind "$lab/hosts" /etc/hosts
-	mount --no-mtab --bind -o X-mount.mkdir "$RUNDIR" /run/turnout
-	exec -- "$@"
+	running "$lab/routers/$1/anchor.process" ||
+		die "$1 has stopped; take the lab down and up again"
+	exec nsenter --target "$pid" --net --mount --uts --wdns="$PWD" -- "${@:2}"
 }
 
 up()
@@ -124,7 +128,8 @@ up()
 	printf 'netns add %s\n' "$wire" "${routers[@]/#/$wire.}" | ip -batch -
 	ip netns exec "$wire" bash "$self" "$lab" build_wire
 	for router in "${routers[@]}"; do
-		on_router "$router" build_router &
+		ip netns exec "$wire.$router" unshare --uts \
+			bash "$self" "$lab" build_router "$router" &
 		jobs+=($!)
 		((${#jobs[@]} < 4)) && continue
 		wait "${jobs[0]}" || failed=1
@@ -149,7 +154,7 @@ down()
 	for file in "$lab"/routers/*/*.process; do
 		while running "$file"; do
 			((SECONDS < deadline)) || kill -KILL "$pid" || true
-			sleep 0.05
+			nap
 		done
 	done
 	[[ -e $lab/made-namespaces ]] || return 0

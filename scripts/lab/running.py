@@ -127,7 +127,7 @@ class Lab:
     def command(self, router: str, *words: str, tty: bool = False) -> list[str]:
         """The command line that runs words on a router."""
         name = self.network.router(router).name
-        return self.machine.agent("on_router", name, "run", *words, tty=tty)
+        return self.machine.agent("run", name, *words, tty=tty)
 
     def run(self, router: str, *words: str) -> str:
         return output(self.command(router, *words))

@@ -1,0 +1,51 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# telab in a VM, and the demo's steps on a backbone of three routers.
+
+# shellcheck source=selftests/lib.sh
+. "${0%/*}/../lib.sh"
+
+export TELAB_NAME=demo-test-$$
+TELAB_DIR=$(mktemp -d)
+export TELAB_DIR
+defer rm -rf "$TELAB_DIR"
+defer eval 'telab down 2>/dev/null'
+
+telab()
+{
+	"$TOP/scripts/telab" "$@"
+}
+
+demo()
+{
+	"$TOP/scripts/demo" --keep --name "$TELAB_NAME"
+}
+
+test_traffic_rides_lsps_from_coast_to_coast()
+{
+	local said
+
+	cat >"$TMP/lab.yaml" <<-END
+	nodes: [{name: seattle}, {name: denver}, {name: new-york}]
+	links: [{a: seattle, b: denver}, {a: denver, b: new-york}]
+	END
+	telab up "$TMP/lab.yaml"
+	said=$(demo)
+	assert_match 'denver +swap 2003 for 3003' "$said"
+	assert_match 'MiB of TCP rode LSPs from seattle to new-york' "$said"
+}
+
+test_the_demo_fails_if_traffic_does_not_arrive()
+{
+	telab cut denver new-york --silent
+	assert_fails 'ping failed on seattle' demo
+}
+
+test_down_ends_the_vm()
+{
+	telab down
+	assert_fails '' "$TOP/scripts/vm" --running "telab-$TELAB_NAME"
+}
+
+run_tests "$@"

@@ -27,6 +27,8 @@ static void *pour(void *arg)
 			flood->taken += write(flood->tap, flood->frame->data,
 					      flood->frame->len) > 0;
 		flood->tried += BURST;
+		/* Or every grace period would wait for the scheduler's tick. */
+		usleep(100);
 	}
 	return NULL;
 }

@@ -109,10 +109,7 @@ TEST(a_capture_on_the_device_sees_forwarded_packets)
 	fd = SYS(socket(AF_PACKET, SOCK_DGRAM | SOCK_NONBLOCK, 0));
 	SYS(bind(fd, (struct sockaddr *)&on, sizeof(on)));
 	FORWARDS(udp(), mpls(udp(.ttl = 63), L(100, 63)));
-	/* IPv6 may have joined its multicast groups first. */
-	do
-		SYS(recv(fd, seen->data, seen->len, 0));
-	while (seen->data[0] >> 4 == 6);
+	SYS(recv(fd, seen->data, seen->len, 0));
 	expect_same(udp(.ttl = 63), seen);
 }
 

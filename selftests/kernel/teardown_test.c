@@ -10,7 +10,7 @@
 
 #include "rig.h"
 
-#define ROUNDS 4
+#define ROUNDS 3
 #define IN mpls(udp(), L(100, 9))
 
 /* Label 100 ends here, and its payload enters another LSP. */

@@ -10,11 +10,16 @@ import sys
 import unittest
 from pathlib import Path
 
+import yaml
+
 sys.path.insert(0, f"{os.environ['TURNOUT_LINUX']}/tools/net/ynl")
 from lib import NlError, YnlFamily
 
 SPEC = Path(__file__).parents[2] / "Documentation/netlink/specs/mpls_te.yaml"
 CLONE_NEWNET = 0x40000000
+
+# The parser that ynl asks for takes many seconds in an emulator.
+yaml.SafeLoader = yaml.CSafeLoader
 
 
 class Ynl(unittest.TestCase):
@@ -26,6 +31,7 @@ class Ynl(unittest.TestCase):
         cls.port = socket.if_nametoindex("eth0")
         # The linter checks the spec against its schema, which is slow here.
         cls.ynl = YnlFamily(str(SPEC), schema="")
+        # ynl cannot take events and replies on one socket.
         cls.events = YnlFamily(str(SPEC), schema="")
         cls.events.ntf_subscribe("config")
 

@@ -44,13 +44,10 @@ TEST(add_set_and_delete)
 
 TEST(a_refusal_explains_itself_and_changes_nothing)
 {
-	struct te *daemon;
-
 	router_new(2);
 	ADD(nexthop, .id = 1, VIA(1));
 	ADD(group, .id = 2, .members = TE_MEMBERS({ 1 }));
 	ADD(label, .in = 100, .out = TE_OUT(200), .nexthop = 2);
-	daemon = listener(MPLS_TE_MCGRP_CONFIG);
 
 	REFUSED(ENOENT, "9 does not exist", label, set, .in = 100,
 		.nexthop = 9);
@@ -74,7 +71,6 @@ TEST(a_refusal_explains_itself_and_changes_nothing)
 	REFUSED(ENOENT, "9 does not exist", group, set, .id = 2,
 		.members = TE_MEMBERS({ 1 }, { 9 }));
 
-	expect_no_event(daemon);
 	EXPECT_EQ(1, GET(nexthop, .id = 1).users);
 	FORWARDS(mpls(udp(), L(100, 9)), mpls(udp(), L(200, 8)));
 }
@@ -210,6 +206,7 @@ TEST(every_change_is_an_event)
 	ADD(label, LDP, .nexthop = 2);
 	EXPECT_EQ(100, EVENT(label, LABEL_NTF)->in);
 
+	REFUSED(EBUSY, "in use", group, del, .id = 2);
 	DEL(label, .in = 100);
 	EXPECT_EQ(100, EVENT(label, LABEL_DEL_NTF)->in);
 	DEL(range, LDP);

@@ -18,7 +18,7 @@ from lib import NlError, YnlFamily
 SPEC = Path(__file__).parents[2] / "Documentation/netlink/specs/mpls_te.yaml"
 CLONE_NEWNET = 0x40000000
 
-# The parser that ynl asks for takes many seconds in an emulator.
+# The parser that ynl asks for takes seconds in an emulator.
 yaml.SafeLoader = yaml.CSafeLoader
 
 

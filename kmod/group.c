@@ -109,7 +109,8 @@ static struct mte_hop *group_parse(struct mte_request *req)
 	int rem, err, n = 0;
 	struct nlattr *nla;
 
-	mte_for_each_attr(nla, req, MPLS_TE_A_GROUP_MEMBERS, rem) n++;
+	mte_for_each_attr(nla, req, MPLS_TE_A_GROUP_MEMBERS, rem)
+		n++;
 	if (!n || n > MPLS_TE_MAX_MEMBERS)
 		return ERR_PTR(mte_refuse(req->extack, n ? E2BIG : EINVAL,
 					  "a group has 1 to %u members",
@@ -119,8 +120,7 @@ static struct mte_hop *group_parse(struct mte_request *req)
 	if (!group)
 		return ERR_PTR(-ENOMEM);
 	group->hop.ops = &group_ops;
-	mte_for_each_attr(nla, req, MPLS_TE_A_GROUP_MEMBERS, rem)
-	{
+	mte_for_each_attr(nla, req, MPLS_TE_A_GROUP_MEMBERS, rem) {
 		err = add_member(req, group, nla);
 		if (err) {
 			group_release(req->tn, &group->hop);

@@ -67,6 +67,7 @@ static void enter(struct mte_net *tn, struct sk_buff *skb)
 	dev_sw_netstats_tx_add(skb->dev, pkt.volume.packets, pkt.volume.bytes);
 	pkt.ttl = protocol == htons(ETH_P_IP) ? ip_hdr(skb)->ttl :
 						ipv6_hdr(skb)->hop_limit;
+	mte_marking_start(&pkt.marking, mte_ip_phb(skb->data, protocol));
 
 	/*
 	 * This is how mpls_gso finds the payload. We offer no offloads to

@@ -5,6 +5,7 @@
 #include <linux/slab.h>
 
 #include "label.h"
+#include "map.h"
 #include "nhlfe.h"
 #include "range.h"
 
@@ -47,6 +48,13 @@ static int make_leaf(struct mte_net *tn, u32 in)
 	return leaf ? 0 : -ENOMEM;
 }
 
+static void label_release(struct mte_label *label)
+{
+	if (label->nexthop)
+		mte_nexthop_put(label->nexthop);
+	mte_map_put(label->map);
+}
+
 static void store(struct mte_net *tn, u32 in, struct mte_label *label)
 {
 	struct mte_leaf *leaf = mte_deref(tn, tn->leaves[in >> MTE_LEAF_BITS]);
@@ -54,8 +62,8 @@ static void store(struct mte_net *tn, u32 in, struct mte_label *label)
 	int change;
 
 	old = mte_replace(tn, leaf->labels[in % MTE_LEAF_SIZE], label);
-	if (old && old->nexthop)
-		mte_nexthop_put(old->nexthop);
+	if (old)
+		label_release(old);
 	change = !!label - !!old;
 	tn->leaf_used[in >> MTE_LEAF_BITS] += change;
 	mte_range_account(tn, in, change);
@@ -157,14 +165,17 @@ static struct mte_label *label_parse(struct mte_request *req)
 		return ERR_PTR(-ENOMEM);
 	label->object = req->object;
 	label->pipe = mte_get_uint(req->attrs[MPLS_TE_A_LABEL_TTL], 0);
+	label->model = mte_get_uint(req->attrs[MPLS_TE_A_LABEL_MODEL], 0);
 	label->n_out = n;
 	memcpy(label->out, out, n * sizeof(*out));
-	err = parse_target(req, label);
-	if (err) {
-		kfree(label);
-		return ERR_PTR(err);
-	}
-	return label;
+	label->map = mte_map_get(req, MPLS_TE_A_LABEL_MAP);
+	err = PTR_ERR_OR_ZERO(label->map) ?: parse_target(req, label);
+	if (!err)
+		return label;
+	if (!IS_ERR(label->map))
+		mte_map_put(label->map);
+	kfree(label);
+	return ERR_PTR(err);
 }
 
 static struct mte_object *label_write(struct mte_request *req)
@@ -179,8 +190,7 @@ static struct mte_object *label_write(struct mte_request *req)
 	else if (!make_leaf(req->tn, label->object.key))
 		label->counter = take_counter(req->tn, label->object.key);
 	if (!label->counter) {
-		if (label->nexthop)
-			mte_nexthop_put(label->nexthop);
+		label_release(label);
 		kfree(label);
 		return ERR_PTR(-ENOMEM);
 	}
@@ -221,6 +231,8 @@ static int label_fill(struct sk_buff *skb, struct mte_net *tn,
 	       (label->device &&
 		nla_put_u32(skb, MPLS_TE_A_LABEL_DEVICE, label->device)) ||
 	       nla_put_u8(skb, MPLS_TE_A_LABEL_TTL, label->pipe) ||
+	       mte_map_fill(skb, MPLS_TE_A_LABEL_MAP, label->map) ||
+	       mte_put_given(skb, MPLS_TE_A_LABEL_MODEL, label->model) ||
 	       mte_counter_put(skb, MPLS_TE_A_LABEL_PACKETS,
 			       MPLS_TE_A_LABEL_BYTES, label->counter);
 }

@@ -11,9 +11,11 @@
  * @object: keyed by the incoming label
  * @nexthop: where the packet goes on, or NULL to pop and handle it here
  * @counter: what arrived; handed on to the entry that replaces this
+ * @map: what EXP means, in the incoming label and in @out
  * @rcu: for freeing
  * @device: the ifindex that a popped packet seems to arrive on, or 0
  * @pipe: the TTL model is pipe rather than uniform
+ * @model: the DiffServ model
  * @n_out: how many labels take the place of the incoming one
  * @out: those labels, outermost first
  *
@@ -23,9 +25,11 @@ struct mte_label {
 	struct mte_object object;
 	struct mte_nexthop *nexthop;
 	struct mte_counter __percpu *counter;
+	struct mte_map *map;
 	struct rcu_head rcu;
 	u32 device;
 	bool pipe;
+	u8 model;
 	u8 n_out;
 	u32 out[];
 };

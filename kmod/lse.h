@@ -41,6 +41,11 @@ static inline u32 lse_with_ttl(u32 lse, u8 ttl)
 	return (lse & ~MPLS_LS_TTL_MASK) | ttl;
 }
 
+static inline u32 lse_with_exp(u32 lse, u8 exp)
+{
+	return (lse & ~MPLS_LS_TC_MASK) | exp << MPLS_LS_TC_SHIFT;
+}
+
 static inline u32 lse_load(const void *at)
 {
 	return get_unaligned_be32(at);

@@ -7,12 +7,15 @@
 
 #include "ingress.h"
 #include "label.h"
+#include "map.h"
+#include "meter.h"
 #include "neigh.h"
 #include "netlink.h"
 #include "nexthop.h"
 #include "port.h"
 #include "range.h"
 #include "stats.h"
+#include "table.h"
 
 unsigned int mte_net_id __read_mostly;
 
@@ -35,6 +38,9 @@ static int __net_init net_init(struct net *net)
 	mutex_init(&tn->lock);
 	xa_init_flags(&tn->nexthops, XA_FLAGS_ALLOC1 | XA_FLAGS_ACCOUNT);
 	xa_init_flags(&tn->ports, XA_FLAGS_ACCOUNT);
+	INIT_LIST_HEAD(&tn->maps);
+	mte_table_init(&tn->meters, "meter", MPLS_TE_MAX_METERS);
+	mte_accounts_init(tn);
 	mte_neigh_net_init(tn);
 	limit_init(&tn->icmp_limit);
 	limit_init(&tn->punt_limit);
@@ -53,8 +59,10 @@ static void __net_exit net_exit(struct net *net)
 	mte_labels_destroy(tn);
 	mte_ranges_destroy(tn);
 	mte_nexthops_destroy(tn);
+	mte_meters_destroy(tn);
 	mutex_unlock(&tn->lock);
 	cancel_delayed_work_sync(&tn->neigh_work);
+	mte_accounts_exit(tn);
 	xa_destroy(&tn->ports);
 	mutex_destroy(&tn->lock);
 	free_percpu(tn->stats);
@@ -103,6 +111,7 @@ static int __init mte_init(void)
 
 	/* insmod follows no soft dependency, and bulk TCP needs this one. */
 	request_module("mpls_gso");
+	mte_maps_init();
 
 	for (i = 0; i < ARRAY_SIZE(parts); i++) {
 		err = parts[i].init();

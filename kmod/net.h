@@ -21,7 +21,24 @@ enum mte_kind_id {
 	MTE_GROUP,
 	MTE_LABEL,
 	MTE_RANGE,
+	MTE_METER,
+	MTE_RESERVATION,
+	MTE_FLOW,
 	MTE_KINDS,
+};
+
+/**
+ * struct mte_table - the objects of one kind, by ID
+ * @objects: each a struct mte_object
+ * @name: of the kind, for error messages
+ * @size: how many there are
+ * @limit: how many there may be
+ * @next_id: where the search for a free ID goes on
+ */
+struct mte_table {
+	struct xarray objects;
+	const char *name;
+	u32 size, limit, next_id;
 };
 
 /**
@@ -39,6 +56,12 @@ enum mte_kind_id {
  * @neighs: gateways by port and address
  * @n_neighs: how many there are
  * @neigh_work: keeps them resolved
+ * @maps: the EXP maps in use, but for the standard one
+ * @meters: meters
+ * @reservations: reservations
+ * @flows: admitted flows
+ * @sample_work: measures the ports
+ * @congestion_work: announces that congestion has begun
  * @generation: counts changes, so that a dump can tell that it met one
  * @count: how many objects of each kind each owner has
  * @icmp_limit: bounds the ICMP errors that label switching causes
@@ -59,6 +82,12 @@ struct mte_net {
 	DECLARE_HASHTABLE(neighs, 8);
 	unsigned int n_neighs;
 	struct delayed_work neigh_work;
+	struct list_head maps;
+	struct mte_table meters;
+	struct mte_table reservations;
+	struct mte_table flows;
+	struct delayed_work sample_work;
+	struct work_struct congestion_work;
 	u32 generation[MTE_KINDS];
 	u32 count[MTE_KINDS][MTE_OWNERS];
 

@@ -5,6 +5,21 @@
 #include "netlink-gen.h"
 
 /* Integer value ranges */
+static const struct netlink_range_validation mpls_te_a_port_capacity_range = {
+	.min	= 1000ULL,
+	.max	= MPLS_TE_MAX_RATE,
+};
+
+static const struct netlink_range_validation mpls_te_a_port_buffer_range = {
+	.min	= 100000ULL,
+	.max	= 1000000000ULL,
+};
+
+static const struct netlink_range_validation mpls_te_a_port_congestion_threshold_range = {
+	.min	= 100000ULL,
+	.max	= 1000000000ULL,
+};
+
 static const struct netlink_range_validation mpls_te_a_nexthop_id_range = {
 	.min	= 1ULL,
 	.max	= MPLS_TE_ID_MAX,
@@ -15,6 +30,11 @@ static const struct netlink_range_validation mpls_te_a_nexthop_out_range = {
 };
 
 static const struct netlink_range_validation mpls_te_a_nexthop_next_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_nexthop_meter_range = {
 	.min	= 1ULL,
 	.max	= MPLS_TE_ID_MAX,
 };
@@ -52,21 +72,91 @@ static const struct netlink_range_validation mpls_te_a_range_last_range = {
 	.max	= MPLS_TE_LABEL_MAX,
 };
 
+static const struct netlink_range_validation mpls_te_a_meter_id_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_meter_cir_range = {
+	.min	= 1000ULL,
+	.max	= MPLS_TE_MAX_RATE,
+};
+
+static const struct netlink_range_validation mpls_te_a_meter_pir_range = {
+	.min	= 1000ULL,
+	.max	= MPLS_TE_MAX_RATE,
+};
+
+static const struct netlink_range_validation mpls_te_a_meter_cbs_range = {
+	.min	= 64ULL,
+	.max	= 1000000000ULL,
+};
+
+static const struct netlink_range_validation mpls_te_a_meter_pbs_range = {
+	.min	= 64ULL,
+	.max	= 1000000000ULL,
+};
+
+static const struct netlink_range_validation mpls_te_a_reservation_id_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_reservation_bandwidth_range = {
+	.max	= MPLS_TE_MAX_RATE,
+};
+
+static const struct netlink_range_validation mpls_te_a_flow_id_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_flow_rate_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_MAX_RATE,
+};
+
 const struct nla_policy mpls_te_member_nl_policy[MPLS_TE_A_MEMBER_WEIGHT + 1] = {
 	[MPLS_TE_A_MEMBER_NEXTHOP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_member_nexthop_range),
 	[MPLS_TE_A_MEMBER_WEIGHT] = NLA_POLICY_MIN(NLA_U16, 1),
 };
 
-static const struct nla_policy mpls_te_port_add_nl_policy[MPLS_TE_A_PORT_OUTPUT_ONLY + 1] = {
+static const struct nla_policy mpls_te_port_add_nl_policy[MPLS_TE_A_PORT_ALPHA + 1] = {
 	[MPLS_TE_A_PORT_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 	[MPLS_TE_A_PORT_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_PORT_OUTPUT_ONLY] = { .type = NLA_FLAG, },
+	[MPLS_TE_A_PORT_CAPACITY] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_port_capacity_range),
+	[MPLS_TE_A_PORT_QUEUES] = NLA_POLICY_MAX(NLA_U8, 1),
+	[MPLS_TE_A_PORT_EF_SHARE] = NLA_POLICY_RANGE(NLA_U8, 1, 100),
+	[MPLS_TE_A_PORT_WEIGHT_BE] = NLA_POLICY_RANGE(NLA_U16, 1, 1000),
+	[MPLS_TE_A_PORT_WEIGHT_AF1] = NLA_POLICY_RANGE(NLA_U16, 1, 1000),
+	[MPLS_TE_A_PORT_WEIGHT_AF2] = NLA_POLICY_RANGE(NLA_U16, 1, 1000),
+	[MPLS_TE_A_PORT_WEIGHT_AF3] = NLA_POLICY_RANGE(NLA_U16, 1, 1000),
+	[MPLS_TE_A_PORT_WEIGHT_AF4] = NLA_POLICY_RANGE(NLA_U16, 1, 1000),
+	[MPLS_TE_A_PORT_BUFFER] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_port_buffer_range),
+	[MPLS_TE_A_PORT_CONGESTION_THRESHOLD] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_port_congestion_threshold_range),
+	[MPLS_TE_A_PORT_SUBSCRIPTION] = NLA_POLICY_RANGE(NLA_U16, 1, 10000),
+	[MPLS_TE_A_PORT_UPDATE_THRESHOLD] = NLA_POLICY_RANGE(NLA_U8, 1, 100),
+	[MPLS_TE_A_PORT_ALPHA] = NLA_POLICY_RANGE(NLA_U16, 101, 10000),
 };
 
-static const struct nla_policy mpls_te_port_set_nl_policy[MPLS_TE_A_PORT_OUTPUT_ONLY + 1] = {
+static const struct nla_policy mpls_te_port_set_nl_policy[MPLS_TE_A_PORT_ALPHA + 1] = {
 	[MPLS_TE_A_PORT_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 	[MPLS_TE_A_PORT_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_PORT_OUTPUT_ONLY] = { .type = NLA_FLAG, },
+	[MPLS_TE_A_PORT_CAPACITY] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_port_capacity_range),
+	[MPLS_TE_A_PORT_QUEUES] = NLA_POLICY_MAX(NLA_U8, 1),
+	[MPLS_TE_A_PORT_EF_SHARE] = NLA_POLICY_RANGE(NLA_U8, 1, 100),
+	[MPLS_TE_A_PORT_WEIGHT_BE] = NLA_POLICY_RANGE(NLA_U16, 1, 1000),
+	[MPLS_TE_A_PORT_WEIGHT_AF1] = NLA_POLICY_RANGE(NLA_U16, 1, 1000),
+	[MPLS_TE_A_PORT_WEIGHT_AF2] = NLA_POLICY_RANGE(NLA_U16, 1, 1000),
+	[MPLS_TE_A_PORT_WEIGHT_AF3] = NLA_POLICY_RANGE(NLA_U16, 1, 1000),
+	[MPLS_TE_A_PORT_WEIGHT_AF4] = NLA_POLICY_RANGE(NLA_U16, 1, 1000),
+	[MPLS_TE_A_PORT_BUFFER] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_port_buffer_range),
+	[MPLS_TE_A_PORT_CONGESTION_THRESHOLD] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_port_congestion_threshold_range),
+	[MPLS_TE_A_PORT_SUBSCRIPTION] = NLA_POLICY_RANGE(NLA_U16, 1, 10000),
+	[MPLS_TE_A_PORT_UPDATE_THRESHOLD] = NLA_POLICY_RANGE(NLA_U8, 1, 100),
+	[MPLS_TE_A_PORT_ALPHA] = NLA_POLICY_RANGE(NLA_U16, 101, 10000),
 };
 
 static const struct nla_policy mpls_te_port_del_nl_policy[MPLS_TE_A_PORT_OWNER + 1] = {
@@ -79,7 +169,7 @@ static const struct nla_policy mpls_te_port_get_nl_policy[MPLS_TE_A_PORT_OWNER +
 	[MPLS_TE_A_PORT_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 
-static const struct nla_policy mpls_te_nexthop_add_nl_policy[MPLS_TE_A_NEXTHOP_ENTROPY + 1] = {
+static const struct nla_policy mpls_te_nexthop_add_nl_policy[MPLS_TE_A_NEXTHOP_MODEL + 1] = {
 	[MPLS_TE_A_NEXTHOP_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_id_range),
 	[MPLS_TE_A_NEXTHOP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_NEXTHOP_OUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_out_range),
@@ -89,9 +179,14 @@ static const struct nla_policy mpls_te_nexthop_add_nl_policy[MPLS_TE_A_NEXTHOP_E
 	[MPLS_TE_A_NEXTHOP_NEXT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_next_range),
 	[MPLS_TE_A_NEXTHOP_TTL] = NLA_POLICY_MAX(NLA_U8, 1),
 	[MPLS_TE_A_NEXTHOP_ENTROPY] = { .type = NLA_FLAG, },
+	[MPLS_TE_A_NEXTHOP_MAP] = NLA_POLICY_MAX(NLA_U8, 3),
+	[MPLS_TE_A_NEXTHOP_CLASS] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_NEXTHOP_PHBS] = NLA_POLICY_MAX(NLA_U8, 16),
+	[MPLS_TE_A_NEXTHOP_METER] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_meter_range),
+	[MPLS_TE_A_NEXTHOP_MODEL] = NLA_POLICY_MAX(NLA_U8, 2),
 };
 
-static const struct nla_policy mpls_te_nexthop_set_nl_policy[MPLS_TE_A_NEXTHOP_ENTROPY + 1] = {
+static const struct nla_policy mpls_te_nexthop_set_nl_policy[MPLS_TE_A_NEXTHOP_MODEL + 1] = {
 	[MPLS_TE_A_NEXTHOP_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_id_range),
 	[MPLS_TE_A_NEXTHOP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_NEXTHOP_OUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_out_range),
@@ -101,6 +196,11 @@ static const struct nla_policy mpls_te_nexthop_set_nl_policy[MPLS_TE_A_NEXTHOP_E
 	[MPLS_TE_A_NEXTHOP_NEXT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_next_range),
 	[MPLS_TE_A_NEXTHOP_TTL] = NLA_POLICY_MAX(NLA_U8, 1),
 	[MPLS_TE_A_NEXTHOP_ENTROPY] = { .type = NLA_FLAG, },
+	[MPLS_TE_A_NEXTHOP_MAP] = NLA_POLICY_MAX(NLA_U8, 3),
+	[MPLS_TE_A_NEXTHOP_CLASS] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_NEXTHOP_PHBS] = NLA_POLICY_MAX(NLA_U8, 16),
+	[MPLS_TE_A_NEXTHOP_METER] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_meter_range),
+	[MPLS_TE_A_NEXTHOP_MODEL] = NLA_POLICY_MAX(NLA_U8, 2),
 };
 
 static const struct nla_policy mpls_te_nexthop_del_nl_policy[MPLS_TE_A_NEXTHOP_OWNER + 1] = {
@@ -137,22 +237,30 @@ static const struct nla_policy mpls_te_group_get_nl_policy[MPLS_TE_A_GROUP_OWNER
 	[MPLS_TE_A_GROUP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 
-static const struct nla_policy mpls_te_label_add_nl_policy[MPLS_TE_A_LABEL_TTL + 1] = {
+static const struct nla_policy mpls_te_label_add_nl_policy[MPLS_TE_A_LABEL_MODEL + 1] = {
 	[MPLS_TE_A_LABEL_IN] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_in_range),
 	[MPLS_TE_A_LABEL_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_LABEL_OUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_out_range),
 	[MPLS_TE_A_LABEL_NEXTHOP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_nexthop_range),
 	[MPLS_TE_A_LABEL_DEVICE] = NLA_POLICY_MIN(NLA_U32, 1),
 	[MPLS_TE_A_LABEL_TTL] = NLA_POLICY_MAX(NLA_U8, 1),
+	[MPLS_TE_A_LABEL_MAP] = NLA_POLICY_MAX(NLA_U8, 3),
+	[MPLS_TE_A_LABEL_CLASS] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_LABEL_PHBS] = NLA_POLICY_MAX(NLA_U8, 16),
+	[MPLS_TE_A_LABEL_MODEL] = NLA_POLICY_MAX(NLA_U8, 2),
 };
 
-static const struct nla_policy mpls_te_label_set_nl_policy[MPLS_TE_A_LABEL_TTL + 1] = {
+static const struct nla_policy mpls_te_label_set_nl_policy[MPLS_TE_A_LABEL_MODEL + 1] = {
 	[MPLS_TE_A_LABEL_IN] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_in_range),
 	[MPLS_TE_A_LABEL_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_LABEL_OUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_out_range),
 	[MPLS_TE_A_LABEL_NEXTHOP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_nexthop_range),
 	[MPLS_TE_A_LABEL_DEVICE] = NLA_POLICY_MIN(NLA_U32, 1),
 	[MPLS_TE_A_LABEL_TTL] = NLA_POLICY_MAX(NLA_U8, 1),
+	[MPLS_TE_A_LABEL_MAP] = NLA_POLICY_MAX(NLA_U8, 3),
+	[MPLS_TE_A_LABEL_CLASS] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_LABEL_PHBS] = NLA_POLICY_MAX(NLA_U8, 16),
+	[MPLS_TE_A_LABEL_MODEL] = NLA_POLICY_MAX(NLA_U8, 2),
 };
 
 static const struct nla_policy mpls_te_label_del_nl_policy[MPLS_TE_A_LABEL_OWNER + 1] = {
@@ -186,27 +294,127 @@ static const struct nla_policy mpls_te_range_get_nl_policy[MPLS_TE_A_RANGE_OWNER
 };
 
 static const struct nla_policy mpls_te_drops_get_nl_policy[MPLS_TE_A_DROPS_REASON + 1] = {
-	[MPLS_TE_A_DROPS_REASON] = NLA_POLICY_MAX(NLA_U8, 14),
+	[MPLS_TE_A_DROPS_REASON] = NLA_POLICY_MAX(NLA_U8, 15),
 };
 
 static const struct nla_policy mpls_te_summary_get_nl_policy[MPLS_TE_A_SUMMARY_OWNER + 1] = {
 	[MPLS_TE_A_SUMMARY_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 
+static const struct nla_policy mpls_te_meter_add_nl_policy[MPLS_TE_A_METER_PBS + 1] = {
+	[MPLS_TE_A_METER_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_meter_id_range),
+	[MPLS_TE_A_METER_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_METER_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
+	[MPLS_TE_A_METER_CIR] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_meter_cir_range),
+	[MPLS_TE_A_METER_PIR] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_meter_pir_range),
+	[MPLS_TE_A_METER_CBS] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_meter_cbs_range),
+	[MPLS_TE_A_METER_PBS] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_meter_pbs_range),
+};
+
+static const struct nla_policy mpls_te_meter_set_nl_policy[MPLS_TE_A_METER_PBS + 1] = {
+	[MPLS_TE_A_METER_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_meter_id_range),
+	[MPLS_TE_A_METER_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_METER_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
+	[MPLS_TE_A_METER_CIR] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_meter_cir_range),
+	[MPLS_TE_A_METER_PIR] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_meter_pir_range),
+	[MPLS_TE_A_METER_CBS] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_meter_cbs_range),
+	[MPLS_TE_A_METER_PBS] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_meter_pbs_range),
+};
+
+static const struct nla_policy mpls_te_meter_del_nl_policy[MPLS_TE_A_METER_OWNER + 1] = {
+	[MPLS_TE_A_METER_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_meter_id_range),
+	[MPLS_TE_A_METER_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
+static const struct nla_policy mpls_te_meter_get_nl_policy[MPLS_TE_A_METER_OWNER + 1] = {
+	[MPLS_TE_A_METER_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_meter_id_range),
+	[MPLS_TE_A_METER_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
+static const struct nla_policy mpls_te_reservation_add_nl_policy[MPLS_TE_A_RESERVATION_RISK + 1] = {
+	[MPLS_TE_A_RESERVATION_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_reservation_id_range),
+	[MPLS_TE_A_RESERVATION_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_RESERVATION_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
+	[MPLS_TE_A_RESERVATION_PORT] = NLA_POLICY_MIN(NLA_U32, 1),
+	[MPLS_TE_A_RESERVATION_BANDWIDTH] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_reservation_bandwidth_range),
+	[MPLS_TE_A_RESERVATION_SETUP] = NLA_POLICY_MAX(NLA_U8, 7),
+	[MPLS_TE_A_RESERVATION_HOLD] = NLA_POLICY_MAX(NLA_U8, 7),
+	[MPLS_TE_A_RESERVATION_SHARE] = NLA_POLICY_MIN(NLA_U32, 1),
+	[MPLS_TE_A_RESERVATION_RISK] = NLA_POLICY_MIN(NLA_U32, 1),
+};
+
+static const struct nla_policy mpls_te_reservation_set_nl_policy[MPLS_TE_A_RESERVATION_RISK + 1] = {
+	[MPLS_TE_A_RESERVATION_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_reservation_id_range),
+	[MPLS_TE_A_RESERVATION_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_RESERVATION_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
+	[MPLS_TE_A_RESERVATION_PORT] = NLA_POLICY_MIN(NLA_U32, 1),
+	[MPLS_TE_A_RESERVATION_BANDWIDTH] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_reservation_bandwidth_range),
+	[MPLS_TE_A_RESERVATION_SETUP] = NLA_POLICY_MAX(NLA_U8, 7),
+	[MPLS_TE_A_RESERVATION_HOLD] = NLA_POLICY_MAX(NLA_U8, 7),
+	[MPLS_TE_A_RESERVATION_SHARE] = NLA_POLICY_MIN(NLA_U32, 1),
+	[MPLS_TE_A_RESERVATION_RISK] = NLA_POLICY_MIN(NLA_U32, 1),
+};
+
+static const struct nla_policy mpls_te_reservation_del_nl_policy[MPLS_TE_A_RESERVATION_OWNER + 1] = {
+	[MPLS_TE_A_RESERVATION_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_reservation_id_range),
+	[MPLS_TE_A_RESERVATION_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
+static const struct nla_policy mpls_te_reservation_get_nl_policy[MPLS_TE_A_RESERVATION_OWNER + 1] = {
+	[MPLS_TE_A_RESERVATION_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_reservation_id_range),
+	[MPLS_TE_A_RESERVATION_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
+static const struct nla_policy mpls_te_flow_add_nl_policy[MPLS_TE_A_FLOW_RATE + 1] = {
+	[MPLS_TE_A_FLOW_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_flow_id_range),
+	[MPLS_TE_A_FLOW_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_FLOW_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
+	[MPLS_TE_A_FLOW_PORT] = NLA_POLICY_MIN(NLA_U32, 1),
+	[MPLS_TE_A_FLOW_CLASS] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_FLOW_RATE] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_flow_rate_range),
+};
+
+static const struct nla_policy mpls_te_flow_set_nl_policy[MPLS_TE_A_FLOW_RATE + 1] = {
+	[MPLS_TE_A_FLOW_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_flow_id_range),
+	[MPLS_TE_A_FLOW_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_FLOW_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
+	[MPLS_TE_A_FLOW_PORT] = NLA_POLICY_MIN(NLA_U32, 1),
+	[MPLS_TE_A_FLOW_CLASS] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_FLOW_RATE] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_flow_rate_range),
+};
+
+static const struct nla_policy mpls_te_flow_del_nl_policy[MPLS_TE_A_FLOW_OWNER + 1] = {
+	[MPLS_TE_A_FLOW_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_flow_id_range),
+	[MPLS_TE_A_FLOW_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
+static const struct nla_policy mpls_te_flow_get_nl_policy[MPLS_TE_A_FLOW_OWNER + 1] = {
+	[MPLS_TE_A_FLOW_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_flow_id_range),
+	[MPLS_TE_A_FLOW_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
+static const struct nla_policy mpls_te_bandwidth_get_nl_policy[MPLS_TE_A_BANDWIDTH_IFINDEX + 1] = {
+	[MPLS_TE_A_BANDWIDTH_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
+};
+
+static const struct nla_policy mpls_te_queues_get_nl_policy[MPLS_TE_A_QUEUES_IFINDEX + 1] = {
+	[MPLS_TE_A_QUEUES_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
+};
+
 /* Ops table for mpls_te */
-const struct genl_ops mpls_te_nl_ops[22] = {
+const struct genl_ops mpls_te_nl_ops[36] = {
 	{
 		.cmd		= MPLS_TE_CMD_PORT_ADD,
 		.doit		= mpls_te_nl_port_add_doit,
 		.policy		= mpls_te_port_add_nl_policy,
-		.maxattr	= MPLS_TE_A_PORT_OUTPUT_ONLY,
+		.maxattr	= MPLS_TE_A_PORT_ALPHA,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
 		.cmd		= MPLS_TE_CMD_PORT_SET,
 		.doit		= mpls_te_nl_port_set_doit,
 		.policy		= mpls_te_port_set_nl_policy,
-		.maxattr	= MPLS_TE_A_PORT_OUTPUT_ONLY,
+		.maxattr	= MPLS_TE_A_PORT_ALPHA,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
@@ -227,14 +435,14 @@ const struct genl_ops mpls_te_nl_ops[22] = {
 		.cmd		= MPLS_TE_CMD_NEXTHOP_ADD,
 		.doit		= mpls_te_nl_nexthop_add_doit,
 		.policy		= mpls_te_nexthop_add_nl_policy,
-		.maxattr	= MPLS_TE_A_NEXTHOP_ENTROPY,
+		.maxattr	= MPLS_TE_A_NEXTHOP_MODEL,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
 		.cmd		= MPLS_TE_CMD_NEXTHOP_SET,
 		.doit		= mpls_te_nl_nexthop_set_doit,
 		.policy		= mpls_te_nexthop_set_nl_policy,
-		.maxattr	= MPLS_TE_A_NEXTHOP_ENTROPY,
+		.maxattr	= MPLS_TE_A_NEXTHOP_MODEL,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
@@ -283,14 +491,14 @@ const struct genl_ops mpls_te_nl_ops[22] = {
 		.cmd		= MPLS_TE_CMD_LABEL_ADD,
 		.doit		= mpls_te_nl_label_add_doit,
 		.policy		= mpls_te_label_add_nl_policy,
-		.maxattr	= MPLS_TE_A_LABEL_TTL,
+		.maxattr	= MPLS_TE_A_LABEL_MODEL,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
 		.cmd		= MPLS_TE_CMD_LABEL_SET,
 		.doit		= mpls_te_nl_label_set_doit,
 		.policy		= mpls_te_label_set_nl_policy,
-		.maxattr	= MPLS_TE_A_LABEL_TTL,
+		.maxattr	= MPLS_TE_A_LABEL_MODEL,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
@@ -347,5 +555,103 @@ const struct genl_ops mpls_te_nl_ops[22] = {
 		.doit		= mpls_te_nl_summary_get_doit,
 		.policy		= mpls_te_summary_get_nl_policy,
 		.maxattr	= MPLS_TE_A_SUMMARY_OWNER,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_METER_ADD,
+		.doit		= mpls_te_nl_meter_add_doit,
+		.policy		= mpls_te_meter_add_nl_policy,
+		.maxattr	= MPLS_TE_A_METER_PBS,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_METER_SET,
+		.doit		= mpls_te_nl_meter_set_doit,
+		.policy		= mpls_te_meter_set_nl_policy,
+		.maxattr	= MPLS_TE_A_METER_PBS,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_METER_DEL,
+		.doit		= mpls_te_nl_meter_del_doit,
+		.policy		= mpls_te_meter_del_nl_policy,
+		.maxattr	= MPLS_TE_A_METER_OWNER,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_METER_GET,
+		.doit		= mpls_te_nl_meter_get_doit,
+		.dumpit		= mpls_te_nl_meter_get_dumpit,
+		.policy		= mpls_te_meter_get_nl_policy,
+		.maxattr	= MPLS_TE_A_METER_OWNER,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_RESERVATION_ADD,
+		.doit		= mpls_te_nl_reservation_add_doit,
+		.policy		= mpls_te_reservation_add_nl_policy,
+		.maxattr	= MPLS_TE_A_RESERVATION_RISK,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_RESERVATION_SET,
+		.doit		= mpls_te_nl_reservation_set_doit,
+		.policy		= mpls_te_reservation_set_nl_policy,
+		.maxattr	= MPLS_TE_A_RESERVATION_RISK,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_RESERVATION_DEL,
+		.doit		= mpls_te_nl_reservation_del_doit,
+		.policy		= mpls_te_reservation_del_nl_policy,
+		.maxattr	= MPLS_TE_A_RESERVATION_OWNER,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_RESERVATION_GET,
+		.doit		= mpls_te_nl_reservation_get_doit,
+		.dumpit		= mpls_te_nl_reservation_get_dumpit,
+		.policy		= mpls_te_reservation_get_nl_policy,
+		.maxattr	= MPLS_TE_A_RESERVATION_OWNER,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_FLOW_ADD,
+		.doit		= mpls_te_nl_flow_add_doit,
+		.policy		= mpls_te_flow_add_nl_policy,
+		.maxattr	= MPLS_TE_A_FLOW_RATE,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_FLOW_SET,
+		.doit		= mpls_te_nl_flow_set_doit,
+		.policy		= mpls_te_flow_set_nl_policy,
+		.maxattr	= MPLS_TE_A_FLOW_RATE,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_FLOW_DEL,
+		.doit		= mpls_te_nl_flow_del_doit,
+		.policy		= mpls_te_flow_del_nl_policy,
+		.maxattr	= MPLS_TE_A_FLOW_OWNER,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_FLOW_GET,
+		.doit		= mpls_te_nl_flow_get_doit,
+		.dumpit		= mpls_te_nl_flow_get_dumpit,
+		.policy		= mpls_te_flow_get_nl_policy,
+		.maxattr	= MPLS_TE_A_FLOW_OWNER,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_BANDWIDTH_GET,
+		.doit		= mpls_te_nl_bandwidth_get_doit,
+		.dumpit		= mpls_te_nl_bandwidth_get_dumpit,
+		.policy		= mpls_te_bandwidth_get_nl_policy,
+		.maxattr	= MPLS_TE_A_BANDWIDTH_IFINDEX,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_QUEUES_GET,
+		.doit		= mpls_te_nl_queues_get_doit,
+		.dumpit		= mpls_te_nl_queues_get_dumpit,
+		.policy		= mpls_te_queues_get_nl_policy,
+		.maxattr	= MPLS_TE_A_QUEUES_IFINDEX,
 	},
 };

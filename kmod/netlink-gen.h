@@ -11,7 +11,7 @@
 extern const struct nla_policy mpls_te_member_nl_policy[MPLS_TE_A_MEMBER_WEIGHT + 1];
 
 /* Ops table for mpls_te */
-extern const struct genl_ops mpls_te_nl_ops[22];
+extern const struct genl_ops mpls_te_nl_ops[36];
 
 int mpls_te_nl_port_add_doit(struct sk_buff *skb, struct genl_info *info);
 int mpls_te_nl_port_set_doit(struct sk_buff *skb, struct genl_info *info);
@@ -47,10 +47,39 @@ int mpls_te_nl_drops_get_doit(struct sk_buff *skb, struct genl_info *info);
 int mpls_te_nl_drops_get_dumpit(struct sk_buff *skb,
 				struct netlink_callback *cb);
 int mpls_te_nl_summary_get_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_meter_add_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_meter_set_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_meter_del_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_meter_get_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_meter_get_dumpit(struct sk_buff *skb,
+				struct netlink_callback *cb);
+int mpls_te_nl_reservation_add_doit(struct sk_buff *skb,
+				    struct genl_info *info);
+int mpls_te_nl_reservation_set_doit(struct sk_buff *skb,
+				    struct genl_info *info);
+int mpls_te_nl_reservation_del_doit(struct sk_buff *skb,
+				    struct genl_info *info);
+int mpls_te_nl_reservation_get_doit(struct sk_buff *skb,
+				    struct genl_info *info);
+int mpls_te_nl_reservation_get_dumpit(struct sk_buff *skb,
+				      struct netlink_callback *cb);
+int mpls_te_nl_flow_add_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_flow_set_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_flow_del_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_flow_get_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_flow_get_dumpit(struct sk_buff *skb,
+			       struct netlink_callback *cb);
+int mpls_te_nl_bandwidth_get_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_bandwidth_get_dumpit(struct sk_buff *skb,
+				    struct netlink_callback *cb);
+int mpls_te_nl_queues_get_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_queues_get_dumpit(struct sk_buff *skb,
+				 struct netlink_callback *cb);
 
 enum {
 	MPLS_TE_NLGRP_CONFIG,
 	MPLS_TE_NLGRP_PACKETS,
+	MPLS_TE_NLGRP_EVENTS,
 };
 
 /* For __print_symbolic() */
@@ -69,6 +98,7 @@ enum {
 	{ 11, "no-neighbour" }, \
 	{ 12, "too-big" }, \
 	{ 13, "queue" }, \
-	{ 14, "no-memory" }
+	{ 14, "no-memory" }, \
+	{ 15, "policed" }
 
 #endif

@@ -10,6 +10,7 @@ static const struct genl_multicast_group groups[] = {
 	[MPLS_TE_NLGRP_CONFIG] = { .name = MPLS_TE_MCGRP_CONFIG },
 	[MPLS_TE_NLGRP_PACKETS] = { .name = MPLS_TE_MCGRP_PACKETS,
 				    .flags = GENL_MCAST_CAP_NET_ADMIN },
+	[MPLS_TE_NLGRP_EVENTS] = { .name = MPLS_TE_MCGRP_EVENTS },
 };
 
 struct genl_family mte_family __ro_after_init = {
@@ -108,25 +109,32 @@ static int reply_object(struct mte_net *tn, const struct mte_kind *kind,
 }
 
 static void announce(struct mte_net *tn, const struct mte_kind *kind,
-		     struct mte_object *object, u8 cmd)
+		     struct mte_object *object, unsigned int group, u8 cmd)
 {
 	struct subject s = { tn, kind, object };
 
 	lockdep_assert_held(&tn->lock);
 	tn->generation[kind->id]++;
-	mte_event(tn, MPLS_TE_NLGRP_CONFIG, cmd, fill_object, &s, GFP_KERNEL);
+	mte_event(tn, group, cmd, fill_object, &s, GFP_KERNEL);
 }
 
 void mte_object_changed(struct mte_net *tn, const struct mte_kind *kind,
 			struct mte_object *object)
 {
-	announce(tn, kind, object, kind->ntf_cmd);
+	announce(tn, kind, object, MPLS_TE_NLGRP_CONFIG, kind->ntf_cmd);
+}
+
+/* Something befell an object that no request for it had asked for. */
+void mte_object_event(struct mte_net *tn, const struct mte_kind *kind,
+		      struct mte_object *object, u8 cmd)
+{
+	announce(tn, kind, object, MPLS_TE_NLGRP_EVENTS, cmd);
 }
 
 void mte_object_remove(struct mte_net *tn, const struct mte_kind *kind,
 		       struct mte_object *object)
 {
-	announce(tn, kind, object, kind->del_cmd);
+	announce(tn, kind, object, MPLS_TE_NLGRP_CONFIG, kind->del_cmd);
 	tn->count[kind->id][object->owner]--;
 	kind->remove(tn, object);
 }

@@ -134,6 +134,25 @@ static inline int mte_put_u64(struct sk_buff *skb, int type, u64 value)
 	return nla_put(skb, type, sizeof(value), &value);
 }
 
+static inline int mte_put_uint(struct sk_buff *skb, int type, size_t size,
+			       u64 value)
+{
+	switch (size) {
+	case sizeof(u8):
+		return nla_put_u8(skb, type, value);
+	case sizeof(u16):
+		return nla_put_u16(skb, type, value);
+	case sizeof(u32):
+		return nla_put_u32(skb, type, value);
+	default:
+		return mte_put_u64(skb, type, value);
+	}
+}
+
+/* Put a setting in its own width, unless it is 0, which stands for the default. */
+#define mte_put_given(skb, type, value) \
+	((value) && mte_put_uint(skb, type, sizeof(value), value))
+
 typedef int mte_fill_fn(struct sk_buff *skb, const void *arg);
 
 int mte_reply(struct genl_info *info, u8 cmd, mte_fill_fn *fill,
@@ -144,6 +163,8 @@ bool mte_event(struct mte_net *tn, unsigned int group, u8 cmd,
 	       mte_fill_fn *fill, const void *arg, gfp_t gfp);
 void mte_object_changed(struct mte_net *tn, const struct mte_kind *kind,
 			struct mte_object *object);
+void mte_object_event(struct mte_net *tn, const struct mte_kind *kind,
+		      struct mte_object *object, u8 cmd);
 void mte_object_remove(struct mte_net *tn, const struct mte_kind *kind,
 		       struct mte_object *object);
 

@@ -5,6 +5,8 @@
 #include <linux/mpls.h>
 #include <net/ipv6.h>
 
+#include "map.h"
+#include "meter.h"
 #include "neigh.h"
 #include "nhlfe.h"
 
@@ -14,8 +16,7 @@ int mte_out_parse(struct mte_request *req, int type, u32 *out)
 	struct nlattr *nla;
 	int rem, n = 0;
 
-	mte_for_each_attr(nla, req, type, rem)
-	{
+	mte_for_each_attr(nla, req, type, rem) {
 		if (n == MPLS_TE_MAX_OUT)
 			return mte_refuse(req->extack, E2BIG,
 					  "at most %u labels can be pushed",
@@ -95,6 +96,35 @@ static int parse_target(struct mte_request *req, struct mte_nhlfe *nhlfe)
 		"a next hop needs either a port and one gateway, or next");
 }
 
+static int parse_diffserv(struct mte_request *req, struct mte_nhlfe *nhlfe)
+{
+	const struct nlattr *id = req->attrs[MPLS_TE_A_NEXTHOP_METER];
+	struct mte_meter *meter = id ? mte_meter_get(req, nla_get_u32(id)) :
+				       NULL;
+
+	if (IS_ERR(meter))
+		return PTR_ERR(meter);
+	nhlfe->meter = meter;
+	nhlfe->model = mte_get_uint(req->attrs[MPLS_TE_A_NEXTHOP_MODEL], 0);
+	nhlfe->map = mte_map_get(req, MPLS_TE_A_NEXTHOP_MAP);
+	return PTR_ERR_OR_ZERO(nhlfe->map);
+}
+
+/* Also for one that is half parsed. */
+static void nhlfe_release(struct mte_net *tn, struct mte_hop *hop)
+{
+	struct mte_nhlfe *nhlfe = to_nhlfe(hop);
+
+	if (!IS_ERR_OR_NULL(nhlfe->next))
+		mte_child_put(nhlfe->next);
+	if (!IS_ERR_OR_NULL(nhlfe->neigh))
+		mte_neigh_put(tn, nhlfe->neigh);
+	if (!IS_ERR_OR_NULL(nhlfe->map))
+		mte_map_put(nhlfe->map);
+	if (nhlfe->meter)
+		mte_meter_put(nhlfe->meter);
+}
+
 static struct mte_hop *nhlfe_parse(struct mte_request *req)
 {
 	bool entropy = nla_get_flag(req->attrs[MPLS_TE_A_NEXTHOP_ENTROPY]);
@@ -119,22 +149,13 @@ static struct mte_hop *nhlfe_parse(struct mte_request *req)
 	nhlfe->entropy = entropy;
 	nhlfe->n_out = n;
 	memcpy(nhlfe->out, out, n * sizeof(*out));
-	err = parse_target(req, nhlfe);
+	err = parse_diffserv(req, nhlfe) ?: parse_target(req, nhlfe);
 	if (err) {
+		nhlfe_release(req->tn, &nhlfe->hop);
 		kfree(nhlfe);
 		return ERR_PTR(err);
 	}
 	return &nhlfe->hop;
-}
-
-static void nhlfe_release(struct mte_net *tn, struct mte_hop *hop)
-{
-	struct mte_nhlfe *nhlfe = to_nhlfe(hop);
-
-	if (nhlfe->next)
-		mte_child_put(nhlfe->next);
-	else
-		mte_neigh_put(tn, nhlfe->neigh);
 }
 
 static enum mpls_te_state nhlfe_state(struct mte_net *tn,
@@ -172,6 +193,14 @@ static int put_target(struct sk_buff *skb, const struct mte_nhlfe *nhlfe)
 		nla_put(skb, MPLS_TE_A_NEXTHOP_LLADDR, ETH_ALEN, lladdr.addr));
 }
 
+static int put_diffserv(struct sk_buff *skb, const struct mte_nhlfe *nhlfe)
+{
+	return mte_map_fill(skb, MPLS_TE_A_NEXTHOP_MAP, nhlfe->map) ||
+	       mte_put_given(skb, MPLS_TE_A_NEXTHOP_MODEL, nhlfe->model) ||
+	       (nhlfe->meter && nla_put_u32(skb, MPLS_TE_A_NEXTHOP_METER,
+					    mte_meter_id(nhlfe->meter)));
+}
+
 static int nexthop_fill(struct sk_buff *skb, struct mte_net *tn,
 			struct mte_object *object)
 {
@@ -180,7 +209,7 @@ static int nexthop_fill(struct sk_buff *skb, struct mte_net *tn,
 
 	return mte_out_put(skb, MPLS_TE_A_NEXTHOP_OUT, nhlfe->out,
 			   nhlfe->n_out) ||
-	       put_target(skb, nhlfe) ||
+	       put_target(skb, nhlfe) || put_diffserv(skb, nhlfe) ||
 	       nla_put_u8(skb, MPLS_TE_A_NEXTHOP_TTL, nhlfe->pipe) ||
 	       (nhlfe->entropy &&
 		nla_put_flag(skb, MPLS_TE_A_NEXTHOP_ENTROPY)) ||

@@ -9,6 +9,9 @@
  * @hop: first, so that freeing it frees this
  * @neigh: where the packet goes, unless
  * @next: another next hop takes it on
+ * @map: what EXP means in @out
+ * @meter: polices what passes, or NULL
+ * @model: the DiffServ model, for what @meter re-marks
  * @pipe: the TTL model is pipe rather than uniform
  * @entropy: push an entropy label beneath @out
  * @n_out: how many labels to push
@@ -18,6 +21,9 @@ struct mte_nhlfe {
 	struct mte_hop hop;
 	struct mte_neigh *neigh;
 	struct mte_nexthop *next;
+	struct mte_map *map;
+	struct mte_meter *meter;
+	u8 model;
 	bool pipe;
 	bool entropy;
 	u8 n_out;

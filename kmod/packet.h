@@ -8,6 +8,7 @@
 #define _MPLS_TE_PACKET_H
 
 #include "lse.h"
+#include "marking.h"
 #include "nexthop.h"
 
 /**
@@ -15,6 +16,7 @@
  * @tn: the router
  * @skb: its data begins with the top label, or the IP header at ingress
  * @volume: what it came to on arrival
+ * @marking: its class
  * @popped: how many bytes of labels are gone; they are linear
  * @labelled: labels remain beneath those
  * @transit: it arrived labelled
@@ -22,7 +24,6 @@
  * @pipe: that label's TTL model was pipe
  * @alert: it arrived under a router alert label
  * @ttl: the TTL for a label pushed now
- * @exp: the EXP for a label pushed now
  * @hash: of its flow, or 0 until someone asks
  * @n_pushed: how many labels are pushed; above MTE_MAX_STACK if too many
  * @pushed: those labels, innermost first, without the bottom-of-stack bit
@@ -31,9 +32,10 @@ struct mte_packet {
 	struct mte_net *tn;
 	struct sk_buff *skb;
 	struct mte_volume volume;
+	struct mte_marking marking;
 	struct_group(progress, u16 popped; bool labelled; bool transit;
-		     bool swapping; bool pipe; bool alert; u8 ttl; u8 exp;
-		     u16 n_pushed; u32 hash;);
+		     bool swapping; bool pipe; bool alert; u8 ttl; u16 n_pushed;
+		     u32 hash;);
 	u32 pushed[MTE_MAX_STACK];
 };
 
@@ -70,7 +72,7 @@ static inline void mte_push(struct mte_packet *pkt, const u32 *out,
 		if (pipe && !pkt->swapping)
 			pkt->ttl = MTE_MAX_TTL;
 		pkt->swapping = false;
-		mte_push_lse(pkt, lse_make(out[n], pkt->exp, pkt->ttl));
+		mte_push_lse(pkt, lse_make(out[n], pkt->marking.exp, pkt->ttl));
 	}
 }
 

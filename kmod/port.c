@@ -11,9 +11,53 @@
 
 #include "neigh.h"
 #include "port.h"
+#include "qdisc.h"
+#include "queues.h"
 #include "receive.h"
 
 #define to_port(o) container_of(o, struct mte_port, object)
+
+/* The preamble, the frame check sequence and the gap between frames. */
+#define ETH_OVERHEAD (8 + ETH_FCS_LEN + 12)
+
+#define SETTING(NAME, type, dflt) \
+	[MPLS_TE_A_PORT_##NAME - MTE_FIRST_SETTING] = { sizeof(type), dflt }
+
+static const struct {
+	u8 size;
+	u32 dflt;
+} settings[MTE_SETTINGS] = {
+	SETTING(CAPACITY, u64, 0),
+	SETTING(QUEUES, u8, MPLS_TE_QUEUES_NONE),
+	SETTING(EF_SHARE, u8, 50),
+	SETTING(WEIGHT_BE, u16, 10),
+	SETTING(WEIGHT_AF1, u16, 10),
+	SETTING(WEIGHT_AF2, u16, 20),
+	SETTING(WEIGHT_AF3, u16, 30),
+	SETTING(WEIGHT_AF4, u16, 40),
+	SETTING(BUFFER, u32, 50 * NSEC_PER_MSEC),
+	SETTING(CONGESTION_THRESHOLD, u32, 5 * NSEC_PER_MSEC),
+	SETTING(SUBSCRIPTION, u16, 100),
+	SETTING(UPDATE_THRESHOLD, u8, 5),
+	SETTING(ALPHA, u16, 150),
+};
+
+u64 mte_port_setting(const struct mte_port *port, int attr)
+{
+	unsigned int i = attr - MTE_FIRST_SETTING;
+
+	return port->settings[i] ?: settings[i].dflt;
+}
+
+/*
+ * A configured capacity counts frames, as tc does. The link's speed also pays
+ * for what lies between them, or the queue would form in the device instead.
+ */
+u32 mte_port_overhead(const struct mte_port *port)
+{
+	return mte_port_setting(port, MPLS_TE_A_PORT_CAPACITY) ? 0 :
+								 ETH_OVERHEAD;
+}
 
 /* Under RCU or RTNL. */
 struct mte_port *mte_port_of(const struct net_device *dev)
@@ -23,9 +67,10 @@ struct mte_port *mte_port_of(const struct net_device *dev)
 	return rcu_dereference_rtnl(dev->rx_handler_data);
 }
 
-/* Frame and send @skb, whose protocol is set and which has the headroom. */
+/* Frame and send @skb, which has its protocol, its tag and the headroom. */
 void mte_port_xmit(struct mte_port *port, struct sk_buff *skb, const u8 *to)
 {
+	u32 stream = FIELD_GET(MTE_TAG_STREAM, skb->priority);
 	struct mte_volume volume = mte_volume(skb);
 	struct ethhdr *eth = __skb_push(skb, ETH_HLEN);
 	int ret;
@@ -37,7 +82,7 @@ void mte_port_xmit(struct mte_port *port, struct sk_buff *skb, const u8 *to)
 	if (unlikely(net_xmit_eval(ret)))
 		mte_drop(port->tn, NULL, MPLS_TE_DROP_QUEUE);
 	else
-		mte_count(port->counters + MTE_PORT_TX, volume);
+		mte_count(port->counters + MTE_PORT_TX + stream, volume);
 }
 
 static struct mte_object *port_next(struct mte_net *tn, u32 key, u32 last)
@@ -46,6 +91,55 @@ static struct mte_object *port_next(struct mte_net *tn, u32 key, u32 last)
 	struct mte_port *port = xa_find(&tn->ports, &index, last, XA_PRESENT);
 
 	return port ? &port->object : NULL;
+}
+
+/* The port that a request for another kind names in @attr. */
+struct mte_port *mte_port_named(struct mte_request *req, int attr)
+{
+	u32 ifindex = mte_get_uint(req->attrs[attr], 0);
+
+	if (!ifindex)
+		return ERR_PTR(
+			mte_refuse(req->extack, EINVAL, "the port is missing"));
+	return mte_port_find(req->tn, ifindex) ?:
+		       ERR_PTR(mte_refuse(req->extack, ENODEV,
+					  "device %u is not a port", ifindex));
+}
+
+/* A view is a read-only table with a row for each port, which @fill is given. */
+int mte_port_view_get(struct genl_info *info, int attr, mte_fill_fn *fill)
+{
+	struct mte_request req = { .tn = mte_net(genl_info_net(info)),
+				   .attrs = info->attrs,
+				   .extack = info->extack };
+	struct mte_port *port;
+	int err;
+
+	mutex_lock(&req.tn->lock);
+	port = mte_port_named(&req, attr);
+	err = PTR_ERR_OR_ZERO(port) ?:
+		      mte_reply(info, info->genlhdr->cmd, fill, port);
+	mutex_unlock(&req.tn->lock);
+	return err;
+}
+
+int mte_port_view_dump(struct sk_buff *skb, struct netlink_callback *cb, u8 cmd,
+		       mte_fill_fn *fill)
+{
+	struct mte_net *tn = mte_net(sock_net(skb->sk));
+	struct mte_port *port;
+	unsigned long ifindex;
+	int err = 0;
+
+	mutex_lock(&tn->lock);
+	xa_for_each_start(&tn->ports, ifindex, port, cb->args[0]) {
+		err = mte_dump_row(skb, cb, cmd, fill, port);
+		if (err)
+			break;
+		cb->args[0] = ifindex + 1;
+	}
+	mutex_unlock(&tn->lock);
+	return skb->len ?: err;
 }
 
 static int check_device(struct mte_request *req, struct net_device *dev)
@@ -72,10 +166,21 @@ static int check_device(struct mte_request *req, struct net_device *dev)
 	return 0;
 }
 
-static void port_configure(struct mte_port *port, struct mte_request *req)
+static void port_configure(struct mte_port *port, struct mte_request *req,
+			   struct Qdisc *fresh)
 {
+	unsigned int i;
+
 	WRITE_ONCE(port->output_only,
 		   nla_get_flag(req->attrs[MPLS_TE_A_PORT_OUTPUT_ONLY]));
+	for (i = 0; i < MTE_SETTINGS; i++)
+		port->settings[i] =
+			mte_get_uint(req->attrs[MTE_FIRST_SETTING + i], 0);
+	mte_account_update(port);
+	if (fresh)
+		mte_queues_attach(port, fresh);
+	else if (!mte_port_setting(port, MPLS_TE_A_PORT_QUEUES))
+		mte_queues_detach(port);
 }
 
 static void port_free(struct mte_port *port)
@@ -100,20 +205,18 @@ static struct mte_port *port_alloc(struct mte_request *req,
 	port->tn = req->tn;
 	port->dev = dev;
 	port->wire = is_vlan_dev(dev) ? vlan_dev_real_dev(dev) : dev;
-	port_configure(port, req);
+	port->output_only = true;
+	mte_account_open(port);
 	return port;
 }
 
-static struct mte_object *port_create(struct mte_request *req)
+static struct mte_port *port_create(struct mte_request *req,
+				    struct net_device *dev)
 {
+	struct mte_port *port = port_alloc(req, dev);
 	struct mte_net *tn = req->tn;
-	struct net_device *dev = __dev_get_by_index(tn->net, req->object.key);
-	int err = check_device(req, dev);
-	struct mte_port *port;
+	int err;
 
-	if (err)
-		return ERR_PTR(err);
-	port = port_alloc(req, dev);
 	if (!port)
 		return ERR_PTR(-ENOMEM);
 	err = xa_insert(&tn->ports, dev->ifindex, port, GFP_KERNEL_ACCOUNT);
@@ -123,7 +226,7 @@ static struct mte_object *port_create(struct mte_request *req)
 	if (err)
 		goto err_erase;
 	mte_neighs_attach(port);
-	return &port->object;
+	return port;
 
 err_erase:
 	xa_erase(&tn->ports, dev->ifindex);
@@ -134,22 +237,78 @@ err_free:
 
 static struct mte_object *port_write(struct mte_request *req)
 {
-	if (!req->old)
-		return port_create(req);
-	port_configure(to_port(req->old), req);
-	return req->old;
+	struct net_device *dev = __dev_get_by_index(req->tn->net,
+						    req->object.key);
+	int err = req->old ? 0 : check_device(req, dev);
+	struct mte_port *port;
+	struct Qdisc *fresh;
+
+	err = err ?: mte_queues_prepare(req, dev, &fresh);
+	if (err)
+		return ERR_PTR(err);
+	port = req->old ? to_port(req->old) : port_create(req, dev);
+	if (IS_ERR(port)) {
+		qdisc_put(fresh);
+		return ERR_CAST(port);
+	}
+	port_configure(port, req, fresh);
+	return &port->object;
 }
 
 static void port_remove(struct mte_net *tn, struct mte_object *object)
 {
 	struct mte_port *port = to_port(object);
 
+	mte_account_close(port);
+	mte_queues_detach(port);
 	xa_erase(&tn->ports, object->key);
 	mte_neighs_detach(port);
 	/* This waits for the packets that still see the port. */
 	netdev_rx_handler_unregister(port->dev);
 	mte_neighs_forget(port);
 	port_free(port);
+}
+
+/* tc may have taken the queues away. */
+static u64 setting_in_force(const struct mte_port *port, int attr)
+{
+	bool diffserv;
+
+	if (attr != MPLS_TE_A_PORT_QUEUES)
+		return port->settings[attr - MTE_FIRST_SETTING];
+	rcu_read_lock();
+	diffserv = mte_qdisc_of(port->dev);
+	rcu_read_unlock();
+	return diffserv ? MPLS_TE_QUEUES_DIFFSERV : MPLS_TE_QUEUES_NONE;
+}
+
+static int put_settings(struct sk_buff *skb, const struct mte_port *port)
+{
+	unsigned int i;
+
+	for (i = 0; i < MTE_SETTINGS; i++) {
+		int attr = MTE_FIRST_SETTING + i;
+		u64 value = setting_in_force(port, attr);
+
+		if ((value || attr == MPLS_TE_A_PORT_QUEUES) &&
+		    mte_put_uint(skb, attr, settings[i].size, value))
+			return -EMSGSIZE;
+	}
+	return 0;
+}
+
+static int put_sent(struct sk_buff *skb, const struct mte_port *port)
+{
+	struct mte_volume sum = {}, one;
+	unsigned int i;
+
+	for (i = 0; i < MTE_STREAMS; i++) {
+		one = mte_counter_read(port->counters + MTE_PORT_TX + i);
+		sum.packets += one.packets;
+		sum.bytes += one.bytes;
+	}
+	return mte_put_u64(skb, MPLS_TE_A_PORT_TX_PACKETS, sum.packets) ?:
+		       mte_put_u64(skb, MPLS_TE_A_PORT_TX_BYTES, sum.bytes);
 }
 
 static int port_fill(struct sk_buff *skb, struct mte_net *tn,
@@ -169,9 +328,7 @@ static int port_fill(struct sk_buff *skb, struct mte_net *tn,
 	       mte_counter_put(skb, MPLS_TE_A_PORT_RX_PACKETS,
 			       MPLS_TE_A_PORT_RX_BYTES,
 			       port->counters + MTE_PORT_RX) ||
-	       mte_counter_put(skb, MPLS_TE_A_PORT_TX_PACKETS,
-			       MPLS_TE_A_PORT_TX_BYTES,
-			       port->counters + MTE_PORT_TX);
+	       put_sent(skb, port) || put_settings(skb, port);
 }
 
 static const struct mte_kind port_kind = {
@@ -205,6 +362,8 @@ static int device_event(struct notifier_block *nb, unsigned long event,
 		mte_neighs_resolve(tn);
 		fallthrough;
 	case NETDEV_CHANGEMTU:
+		mte_account_update(port);
+		fallthrough;
 	case NETDEV_CHANGENAME:
 		mte_object_changed(tn, &port_kind, &port->object);
 		break;
@@ -226,4 +385,5 @@ int mte_port_init(void)
 void mte_port_exit(void)
 {
 	unregister_netdevice_notifier(&device_notifier);
+	mte_qdisc_exit();
 }

@@ -4,14 +4,18 @@
 
 #include <linux/netdevice.h>
 
+#include "bandwidth.h"
 #include "netlink.h"
-#include "stats.h"
 
 enum {
 	MTE_PORT_RX,
-	MTE_PORT_TX,
-	MTE_PORT_COUNTERS
+	MTE_PORT_TX, /* one for each stream */
+	MTE_PORT_COUNTERS = MTE_PORT_TX + MTE_STREAMS
 };
+
+/* The attributes from the capacity on are plain numbers with a default. */
+#define MTE_FIRST_SETTING MPLS_TE_A_PORT_CAPACITY
+#define MTE_SETTINGS (MPLS_TE_A_PORT_ALPHA - MTE_FIRST_SETTING + 1)
 
 /**
  * struct mte_port - a device that labelled packets use
@@ -22,6 +26,8 @@ enum {
  *	the link watch, which may be a second late.
  * @counters: received and sent
  * @output_only: accept no labelled packets
+ * @settings: as they were given, or 0
+ * @account: its bandwidth
  */
 struct mte_port {
 	struct mte_object object;
@@ -30,6 +36,8 @@ struct mte_port {
 	struct net_device *wire;
 	struct mte_counter __percpu *counters;
 	bool output_only;
+	u64 settings[MTE_SETTINGS];
+	struct mte_account account;
 };
 
 static inline bool mte_port_up(const struct mte_port *port)
@@ -42,6 +50,13 @@ static inline struct mte_port *mte_port_find(struct mte_net *tn, u32 ifindex)
 {
 	return xa_load(&tn->ports, ifindex);
 }
+
+u64 mte_port_setting(const struct mte_port *port, int attr);
+u32 mte_port_overhead(const struct mte_port *port);
+struct mte_port *mte_port_named(struct mte_request *req, int attr);
+int mte_port_view_get(struct genl_info *info, int attr, mte_fill_fn *fill);
+int mte_port_view_dump(struct sk_buff *skb, struct netlink_callback *cb, u8 cmd,
+		       mte_fill_fn *fill);
 
 struct mte_port *mte_port_of(const struct net_device *dev);
 void mte_port_xmit(struct mte_port *port, struct sk_buff *skb, const u8 *to);

@@ -12,7 +12,9 @@
 #include "trace.h"
 
 /* What a reserved label does when it needs no entry. */
-static const struct mte_label plain_pop;
+static const struct mte_label plain_pop = { .map = &mte_standard_map };
+/* The same for one that belongs to no LSP, and says nothing of the class. */
+static const struct mte_label aside;
 
 /* Pop the next label into @lse; on failure the packet has been dropped. */
 static __always_inline bool pop(struct mte_packet *pkt, u32 *lse)
@@ -47,11 +49,11 @@ static const struct mte_label *unlisted(struct mte_packet *pkt, u32 lse)
 		if (!pkt->alert)
 			mte_punt(pkt, MPLS_TE_PUNT_ROUTER_ALERT);
 		pkt->alert = true;
-		return &plain_pop;
+		return &aside;
 	case MPLS_LABEL_ENTROPY:
 		if (!pkt->labelled)
 			break;
-		return pop(pkt, &entropy) ? &plain_pop : NULL;
+		return pop(pkt, &entropy) ? &aside : NULL;
 	case MPLS_TE_LABEL_MIN ... MPLS_TE_LABEL_MAX:
 		/* An LSP traceroute is told where the LSP breaks. */
 		if (pkt->ttl <= 1)
@@ -92,6 +94,7 @@ switch_labels(struct mte_packet *pkt)
 
 	pkt->transit = true;
 	pkt->pipe = true;
+	pkt->marking.model = MPLS_TE_MODEL_SHORT_PIPE;
 	do {
 		if (!pop(pkt, &lse))
 			return NULL;
@@ -99,7 +102,6 @@ switch_labels(struct mte_packet *pkt)
 		/* The TTL comes down from above under the uniform model. */
 		pkt->ttl = pkt->pipe ? lse_ttl(lse) :
 				       min(pkt->ttl, lse_ttl(lse));
-		pkt->exp = lse_exp(lse);
 
 		label = mte_label_find(pkt->tn, lse_label(lse));
 		if (likely(label))
@@ -109,6 +111,9 @@ switch_labels(struct mte_packet *pkt)
 		if (!label)
 			return NULL;
 		pkt->pipe = label->pipe;
+		if (likely(label->map))
+			mte_marking_pop(&pkt->marking, lse_exp(lse), label->map,
+					label->model);
 		if (likely(label->nexthop)) {
 			forward(pkt, label);
 			return NULL;
@@ -153,6 +158,9 @@ static rx_handler_result_t deliver(struct mte_packet *pkt,
 	skb_reset_network_header(skb);
 	move_mac_header(skb, pkt->popped);
 	skb_clear_hash_if_not_l4(skb);
+	if (pkt->marking.model == MPLS_TE_MODEL_PIPE)
+		skb->priority = mte_phb_tags[pkt->marking.queue] |
+				MTE_TAG_TRANSIT;
 	if (dev == skb->dev)
 		return RX_HANDLER_PASS;
 	skb->dev = dev;

@@ -5,6 +5,7 @@
 
 #include "fragment.h"
 #include "group.h"
+#include "meter.h"
 #include "neigh.h"
 #include "nhlfe.h"
 #include "packet.h"
@@ -17,6 +18,15 @@ static void lower_ttl4(struct iphdr *iph, u8 ttl)
 		return;
 	csum_replace2(&iph->check, htons(iph->ttl << 8), htons(ttl << 8));
 	iph->ttl = ttl;
+}
+
+/* What the label beneath means to its router is unknown; presume the same. */
+static u32 expose_marking(const struct mte_marking *m, u32 lse)
+{
+	if (m->model != MPLS_TE_MODEL_UNIFORM || !m->map ||
+	    mte_marking_implies(m, m->map->phb[lse_exp(lse)]))
+		return lse;
+	return lse_with_exp(lse, m->exp);
 }
 
 /*
@@ -38,7 +48,8 @@ bool mte_expose(struct mte_packet *pkt)
 			mte_packet_drop(pkt, MPLS_TE_DROP_TRUNCATED);
 			return false;
 		}
-		lse = lse_load(skb->data + pkt->popped);
+		lse = expose_marking(&pkt->marking,
+				     lse_load(skb->data + pkt->popped));
 		lse_store(skb->data + pkt->popped,
 			  lse_with_ttl(lse, min(ttl, lse_ttl(lse))));
 		return true;
@@ -57,6 +68,11 @@ bool mte_expose(struct mte_packet *pkt)
 					MPLS_TE_DROP_BAD_PAYLOAD);
 		return false;
 	}
+	if (unlikely(pkt->marking.model == MPLS_TE_MODEL_UNIFORM) &&
+	    !mte_marking_implies(&pkt->marking,
+				 mte_ip_phb(skb->data + pkt->popped, protocol)))
+		mte_ip_mark(skb->data + pkt->popped, protocol,
+			    pkt->marking.phb);
 	skb->protocol = protocol;
 	return true;
 }
@@ -69,8 +85,8 @@ static void push_entropy(struct mte_packet *pkt, bool pipe)
 			    (MPLS_TE_LABEL_MAX + 1 - MPLS_TE_LABEL_MIN);
 	u8 ttl = pipe && !pkt->swapping ? MTE_MAX_TTL : pkt->ttl;
 
-	mte_push_lse(pkt, lse_make(label, pkt->exp, 0));
-	mte_push_lse(pkt, lse_make(MPLS_LABEL_ENTROPY, pkt->exp, ttl));
+	mte_push_lse(pkt, lse_make(label, pkt->marking.exp, 0));
+	mte_push_lse(pkt, lse_make(MPLS_LABEL_ENTROPY, pkt->marking.exp, ttl));
 }
 
 /* The next hops that a packet passed, which count it if it is sent. */
@@ -79,9 +95,27 @@ struct route {
 	struct mte_nexthop *hops[MPLS_TE_MAX_DEPTH];
 };
 
+/* Returns false if the packet has been dropped. */
+static __always_inline bool apply(struct mte_packet *pkt,
+				  const struct mte_nhlfe *nhlfe)
+{
+	if (unlikely(nhlfe->meter) &&
+	    !mte_meter_police(nhlfe->meter, pkt,
+			      nhlfe->model == MPLS_TE_MODEL_UNIFORM))
+		return false;
+	if (!nhlfe->n_out)
+		return true;
+	mte_marking_push(&pkt->marking, nhlfe->map);
+	if (unlikely(nhlfe->entropy))
+		push_entropy(pkt, nhlfe->pipe);
+	mte_push(pkt, nhlfe->out, nhlfe->n_out, nhlfe->pipe);
+	return true;
+}
+
 /*
- * Follow next hops to a gateway. No chain is too long at any one moment, but a
- * packet that races with several changes may see one that is.
+ * Follow next hops to a gateway, or return NULL once the packet is dropped. No
+ * chain is too long at any one moment, but a packet that races with several
+ * changes may see one that is.
  */
 static struct mte_neigh *resolve(struct mte_packet *pkt,
 				 struct mte_nexthop *nexthop,
@@ -98,13 +132,13 @@ static struct mte_neigh *resolve(struct mte_packet *pkt,
 			continue;
 		}
 		nhlfe = to_nhlfe(hop);
-		if (unlikely(nhlfe->entropy))
-			push_entropy(pkt, nhlfe->pipe);
-		mte_push(pkt, nhlfe->out, nhlfe->n_out, nhlfe->pipe);
+		if (!apply(pkt, nhlfe))
+			return NULL;
 		if (likely(!nhlfe->next))
 			return nhlfe->neigh;
 		nexthop = nhlfe->next;
 	}
+	mte_packet_drop(pkt, MPLS_TE_DROP_STACK_TOO_DEEP);
 	return NULL;
 }
 
@@ -131,6 +165,8 @@ static bool rewrite(struct mte_packet *pkt, struct net_device *dev, int growth)
 	skb_reset_network_header(skb);
 	skb_dst_drop(skb);
 	skb->dev = dev;
+	skb->priority = mte_phb_tags[pkt->marking.queue] | MTE_TAG_COUNTED |
+			(pkt->transit ? MTE_TAG_TRANSIT : 0);
 	return true;
 }
 
@@ -138,17 +174,17 @@ static bool rewrite(struct mte_packet *pkt, struct net_device *dev, int growth)
 static void restore_alert(struct mte_packet *pkt)
 {
 	if (pkt->labelled || pkt->n_pushed)
-		mte_push_lse(pkt,
-			     lse_make(MPLS_LABEL_RTALERT, pkt->exp, pkt->ttl));
+		mte_push_lse(pkt, lse_make(MPLS_LABEL_RTALERT, pkt->marking.exp,
+					   pkt->ttl));
 }
 
 /* The port by which the packet can leave, or NULL once it is dropped. */
 static struct mte_port *way_out(struct mte_packet *pkt,
 				const struct mte_neigh *neigh)
 {
-	struct mte_port *port = neigh ? rcu_dereference(neigh->port) : NULL;
+	struct mte_port *port = rcu_dereference(neigh->port);
 
-	if (unlikely(!neigh || pkt->n_pushed > MTE_MAX_STACK))
+	if (unlikely(pkt->n_pushed > MTE_MAX_STACK))
 		mte_packet_drop(pkt, MPLS_TE_DROP_STACK_TOO_DEEP);
 	else if (unlikely(!port))
 		mte_packet_drop(pkt, MPLS_TE_DROP_NO_PORT);
@@ -177,6 +213,8 @@ void mte_send(struct mte_packet *pkt, struct mte_nexthop *nexthop)
 	bool whole;
 
 	neigh = resolve(pkt, nexthop, &route);
+	if (unlikely(!neigh))
+		return;
 	if (unlikely(pkt->alert))
 		restore_alert(pkt);
 	port = way_out(pkt, neigh);

@@ -1,27 +1,57 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "lib/router.h"
 
-#include <linux/mpls_te.h>
+#include "lib/units.h"
 
 const char *const router_sections[] = {
-	"static-lsps", "label-ranges", "sysctls", "tunnels", /* lsrd */
-	"isis",	       "ldp",	       "rsvp",	  "gtop",    "broker", NULL,
+	"static-lsps", "label-ranges", "sysctls", "meters", "tunnels", /* lsrd */
+	"isis",	       "ldp",	       "rsvp",	  "gtop",   "broker",  NULL,
 };
 
 static const char *const dataplane_names[] = { "kernel", "none", NULL };
-static const char *const queues_names[] = { "diffserv", "none", NULL };
+
+#define WEIGHT(class)                                                   \
+	{                                                               \
+		FIELD(#class, struct weights, class, uint), .min = 1,   \
+							    .max = 1000 \
+	}
+
+static const struct field weight_fields[] = {
+	WEIGHT(be), WEIGHT(af1), WEIGHT(af2), WEIGHT(af3), WEIGHT(af4),
+};
+
+static const struct schema weights_schema = {
+	SCHEMA("weights", struct weights, weight_fields),
+};
+
+#define SETTING(key, member, kind) \
+	FIELD(key, struct port_conf, settings.member, kind)
+#define SPAN .min = 100 * NSEC_PER_USEC, .max = NSEC_PER_SEC
 
 static const struct field port_fields[] = {
 	{ FIELD("name", struct port_conf, name, ifname) },
-	{ FIELD("capacity", struct port_conf, capacity, rate), .min = 1 },
-	{ FIELD("queues", struct port_conf, queues, enum),
-	  .names = queues_names },
+	{ FIELD("capacity", struct port_conf, capacity, rate), .min = 1000,
+	  .max = MPLS_TE_MAX_RATE },
+	{ SETTING("queues", queues, enum), .names = te_queues_names,
+	  .preset = "diffserv",
+	  .has = AT(struct port_conf, settings.has.queues) },
 	{ FIELD("te-metric", struct port_conf, te_metric, uint),
 	  .max = 0xffffff, .has = AT(struct port_conf, has.te_metric) },
 	{ FIELD_ARRAY("colors", struct port_conf, colors, uint),
 	  .max = PORT_MAX_COLORS - 1 },
 	{ FIELD_ARRAY("srlgs", struct port_conf, srlgs, uint) },
 	{ FIELD("output-only", struct port_conf, output_only, bool) },
+	{ SETTING("ef-share", ef_share, percent), .min = 1, .max = 100 },
+	{ FIELD("weights", struct port_conf, weights, record),
+	  .schema = &weights_schema },
+	{ SETTING("buffer", buffer, duration), SPAN },
+	{ SETTING("congestion-threshold", congestion_threshold, duration),
+	  SPAN },
+	{ SETTING("subscription", subscription, percent), .min = 1,
+	  .max = 10000 },
+	{ SETTING("update-threshold", update_threshold, percent), .min = 1,
+	  .max = 100 },
+	{ SETTING("alpha", alpha, factor), .min = 101, .max = 10000 },
 };
 
 static const struct schema port_schema = {

@@ -5,8 +5,7 @@
 
 #include <net/if.h>
 
-#include "lib/addr.h"
-#include "lib/schema.h"
+#include "lib/te.h"
 
 #define ROUTER_CONF_PATH "/etc/turnout/turnout.yaml"
 #define ROUTER_RUNDIR "/run/turnout"
@@ -17,9 +16,10 @@ enum dataplane {
 	DATAPLANE_KERNEL,
 	DATAPLANE_NONE
 };
-enum queues {
-	QUEUES_DIFFSERV,
-	QUEUES_NONE
+
+/* Of the classes that share by weight; 0 for the default. */
+struct weights {
+	uint16_t be, af1, af2, af3, af4;
 };
 
 struct port_conf {
@@ -27,8 +27,9 @@ struct port_conf {
 	unsigned int line;
 	uint64_t capacity; /* bit/s; 0 for the link's speed */
 	uint32_t te_metric;
-	uint8_t queues;
 	bool output_only;
+	struct te_port settings; /* the module's other attributes; 0 by default */
+	struct weights weights;
 	struct {
 		size_t n;
 		uint8_t v[PORT_MAX_COLORS];

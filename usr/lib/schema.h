@@ -41,9 +41,10 @@ struct type {
 		       size_t size);
 };
 
-extern const struct type type_uint, type_rate, type_duration, type_enum,
-	type_ifindex, type_bool, type_string, type_ifname, type_addr, type_ipv4,
-	type_prefix, type_bytes, type_blob, type_record;
+extern const struct type type_uint, type_rate, type_duration, type_percent,
+	type_factor, type_enum, type_ifindex, type_bool, type_string,
+	type_ifname, type_addr, type_ipv4, type_prefix, type_bytes, type_blob,
+	type_record;
 
 enum shape {
 	SHAPE_ONE,

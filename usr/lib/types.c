@@ -47,6 +47,8 @@ static int store_in_range(const struct field *f, uint64_t number, void *value,
 NUMERIC_TYPE(uint, number, "NUMBER");
 NUMERIC_TYPE(rate, rate, "RATE");
 NUMERIC_TYPE(duration, duration, "TIME");
+NUMERIC_TYPE(percent, percent, "PERCENT");
+NUMERIC_TYPE(factor, factor, "FACTOR");
 
 static int parse_enum(const struct field *f, const char *text, void *value,
 		      struct error *err)

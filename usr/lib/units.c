@@ -184,3 +184,39 @@ struct unit_text duration_text(uint64_t ns)
 {
 	return ns ? quantity_text(ns, time_units) : number_text(0);
 }
+
+int percent_parse(const char *text, uint64_t *percent, struct error *err)
+{
+	static const struct unit units[] = { { "%", 1 }, { "", 1 }, {} };
+
+	if (quantity_parse(text, units, is_empty, percent))
+		return 0;
+	return error_set(err, EINVAL, "'%.64s' is not a percentage, like 50%%",
+			 text);
+}
+
+struct unit_text percent_text(uint64_t percent)
+{
+	struct unit_text text = number_text(percent);
+
+	text_append(text.s, sizeof(text.s), "%%");
+	return text;
+}
+
+int factor_parse(const char *text, uint64_t *hundredths, struct error *err)
+{
+	static const struct unit units[] = { { "%", 1 }, { "", 100 }, {} };
+
+	if (quantity_parse(text, units, is_empty, hundredths))
+		return 0;
+	return error_set(err, EINVAL, "'%.64s' is not a factor, like 1.25",
+			 text);
+}
+
+struct unit_text factor_text(uint64_t hundredths)
+{
+	struct unit_text text = number_text(hundredths / 100);
+
+	text_append(text.s, sizeof(text.s), ".%02" PRIu64, hundredths % 100);
+	return text;
+}

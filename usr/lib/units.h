@@ -21,6 +21,14 @@ struct unit_text number_text(uint64_t value);
 int rate_parse(const char *text, uint64_t *bps, struct error *err);
 struct unit_text rate_text(uint64_t bps);
 
+/* 150 or 150% */
+int percent_parse(const char *text, uint64_t *percent, struct error *err);
+struct unit_text percent_text(uint64_t percent);
+
+/* Hundredths: 1.5 is 150 */
+int factor_parse(const char *text, uint64_t *hundredths, struct error *err);
+struct unit_text factor_text(uint64_t hundredths);
+
 /* Nanoseconds: 3.33ms, 1s, 5 min. Only 0 may go without its unit. */
 int duration_parse(const char *text, uint64_t *ns, struct error *err);
 struct unit_text duration_text(uint64_t ns);

@@ -7,6 +7,7 @@
 #include "lib/router.h"
 
 #define MAX_STATIC_LSPS 1048576
+#define NAME_SIZE (MPLS_TE_MAX_NAME + 1)
 
 struct path_conf {
 	struct te_out_list out;
@@ -28,6 +29,17 @@ struct lsp_conf {
 	char device[IFNAMSIZ];
 	uint8_t ttl;
 	bool entropy;
+	/* Its classes. */
+	uint8_t map, class, model;
+	bool has_class;
+	struct te_phbs_list phbs;
+	char meter[NAME_SIZE];
+};
+
+struct meter_conf {
+	char name[NAME_SIZE];
+	unsigned int line;
+	struct te_meter meter;
 };
 
 struct range_conf {
@@ -39,10 +51,19 @@ struct lsrd_conf {
 	struct router_conf router;
 	VEC(struct lsp_conf) lsps;
 	VEC(struct range_conf) ranges;
+	VEC(struct meter_conf) meters; /* sorted by name */
 	bool sysctls;
 };
 
-extern const struct schema lsrd_schema, lsp_schema, range_schema;
+extern const struct schema lsrd_schema, lsp_schema, range_schema, meter_schema;
+
+/* Fails unless the name is empty or in a section, which is sorted by name. */
+#define check_named(section, title, name, key, line, err)                    \
+	name_check((section)->v, (section)->n, sizeof(*(section)->v), title, \
+		   name, key, line, err)
+int name_check(const void *v, size_t n, size_t size, const char *title,
+	       const char *name, const char *key, unsigned int line,
+	       struct error *err);
 
 /* The checks that span a section. */
 int lsps_check(const struct lsrd_conf *conf, struct error *err);

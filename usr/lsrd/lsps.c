@@ -18,8 +18,15 @@ static uint32_t plan_path(struct plan *plan, const struct lsp_conf *lsp,
 	if (nh.out.n) {
 		nh.ttl = lsp->ttl;
 		nh.entropy = lsp->entropy;
+		nh.map = lsp->map;
+		nh.class = lsp->class;
+		nh.phbs = lsp->phbs;
 	}
-	return nh.port ? plan_nexthop(plan, &nh, lsp->line) : 0;
+	if (*lsp->meter) {
+		nh.meter = plan_named(plan, STORE_METERS, lsp->meter);
+		nh.model = lsp->model;
+	}
+	return nh.port ? plan_object(plan, STORE_NEXTHOPS, &nh, lsp->line) : 0;
 }
 
 /* The next hop or group that pushes all the entry's labels, or 0. */
@@ -39,22 +46,26 @@ static uint32_t plan_paths(struct plan *plan, const struct lsp_conf *lsp)
 		if (member.nexthop)
 			group.members.v[group.members.n++] = member;
 	}
-	return group.members.n ? plan_group(plan, &group, lsp->line) : 0;
+	return group.members.n ?
+		       plan_object(plan, STORE_GROUPS, &group, lsp->line) :
+		       0;
 }
 
 static void plan_label(struct plan *plan, const struct lsp_conf *lsp)
 {
 	struct te_label label = {
-		TE_GIVEN(in, lsp->in),
-		.owner = MPLS_TE_OWNER_STATIC,
-		.ttl = lsp->ttl,
+		TE_GIVEN(in, lsp->in), .owner = MPLS_TE_OWNER_STATIC,
+		.ttl = lsp->ttl,       .map = lsp->map,
+		.class = lsp->class,   .phbs = lsp->phbs,
+		.model = lsp->model,
 	};
 	bool local = !*lsp->path.port && !lsp->paths.n;
 
 	if (*lsp->device) {
 		label.device =
 			plan_device(plan, lsp->device, lsp->line)->ifindex;
-	} else if (lsp->paths.n || lsp->entropy || (lsp->ttl && !local)) {
+	} else if (lsp->paths.n || lsp->entropy || *lsp->meter ||
+		   (lsp->ttl && !local)) {
 		label.nexthop = plan_paths(plan, lsp);
 	} else if (!local) {
 		/* The usual case: one next hop serves a whole neighbour. */

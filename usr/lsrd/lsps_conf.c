@@ -60,6 +60,30 @@ static int check_prefix(struct lsp_conf *lsp, bool local, struct error *err)
 	return ingress_complete(&lsp->route, err);
 }
 
+static int check_classes(struct lsp_conf *lsp, bool local, struct error *err)
+{
+	bool af = lsp->class >= MPLS_TE_CLASS_AF1 &&
+		  lsp->class <= MPLS_TE_CLASS_AF4;
+	bool meaningful = !lsp->phbs.n;
+
+	if (lsp->has_class && !lsp->map)
+		lsp->map = MPLS_TE_MAP_L_LSP;
+	if (lsp->map && lsp->phbs.n)
+		return INVALID("give either 'phbs', or 'map' and 'class'");
+	if (lsp->map && !lsp->has_class)
+		return INVALID("map %s needs a 'class'",
+			       te_map_names[lsp->map]);
+	if (lsp->map == MPLS_TE_MAP_TABLE_2 && !af)
+		return INVALID("map table-2 needs a class from af1 to af4");
+	vec_each(phb, &lsp->phbs)
+		meaningful |= *phb != MPLS_TE_PHB_UNUSED;
+	if (!meaningful)
+		return INVALID("phbs: at least one must be used");
+	if (local && *lsp->meter)
+		return INVALID("'meter' needs 'via' and 'port', or 'paths'");
+	return 0;
+}
+
 static int check_lsp(void *record, struct error *err)
 {
 	struct lsp_conf *lsp = record;
@@ -67,7 +91,7 @@ static int check_lsp(void *record, struct error *err)
 
 	if (lsp->has_in == !!lsp->route.prefix.addr.family)
 		return INVALID("give either 'in' or 'prefix'");
-	if (check_path(&lsp->path, err))
+	if (check_path(&lsp->path, err) || check_classes(lsp, local, err))
 		return -err->code;
 	if (*lsp->path.port && lsp->paths.n)
 		return INVALID("give either 'via' and 'port', or 'paths'");
@@ -106,6 +130,14 @@ static const struct field lsp_fields[] = {
 	{ FIELD("device", struct lsp_conf, device, ifname) },
 	{ FIELD("ttl", struct lsp_conf, ttl, enum), .names = te_ttl_names },
 	{ FIELD("entropy", struct lsp_conf, entropy, bool) },
+	{ FIELD("map", struct lsp_conf, map, enum), .names = te_map_names },
+	{ FIELD("class", struct lsp_conf, class, enum), .names = te_class_names,
+	  .has = AT(struct lsp_conf, has_class) },
+	{ FIELD_ARRAY("phbs", struct lsp_conf, phbs, enum),
+	  .names = te_phb_names },
+	{ FIELD("model", struct lsp_conf, model, enum),
+	  .names = te_model_names },
+	{ FIELD("meter", struct lsp_conf, meter, string) },
 };
 
 /* The fields from "in" to "metric" say what enters. */
@@ -127,6 +159,10 @@ static int by_entry_then_line(const void *left, const void *right)
 
 int lsps_check(const struct lsrd_conf *conf, struct error *err)
 {
+	vec_each(lsp, &conf->lsps)
+		if (check_named(&conf->meters, "meter", lsp->meter,
+				"static-lsps.meter", lsp->line, err))
+			return -err->code;
 	vec_sort(&conf->lsps, by_entry_then_line);
 	for (size_t i = 1; i < conf->lsps.n; i++) {
 		const struct lsp_conf *lsp = &conf->lsps.v[i];

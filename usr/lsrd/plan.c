@@ -10,10 +10,7 @@
 #include "lib/text.h"
 
 static void (*const parts[])(struct plan *plan) = {
-	plan_shared,
-	plan_ports,
-	plan_lsps,
-	plan_ranges,
+	plan_shared, plan_ports, plan_meters, plan_lsps, plan_ranges,
 };
 
 void plan_make(struct plan *plan)
@@ -26,8 +23,8 @@ void plan_make(struct plan *plan)
 void plan_free(struct plan *plan)
 {
 	tdestroy(plan->dependencies, free);
-	tdestroy(plan->nexthops, free);
-	tdestroy(plan->groups, free);
+	for (enum store_id id = 0; id < STORE_COUNT; id++)
+		tdestroy(plan->known[id], free);
 	state_free(&plan->present);
 	state_free(&plan->others);
 	state_free(&plan->wanted);

@@ -26,7 +26,7 @@ struct plan {
 	struct state others;
 	struct state wanted;
 	void *dependencies; /* a tree */
-	void *nexthops, *groups; /* trees, by content */
+	void *known[STORE_COUNT]; /* trees, by name or settings */
 	uint32_t last_id;
 	/* Part of the file can be applied only once this plan has been. */
 	bool incomplete;
@@ -48,16 +48,17 @@ struct dependency *plan_device(struct plan *plan, const char *name,
 /* The ifindex of a port to leave by, or 0 if the device is missing. */
 uint32_t plan_output_port(struct plan *plan, const char *name,
 			  unsigned int line);
-/* The ID of an object with these settings: a present one if possible. */
-uint32_t plan_nexthop(struct plan *plan, struct te_nexthop *nh,
-		      unsigned int line);
-uint32_t plan_group(struct plan *plan, struct te_group *group,
-		    unsigned int line);
+/* Wants an object, and gives it an owner and an ID: its old one if possible. */
+uint32_t plan_object(struct plan *plan, enum store_id store, void *object,
+		     unsigned int line);
+/* The ID of the object that has been planned under this name, or 0. */
+uint32_t plan_named(struct plan *plan, enum store_id store, const char *name);
 
 /* The parts, in the order in which they run: */
 
 void plan_shared(struct plan *plan);
 void plan_ports(struct plan *plan);
+void plan_meters(struct plan *plan);
 void plan_lsps(struct plan *plan);
 void plan_ranges(struct plan *plan);
 

@@ -1,91 +1,118 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
+ * The IDs of objects, which the file does not give and a restart must find
+ * again. An object that has a name is known by it, and is changed in place.
  * Next hops and groups are known by their settings, and are never changed: all
  * LSPs that want the same one share it, and one that wants another gets a new
- * one before it leaves the old. That also finds them again after a restart.
+ * one before it leaves the old.
  */
 #include <search.h>
+#include <string.h>
 
 #include "lsrd/plan.h"
 
-/* Both kinds begin with their ID. */
-struct shared {
-	const struct te_kind *kind;
+/* The objects of these begin with their ID. One count serves them all. */
+static const enum store_id with_ids[] = { STORE_METERS, STORE_NEXTHOPS,
+					  STORE_GROUPS };
+
+struct known {
+	const struct schema *schema;
+	uint64_t identity; /* the fields that it is known by */
 	const uint32_t *object;
 	bool wanted;
 };
 
-static int by_settings(const void *left, const void *right)
+static struct known known_as(enum store_id store, const void *object)
 {
-	const struct shared *a = left, *b = right;
-	uint64_t settings = te_commands[a->kind->set].request & ~FIELD_BIT(0);
+	const struct te_kind *kind = store_kind(store);
+	uint64_t settings = te_commands[kind->set].request & ~FIELD_BIT(0);
+	int name = schema_find(kind->schema, "name");
 
-	return record_compare(a->kind->schema, settings, a->object, b->object);
+	return (struct known){ kind->schema,
+			       name < 0 ? settings : FIELD_BIT(name), object };
 }
 
-static void remember(void **tree, struct shared known)
+static int by_identity(const void *left, const void *right)
 {
-	struct shared *copy;
+	const struct known *a = left, *b = right;
 
-	if (tfind(&known, tree, by_settings))
+	return record_compare(a->schema, a->identity, a->object, b->object);
+}
+
+static void remember(void **tree, struct known known)
+{
+	struct known *copy;
+
+	if (tfind(&known, tree, by_identity))
 		return;
 	copy = xzalloc(sizeof(*copy));
 	*copy = known;
-	must(tsearch(copy, tree, by_settings));
+	must(tsearch(copy, tree, by_identity));
 }
 
 void plan_shared(struct plan *plan)
 {
-	vec_each(item, &plan->present.stores[STORE_NEXTHOPS])
-		remember(&plan->nexthops,
-			 (struct shared){ &te_nexthop_kind, item->object });
-	vec_each(item, &plan->present.stores[STORE_GROUPS])
-		remember(&plan->groups,
-			 (struct shared){ &te_group_kind, item->object });
+	for (size_t i = 0; i < ARRAY_SIZE(with_ids); i++) {
+		enum store_id store = with_ids[i];
+
+		vec_each(item, &plan->present.stores[store])
+			remember(&plan->known[store],
+				 known_as(store, item->object));
+	}
 	plan->last_id = STATIC_ID_BASE;
 }
 
-static bool holds_id(const struct state *state, uint32_t id)
+static bool is_taken(const struct plan *plan, uint32_t id)
 {
-	return state_find(state, STORE_NEXTHOPS, &id) ||
-	       state_find(state, STORE_GROUPS, &id);
+	for (size_t i = 0; i < ARRAY_SIZE(with_ids); i++)
+		if (state_find(&plan->present, with_ids[i], &id) ||
+		    state_find(&plan->others, with_ids[i], &id))
+			return true;
+	return false;
 }
 
-static uint32_t share(struct plan *plan, enum store_id store, uint32_t *object,
-		      unsigned int line)
+static void set_field(const struct schema *schema, void *object,
+		      const char *name, const char *text)
 {
-	bool is_group = store == STORE_GROUPS;
-	void **tree = is_group ? &plan->groups : &plan->nexthops;
-	struct shared key = { is_group ? &te_group_kind : &te_nexthop_kind,
-			      object, true };
-	struct shared **found = tfind(&key, tree, by_settings);
+	struct error err;
 
+	field_parse(schema_field(schema, schema_find(schema, name)), object,
+		    text, &err);
+}
+
+uint32_t plan_object(struct plan *plan, enum store_id store, void *object,
+		     unsigned int line)
+{
+	struct known key = known_as(store, object);
+	struct known **found;
+	uint32_t *id = object;
+
+	set_field(key.schema, object, "owner", "static");
+	found = tfind(&key, &plan->known[store], by_identity);
 	if (found) {
-		*object = *(*found)->object;
+		*id = *(*found)->object;
 		if (!(*found)->wanted)
 			state_add(&plan->wanted, store, object, line);
 		(*found)->wanted = true;
-		return *object;
+		return *id;
 	}
 	do {
-		*object = ++plan->last_id;
-	} while (holds_id(&plan->present, *object) ||
-		 holds_id(&plan->others, *object));
+		*id = ++plan->last_id;
+	} while (is_taken(plan, *id));
 	key.object = state_add(&plan->wanted, store, object, line);
-	remember(tree, key);
-	return *object;
+	key.wanted = true;
+	remember(&plan->known[store], key);
+	return *id;
 }
 
-uint32_t plan_nexthop(struct plan *plan, struct te_nexthop *nh,
-		      unsigned int line)
+uint32_t plan_named(struct plan *plan, enum store_id store, const char *name)
 {
-	nh->owner = MPLS_TE_OWNER_STATIC;
-	return share(plan, STORE_NEXTHOPS, &nh->id, line);
-}
+	union te_object object;
+	struct known key, **found;
 
-uint32_t plan_group(struct plan *plan, struct te_group *group,
-		    unsigned int line)
-{
-	group->owner = MPLS_TE_OWNER_STATIC;
-	return share(plan, STORE_GROUPS, &group->id, line);
+	memset(&object, 0, store_kind(store)->schema->size);
+	key = known_as(store, &object);
+	set_field(key.schema, &object, "name", name);
+	found = tfind(&key, &plan->known[store], by_identity);
+	return found && (*found)->wanted ? *(*found)->object : 0;
 }

@@ -16,12 +16,18 @@ struct store {
 
 static const struct store stores[STORE_COUNT] = {
 	[STORE_PORTS] = { &te_port_kind },
+	[STORE_METERS] = { &te_meter_kind },
 	[STORE_NEXTHOPS] = { &te_nexthop_kind },
 	[STORE_GROUPS] = { &te_group_kind },
 	[STORE_LABELS] = { &te_label_kind, .only_ours = true },
 	[STORE_ROUTES] = { NULL, .only_ours = true },
 	[STORE_RANGES] = { &te_range_kind, .break_first = true },
 };
+
+const struct te_kind *store_kind(enum store_id id)
+{
+	return stores[id].kind;
+}
 
 static const struct schema *schema_of(enum store_id id)
 {

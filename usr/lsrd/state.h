@@ -12,6 +12,7 @@
 /* An object may point only at those of the stores before it. */
 enum store_id {
 	STORE_PORTS,
+	STORE_METERS,
 	STORE_NEXTHOPS,
 	STORE_GROUPS,
 	STORE_LABELS,
@@ -41,6 +42,9 @@ struct kernel {
 	/* A bit for each owner whose label range is ours to manage. */
 	unsigned int range_owners;
 };
+
+/* NULL for routes, which are not the module's. */
+const struct te_kind *store_kind(enum store_id id);
 
 /* Copies the object into the state and returns the copy. */
 void *state_add(struct state *state, enum store_id id, const void *object,

@@ -75,6 +75,17 @@ static void loosen_rp_filter(const char *device)
 		store(own, RP_FILTER_LOOSE);
 }
 
+/* Under the pipe model a popped label chooses the queue; IPv4 would forget. */
+static void keep_priority(void)
+{
+	struct sysctl update = {
+		"/proc/sys/net/ipv4/ip_forward_update_priority"
+	};
+
+	if (load(update) == 1)
+		store(update, 0);
+}
+
 void sysctls_apply(const struct lsrd_conf *conf)
 {
 	if (!conf->sysctls || (!conf->router.ports.n && !conf->lsps.n))
@@ -86,6 +97,8 @@ void sysctls_apply(const struct lsrd_conf *conf)
 		/* Our ICMP errors go down the LSP, and may return through us. */
 		enable("ipv4", port->name, "accept_local");
 		loosen_rp_filter(port->name);
+		if (port->settings.queues)
+			keep_priority();
 	}
 	vec_each(lsp, &conf->lsps)
 		if (*lsp->device)

@@ -5,16 +5,11 @@
 static void print_drops(const void *object, void *arg)
 {
 	const struct te_drops *drops = object;
-	struct listing *l = arg;
-	struct table *table = listing_table(l);
-	char reason[64] = "";
+	struct table *table = listing_row(arg, drops);
 
-	if (!table) {
-		listing_json(l, record_json(l->schema, drops));
+	if (!table)
 		return;
-	}
-	field_format(schema_field(l->schema, 0), drops, reason, sizeof(reason));
-	table_cell(table, reason);
+	field_cell(table, &te_drops_schema, drops, "reason");
 	table_number(table, drops->packets);
 	table_cell(table, drops->reason <= MPLS_TE_DROP_MAX ?
 				  te_drop_docs[drops->reason] :
@@ -23,13 +18,7 @@ static void print_drops(const void *object, void *arg)
 
 static int drops_show(struct cli *cli, const struct object *self)
 {
-	struct listing l = { cli, &te_drops_schema, "REASON >PACKETS BECAUSE" };
-	union te_object query;
-	int ret = object_query(cli, self->kind, &query);
-
-	if (!ret)
-		ret = object_fetch(cli, self->kind, &query, print_drops, &l);
-	return listing_close(&l, ret);
+	return object_list(cli, self, "REASON >PACKETS BECAUSE", print_drops);
 }
 
 const struct object drops_object = {

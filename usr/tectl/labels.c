@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Label entries, shown with the paths that they lead to. */
+#include <string.h>
+
 #include "tectl/tectl.h"
 
 struct label_words {
@@ -42,7 +44,7 @@ static void print_label(const void *object, void *arg)
 	const struct te_label *label = object;
 	struct listing *l = arg;
 	struct table *table = listing_table(l);
-	char text[IFNAMSIZ];
+	char text[IFNAMSIZ], notes[256] = "";
 
 	if (!table) {
 		json_t *item = record_json(l->schema, label);
@@ -58,14 +60,16 @@ static void print_label(const void *object, void *arg)
 	table_cell(table, text);
 	table_number(table, label->packets);
 	table_number(table, label->bytes);
+	options_format(l->schema, "map", label, notes, sizeof(notes));
 	if (label->nexthop) {
-		paths_cells(l->context, label->nexthop, &label->out, table);
+		paths_cells(l->context, label->nexthop, &label->out, notes,
+			    table);
 		return;
 	}
 	table_cell(table, "pop");
 	table_cell(table, if_indextoname(label->device, text) ?: "");
 	table_cell(table, "local");
-	table_cell(table, "");
+	table_cell(table, notes + strspn(notes, ", "));
 }
 
 static int label_show(struct cli *cli, const struct object *self)

@@ -2,16 +2,20 @@
 /* tectl: shows and changes the module's objects, and talks to the daemons. */
 #include "tectl/tectl.h"
 
-#define PLAIN_OBJECT(name, word, help)                                   \
-	static const struct object name##_object = { OBJECT(word, help), \
-						     &te_##name##_kind,  \
-						     object_show,        \
-						     object_change }
+#define PLAIN_OBJECT(name, word, help, ...)                         \
+	static const struct object name##_object = {                \
+		OBJECT(word, help), &te_##name##_kind, object_show, \
+		object_change, __VA_ARGS__                          \
+	}
 
-PLAIN_OBJECT(port, "ports", "Devices that labelled packets use.");
-PLAIN_OBJECT(nexthop, "nexthops", "Labels to push, and where to go then.");
+PLAIN_OBJECT(port, "ports", "Devices that labelled packets use.", "ef-share");
+PLAIN_OBJECT(nexthop, "nexthops", "Labels to push, and where to go then.",
+	     "map");
 PLAIN_OBJECT(group, "groups", "Weighted sets of next hops.");
 PLAIN_OBJECT(range, "ranges", "The labels from which each owner allocates.");
+PLAIN_OBJECT(meter, "meters", "Two-rate three-colour meters, for next hops.");
+PLAIN_OBJECT(reservation, "reservations", "Bandwidth that is held on ports.");
+PLAIN_OBJECT(flow, "flows", "Traffic that was admitted to ports.");
 
 static const struct object summary_object = {
 	OBJECT("summary", "Totals."),
@@ -20,12 +24,15 @@ static const struct object summary_object = {
 };
 
 #define WORD(object) (&(object).command.word)
-#define WRITABLE_OBJECTS                                             \
-	WORD(label_object), WORD(port_object), WORD(nexthop_object), \
-		WORD(group_object), WORD(route_object), WORD(range_object)
+#define WRITABLE_OBJECTS                                                    \
+	WORD(label_object), WORD(port_object), WORD(nexthop_object),        \
+		WORD(group_object), WORD(route_object), WORD(range_object), \
+		WORD(meter_object), WORD(reservation_object),               \
+		WORD(flow_object)
 #define OBJECTS                                                     \
 	WRITABLE_OBJECTS, WORD(drops_object), WORD(summary_object), \
-		WORD(daemons_object)
+		WORD(daemons_object), WORD(bandwidth_object),       \
+		WORD(queues_object)
 
 struct verb {
 	struct command command;

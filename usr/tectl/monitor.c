@@ -35,8 +35,11 @@ static void print_event(unsigned int cmd, const void *object, void *arg)
 	}
 	record_format(c->schema, ALL_FIELDS, object, line, sizeof(line));
 	text_escape(safe, sizeof(safe), line);
-	printf("%s%s %s\n", strstr(c->name, "-del-") ? "deleted " : "",
-	       c->schema->name, safe);
+	if (strstr(c->name, "-del-"))
+		printf("deleted %s %s\n", c->schema->name, safe);
+	else
+		printf("%.*s %s\n", (int)(strlen(c->name) - strlen("-ntf")),
+		       c->name, safe);
 }
 
 static int follow(struct cli *cli, struct te *te)
@@ -69,7 +72,8 @@ static int monitor(struct cli *cli, const struct command *self)
 	te = te_open(&cli->err);
 	if (!te)
 		return -cli->err.code;
-	ret = te_subscribe(te, MPLS_TE_MCGRP_CONFIG, &cli->err);
+	ret = te_subscribe(te, MPLS_TE_MCGRP_CONFIG, &cli->err) ?:
+		      te_subscribe(te, MPLS_TE_MCGRP_EVENTS, &cli->err);
 	if (!ret && w.packets)
 		ret = te_subscribe(te, MPLS_TE_MCGRP_PACKETS, &cli->err);
 	ret = ret ?: follow(cli, te);

@@ -22,6 +22,23 @@ void listing_json(struct listing *l, json_t *item)
 	json_list_add(&l->json, item);
 }
 
+struct table *listing_row(struct listing *l, const void *object)
+{
+	if (l->cli->json)
+		listing_json(l, record_json(l->schema, object));
+	return listing_table(l);
+}
+
+void field_cell(struct table *table, const struct schema *schema,
+		const void *record, const char *name)
+{
+	char text[1024] = "";
+
+	field_format(schema_field(schema, schema_find(schema, name)), record,
+		     text, sizeof(text));
+	table_cell(table, text);
+}
+
 int listing_close(struct listing *l, int status)
 {
 	if (status && !l->table.file && !l->json.count)
@@ -70,19 +87,38 @@ int object_fetch(struct cli *cli, const struct te_kind *kind, const void *query,
 	return ret == -EINTR ? 0 : ret;
 }
 
+static uint64_t fields_from(const struct schema *schema, const char *first)
+{
+	return first ? ALL_FIELDS << schema_find(schema, first) : 0;
+}
+
+void options_format(const struct schema *schema, const char *first,
+		    const void *object, char *buf, size_t size)
+{
+	char words[512] = "";
+
+	record_format(schema, fields_from(schema, first), object, words,
+		      sizeof(words));
+	if (*words)
+		text_append(buf, size, ", %s", words);
+}
+
+struct layout {
+	uint64_t columns, options;
+};
+
 static void print_object(const void *object, void *arg)
 {
 	struct listing *l = arg;
-	struct table *table = listing_table(l);
+	const struct layout *layout = l->context;
+	struct table *table = listing_row(l, object);
 	const struct field *f;
+	char text[1024];
 
-	if (!table) {
-		listing_json(l, record_json(l->schema, object));
+	if (!table)
 		return;
-	}
-	schema_each(f, i, l->schema, *(const uint64_t *)l->context) {
-		char text[1024] = "";
-
+	schema_each(f, i, l->schema, layout->columns) {
+		*text = '\0';
 		if (f->type == &type_bool)
 			type_bool.format(f, field_value(f, object, 0), text,
 					 sizeof(text));
@@ -90,44 +126,68 @@ static void print_object(const void *object, void *arg)
 			field_format(f, object, text, sizeof(text));
 		table_cell(table, text);
 	}
+	if (layout->options) {
+		*text = '\0';
+		record_format(l->schema, layout->options, object, text,
+			      sizeof(text));
+		table_cell(table, text);
+	}
 }
 
 /* Each field is a column, but a port's name would only repeat its key. */
-static uint64_t choose_columns(const struct schema *schema, char *headings,
-			       size_t size)
+static struct layout lay_out(const struct object *self, char *headings,
+			     size_t size)
 {
+	const struct schema *schema = self->kind->schema;
+	struct layout layout = { .options = fields_from(schema,
+							self->options) };
 	bool by_device = schema->fields->type == &type_ifindex;
-	size_t count = 0;
-	uint64_t columns = 0;
 	const struct field *f;
 
-	schema_each(f, i, schema, ALL_FIELDS) {
-		bool number = f->type == &type_uint && f->shape == SHAPE_ONE;
+	schema_each(f, i, schema, ~layout.options) {
+		bool number = (f->type == &type_uint ||
+			       f->type == &type_rate) &&
+			      f->shape == SHAPE_ONE;
 
-		if ((by_device && !strcmp(f->name, "name")) ||
-		    count++ >= TABLE_COLUMNS)
+		if (by_device && !strcmp(f->name, "name"))
 			continue;
-		columns |= FIELD_BIT(i);
+		layout.columns |= FIELD_BIT(i);
 		text_append(headings, size, "%s%s%s", i ? " " : "",
 			    number && i ? ">" : "",
 			    by_device && !i ? "name" : f->name);
 	}
+	if (layout.options)
+		text_append(headings, size, " options");
 	for (char *p = headings; *p; p++)
 		*p = (char)toupper(*p);
-	return columns;
+	return layout;
+}
+
+static int list(struct listing *l, const struct te_kind *kind,
+		te_object_fn *print)
+{
+	union te_object query;
+
+	return listing_close(l, object_query(l->cli, kind, &query) ?:
+					object_fetch(l->cli, kind, &query,
+						     print, l));
+}
+
+int object_list(struct cli *cli, const struct object *self,
+		const char *headings, te_object_fn *print)
+{
+	struct listing l = { cli, self->kind->schema, headings };
+
+	return list(&l, self->kind, print);
 }
 
 int object_show(struct cli *cli, const struct object *self)
 {
-	const struct schema *schema = self->kind->schema;
 	char headings[512] = "";
-	uint64_t columns = choose_columns(schema, headings, sizeof(headings));
-	struct listing l = { cli, schema, headings, &columns };
-	union te_object query;
+	struct layout layout = lay_out(self, headings, sizeof(headings));
+	struct listing l = { cli, self->kind->schema, headings, &layout };
 
-	return listing_close(&l, object_query(cli, self->kind, &query) ?:
-					 object_fetch(cli, self->kind, &query,
-						      print_object, &l));
+	return list(&l, self->kind, print_object);
 }
 
 static int add_and_print(struct cli *cli, struct te *te,

@@ -20,6 +20,7 @@ struct trace {
 	void *arg;
 	size_t count;
 	unsigned int weight;
+	char notes[256]; /* what else happens on the way */
 	size_t depth;
 	uint32_t stack[MAX_STACK]; /* innermost first */
 };
@@ -61,7 +62,7 @@ static void follow(struct trace *t, uint32_t id, unsigned int hops)
 	const struct te_nexthop *nh = vec_find(&t->paths->nexthops, &id,
 					       by_key);
 	const struct te_group *group = vec_find(&t->paths->groups, &id, by_key);
-	size_t depth = t->depth;
+	size_t depth = t->depth, noted = strlen(t->notes);
 
 	if (t->count == MAX_PATHS || hops == MPLS_TE_MAX_DEPTH)
 		return;
@@ -69,8 +70,11 @@ static void follow(struct trace *t, uint32_t id, unsigned int hops)
 		t->stack[t->depth++] = LABEL_ENTROPY;
 		t->stack[t->depth++] = LABEL_ELI;
 	}
-	if (nh)
+	if (nh) {
 		push(t, &nh->out);
+		options_format(&te_nexthop_schema, "map", nh, t->notes,
+			       sizeof(t->notes));
+	}
 	if (nh && nh->next) {
 		follow(t, nh->next, hops + 1);
 	} else if (nh) {
@@ -83,6 +87,7 @@ static void follow(struct trace *t, uint32_t id, unsigned int hops)
 		}
 	}
 	t->depth = depth;
+	t->notes[noted] = '\0';
 }
 
 static const char *port_name(const struct trace *t, uint32_t ifindex)
@@ -122,14 +127,17 @@ static void visit_cells(struct trace *t, const struct te_nexthop *last)
 	state_text(last, text, sizeof(text));
 	if (t->weight)
 		text_append(text, sizeof(text), ", weight %u", t->weight);
+	text_append(text, sizeof(text), "%s", t->notes);
 	table_cell(table, text);
 }
 
 void paths_cells(const struct paths *paths, uint32_t id,
-		 const struct te_out_list *out, struct table *table)
+		 const struct te_out_list *out, const char *notes,
+		 struct table *table)
 {
 	struct trace t = { paths, visit_cells, table };
 
+	text_copy(t.notes, sizeof(t.notes), notes);
 	push(&t, out);
 	follow(&t, id, 0);
 	for (size_t i = 0; !t.count && i < 4; i++)

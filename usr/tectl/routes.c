@@ -95,7 +95,7 @@ static void print_route(struct listing *l, const struct ingress *route)
 	table_number(table, route->metric);
 	table_cell(table, te_owner_names[route->owner]);
 	table_number(table, route->nexthop);
-	paths_cells(l->context, route->nexthop, &no_labels, table);
+	paths_cells(l->context, route->nexthop, &no_labels, "", table);
 }
 
 static int load_routes(struct cli *cli, struct ingresses *routes)

@@ -21,13 +21,15 @@ struct object {
 	int (*show)(struct cli *cli, const struct object *self);
 	int (*change)(struct cli *cli, const struct object *self,
 		      enum change change);
+	/* From this field on, those that are set share one column. */
+	const char *options;
 };
 
 int object_run(struct cli *cli, const struct command *self);
 #define OBJECT(name, help) .command = { { name, help }, object_run }
 
 extern const struct object label_object, route_object, drops_object,
-	daemons_object;
+	daemons_object, bandwidth_object, queues_object;
 extern const struct command reload_command, monitor_command;
 
 /* session.c: sockets, opened when first needed */
@@ -61,6 +63,14 @@ int object_query(struct cli *cli, const struct te_kind *kind,
 int object_fetch(struct cli *cli, const struct te_kind *kind, const void *query,
 		 te_object_fn *each, void *arg);
 
+/* Appends ", WORDS" for the fields from the named one on, if any is set. */
+void options_format(const struct schema *schema, const char *first,
+		    const void *object, char *buf, size_t size);
+
+/* Shows an object of a kind by "print", which is given the listing. */
+int object_list(struct cli *cli, const struct object *self,
+		const char *headings, te_object_fn *print);
+
 /* A table or a JSON array, as the options say, begun with its first row. */
 struct listing {
 	struct cli *cli;
@@ -74,6 +84,11 @@ struct listing {
 /* The table, or NULL under -j. */
 struct table *listing_table(struct listing *l);
 void listing_json(struct listing *l, json_t *item);
+/* Under -j, prints the object and returns NULL; otherwise the table. */
+struct table *listing_row(struct listing *l, const void *object);
+/* A cell with the named field of a record. */
+void field_cell(struct table *table, const struct schema *schema,
+		const void *record, const char *name);
 /* Returns the status that it is given; if that is an error, adds no more. */
 int listing_close(struct listing *l, int status);
 
@@ -115,7 +130,8 @@ int paths_load(struct cli *cli, struct paths *paths);
 void paths_free(struct paths *paths);
 /* The first path ends the current row; each other gets a row of its own. */
 void paths_cells(const struct paths *paths, uint32_t id,
-		 const struct te_out_list *out, struct table *table);
+		 const struct te_out_list *out, const char *notes,
+		 struct table *table);
 json_t *paths_json(const struct paths *paths, uint32_t id,
 		   const struct te_out_list *out);
 

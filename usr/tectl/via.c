@@ -37,8 +37,8 @@ static void remember_nexthop(const void *object, void *session)
 	const struct te_nexthop *nh = object;
 	struct shared entry = { { nh->via }, nh->out, nh->owner, nh->id };
 
-	if (nh->port && !nh->ttl && !nh->entropy &&
-	    if_indextoname(nh->port, entry.via.port))
+	if (nh->port && !nh->ttl && !nh->entropy && !nh->map && !nh->phbs.n &&
+	    !nh->meter && if_indextoname(nh->port, entry.via.port))
 		remember(session, &entry);
 }
 

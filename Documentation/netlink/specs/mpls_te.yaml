@@ -14,6 +14,9 @@ doc: |
   continues at a next hop or group, or pops it and delivers what lay beneath.
   Next hops and groups share one space of IDs.
 
+  A reservation holds some of a port's bandwidth, and a flow is traffic that was
+  admitted to one. A meter polices what next hops send.
+
   Every object has four operations. `add` fails with EEXIST if the key is
   taken. `set` creates the object or replaces it whole, atomically, keeping its
   counters; an attribute left out returns to its default. `del` removes it.
@@ -67,6 +70,43 @@ definitions:
     name: max-neighbours
     doc: How many different pairs of port and gateway next hops may name.
     value: 16384
+  - type: const
+    name: max-name
+    doc: How long an object's name may be.
+    value: 31
+  - type: const
+    name: max-rate
+    doc: The highest rate, in bits per second.
+    value: 100000000000000
+  - type: const
+    name: max-exps
+    value: 8
+  - type: const
+    name: max-maps
+    doc: How many different EXP maps may be in use.
+    value: 256
+  - type: const
+    name: max-classes
+    value: 7
+  - type: const
+    name: max-precedences
+    value: 3
+  - type: const
+    name: max-priorities
+    value: 8
+  - type: const
+    name: max-meters
+    value: 262144
+  - type: const
+    name: max-reservations
+    value: 262144
+  - type: const
+    name: max-sharers
+    doc: How many reservations may share their bandwidth.
+    value: 256
+  - type: const
+    name: max-flows
+    value: 262144
   - type: const
     name: gateway4
     doc: 240.0.0.0 in host order, the base of IPv4 ingress gateways.
@@ -153,6 +193,8 @@ definitions:
         doc: the port's queue or driver refused it
       - name: no-memory
         doc: an allocation failed
+      - name: policed
+        doc: it exceeded its meter's peak rate
   - type: enum
     name: punt
     doc: why a packet is shown to user space
@@ -161,6 +203,63 @@ definitions:
         doc: it carries the router alert label; it was also forwarded
       - name: ttl-expired
         doc: its TTL ran out here
+  - type: enum
+    name: class
+    doc: the scheduling classes, each of which has a queue
+    entries:
+      - name: be
+        doc: best effort
+      - name: af1
+      - name: af2
+      - name: af3
+      - name: af4
+      - name: ef
+        doc: expedited forwarding
+      - name: control
+        doc: routing protocols and OAM
+  - type: enum
+    name: phb
+    doc: the per-hop behaviours, each a class and a drop precedence
+    entries: [be, af11, af12, af13, af21, af22, af23, af31, af32, af33, af41,
+              af42, af43, ef, cs6, cs7, unused]
+  - type: enum
+    name: map
+    doc: what the EXP bits of a label mean; x is the number of `class`
+    entries:
+      - name: standard
+        doc: an E-LSP of be, af11, af21, af31, af41, ef, cs6 and cs7
+      - name: l-lsp
+        doc: an L-LSP of `class`; 1 to 3 are AFx1 to AFx3 (RFC 3270, 4.2.1.1)
+      - name: table-1
+        doc: an L-LSP of `class`; 0 to 2 are AFx1 to AFx3
+      - name: table-2
+        doc: an E-LSP; 0 is ef, 1 to 3 are AFx1 to AFx3, and 7 is be
+  - type: enum
+    name: model
+    doc: the DiffServ tunnelling models of RFC 3270, 2.6
+    entries:
+      - name: pipe
+        doc: a popped label chooses the queue, and the inner marking is kept
+      - name: short-pipe
+        doc: the inner marking is kept, and at the egress chooses the queue
+      - name: uniform
+        doc: a popped label's marking replaces the inner one
+  - type: enum
+    name: queues
+    doc: what queues a port's packets
+    entries:
+      - name: none
+        doc: whatever qdisc the device has
+      - name: diffserv
+        doc: the module's qdisc
+  - type: enum
+    name: standing
+    doc: whether a reservation has its bandwidth
+    entries:
+      - name: held
+        doc: it has
+      - name: preempted
+        doc: it has none, and stays until its owner deletes it or sets it again
 
 attribute-sets:
   - name: port
@@ -194,6 +293,68 @@ attribute-sets:
         type: u64
       - name: tx-bytes
         type: u64
+      - name: capacity
+        doc: In bits per second; by default the link's speed.
+        type: u64
+        checks: {min: 1000, max: max-rate}
+      - name: queues
+        doc: |
+          none by default. diffserv takes the place of the device's default
+          qdisc, and is refused if another was set up.
+        type: u8
+        enum: queues
+      - name: ef-share
+        doc: How many per cent of the capacity EF may take first; 50 by default.
+        type: u8
+        checks: {min: 1, max: 100}
+      - name: weight-be
+        doc: 10 by default.
+        type: u16
+        checks: &weight {min: 1, max: 1000}
+      - name: weight-af1
+        doc: 10 by default.
+        type: u16
+        checks: *weight
+      - name: weight-af2
+        doc: 20 by default.
+        type: u16
+        checks: *weight
+      - name: weight-af3
+        doc: 30 by default.
+        type: u16
+        checks: *weight
+      - name: weight-af4
+        doc: 40 by default.
+        type: u16
+        checks: *weight
+      - name: buffer
+        doc: |
+          How many nanoseconds of the capacity a queue holds; 50 ms by default.
+          That of EF holds a fifth.
+        type: u32
+        checks: &span {min: 100000, max: 1000000000}
+      - name: congestion-threshold
+        doc: |
+          The backlog of all queues, in nanoseconds of the capacity, at which
+          congestion begins; 5 ms by default.
+        type: u32
+        checks: *span
+      - name: subscription
+        doc: How many per cent of the capacity may be reserved; 100 by default.
+        type: u16
+        checks: {min: 1, max: 10000}
+      - name: update-threshold
+        doc: |
+          By how many per cent of the reservable bandwidth the unreserved must
+          change for an event at once; 5 by default.
+        type: u8
+        checks: {min: 1, max: 100}
+      - name: alpha
+        doc: |
+          The factor, in hundredths, by which admitted EF flows count while the
+          port is congested; 1.5 by default.
+        type: u16
+        checks: {min: 101, max: 10000}
   - name: nexthop
     attributes:
       - &id
@@ -257,6 +418,32 @@ attribute-sets:
       - &bytes
         name: bytes
         type: u64
+      - &map
+        name: map
+        doc: What EXP means in these labels; standard by default.
+        type: u8
+        enum: map
+      - &class
+        name: class
+        doc: The class of an L-LSP, or the AF class of table-2.
+        type: u8
+        enum: class
+      - &phbs
+        name: phbs
+        doc: |
+          Instead of `map`, the behaviour for each EXP from 0 up, at most
+          max-exps.
+        type: u8
+        enum: phb
+        multi-attr: true
+      - name: meter
+        doc: The ID of a meter that packets pass before the labels are pushed.
+        type: u32
+        checks: {min: 1, max: id-max}
+      - name: model
+        doc: Under uniform, what the meter re-marks gets a new DSCP as well.
+        type: u8
+        enum: model
   - name: member
     attributes:
       - name: nexthop
@@ -314,6 +501,13 @@ attribute-sets:
         enum: ttl
       - *packets
       - *bytes
+      - *map
+      - *class
+      - *phbs
+      - name: model
+        doc: The DiffServ model for a pop; pipe by default.
+        type: u8
+        enum: model
   - name: range
     attributes:
       - name: owner
@@ -375,6 +569,167 @@ attribute-sets:
       - name: data
         doc: The packet from its top label on, cut at 2,048 bytes.
         type: binary
+  - name: meter
+    attributes:
+      - *id
+      - *owner
+      - &name
+        name: name
+        doc: For people and for the owner; it means nothing to the module.
+        type: string
+        checks: {max-len: max-name}
+      - name: cir
+        doc: The committed rate of RFC 2698, in bits per second.
+        type: u64
+        checks: &rate {min: 1000, max: max-rate}
+      - name: pir
+        doc: The peak rate, in bits per second; by default the committed.
+        type: u64
+        checks: *rate
+      - name: cbs
+        doc: The committed burst in bytes; by default 20 ms, or 16,000 if more.
+        type: u32
+        checks: &burst {min: 64, max: 1000000000}
+      - name: pbs
+        doc: The peak burst, with the same default.
+        type: u32
+        checks: *burst
+      - *users
+      - name: green
+        doc: Packets within the committed rate.
+        type: u64
+      - name: yellow
+        type: u64
+      - name: red
+        doc: Packets above the peak rate.
+        type: u64
+  - name: reservation
+    attributes:
+      - *id
+      - *owner
+      - *name
+      - &on-port
+        name: port
+        doc: The ifindex of the port. Removing the port removes this too.
+        type: u32
+        checks: {min: 1}
+      - name: bandwidth
+        doc: In bits per second.
+        type: u64
+        checks: {max: max-rate}
+      - name: setup
+        doc: |
+          From 0, the highest, to 7, the default. It may preempt those whose
+          holding priority is lower than this.
+        type: u8
+        checks: {max: 7}
+      - name: hold
+        doc: No lower than the setup priority, which is the default.
+        type: u8
+        checks: {max: 7}
+      - name: share
+        doc: |
+          Reservations of one owner on one port that have the same number here
+          need only as much as the largest, as the old and the new path do in
+          make-before-break.
+        type: u32
+        checks: {min: 1}
+      - name: risk
+        doc: |
+          Within a share, those that have the same number here add up, as the
+          backups do that one failure would put to use.
+        type: u32
+        checks: {min: 1}
+      - name: standing
+        type: u8
+        enum: standing
+  - name: flow
+    attributes:
+      - *id
+      - *owner
+      - *name
+      - *on-port
+      - name: class
+        doc: ef, or one of af1 to af4.
+        type: u8
+        enum: class
+      - name: rate
+        doc: The committed rate, in bits per second.
+        type: u64
+        checks: {min: 1, max: max-rate}
+  - name: bandwidth
+    attributes:
+      - &of-port
+        name: ifindex
+        doc: The key; a port.
+        type: u32
+        checks: {min: 1}
+      - name: capacity
+        doc: In bits per second; 0 if neither configured nor known to the link.
+        type: u64
+      - name: reservable
+        doc: In bits per second.
+        type: u64
+      - name: reserved
+        doc: In bits per second.
+        type: u64
+      - name: unreserved
+        doc: |
+          Bits per second at each priority from 0 up, at most max-priorities.
+        type: u64
+        multi-attr: true
+      - &transit-rate
+        name: transit-rate
+        doc: |
+          Bits per second sent in the last second that arrived labelled or were
+          forwarded as IP.
+        type: u64
+      - &local-rate
+        name: local-rate
+        doc: |
+          Bits per second that entered an LSP here or came from this router.
+        type: u64
+      - name: committed-ef
+        doc: The sum of the EF flows, in bits per second.
+        type: u64
+      - name: committed-af
+        doc: The sum of the AF flows, in bits per second.
+        type: u64
+      - name: congested
+        type: flag
+  - name: queue
+    attributes:
+      - name: class
+        type: u8
+        enum: class
+      - *transit-rate
+      - *local-rate
+      - name: packets
+        doc: Sent. This and the rest appear only under diffserv.
+        type: u64
+      - *bytes
+      - name: backlog-packets
+        type: u32
+      - name: backlog-bytes
+        type: u32
+      - name: delay
+        doc: How many nanoseconds the latest packets waited, on average.
+        type: u64
+      - name: max-delay
+        doc: The longest wait so far, in nanoseconds.
+        type: u64
+      - name: drops
+        doc: Packets of each drop precedence, at most max-precedences.
+        type: u64
+        multi-attr: true
+  - name: queues
+    attributes:
+      - *of-port
+      - name: classes
+        doc: One for each class, at most max-classes.
+        type: nest
+        nested-attributes: queue
+        multi-attr: true
 
 operations:
   list:
@@ -384,7 +739,10 @@ operations:
       flags: [admin-perm]
       do: &port-write
         request:
-          attributes: [ifindex, owner, output-only]
+          attributes: [ifindex, owner, output-only, capacity, queues, ef-share,
+                       weight-be, weight-af1, weight-af2, weight-af3,
+                       weight-af4, buffer, congestion-threshold, subscription,
+                       update-threshold, alpha]
     - name: port-set
       doc: Create or replace a port.
       attribute-set: port
@@ -406,7 +764,10 @@ operations:
         request: *port-key
         reply: &port-all
           attributes: [ifindex, owner, output-only, name, up, mtu, rx-packets,
-                       rx-bytes, tx-packets, tx-bytes]
+                       rx-bytes, tx-packets, tx-bytes, capacity, queues,
+                       ef-share, weight-be, weight-af1, weight-af2, weight-af3,
+                       weight-af4, buffer, congestion-threshold, subscription,
+                       update-threshold, alpha]
       dump:
         request: &by-owner
           attributes: [owner]
@@ -426,10 +787,12 @@ operations:
       flags: [admin-perm]
       do:
         request: &nexthop-write
-          attributes: [id, owner, out, port, via4, via6, next, ttl, entropy]
+          attributes: [id, owner, out, port, via4, via6, next, ttl, entropy,
+                       map, class, phbs, meter, model]
         reply: &nexthop-all
           attributes: [id, owner, out, port, via4, via6, next, ttl, entropy,
-                       state, lladdr, users, packets, bytes]
+                       state, lladdr, users, packets, bytes, map, class, phbs,
+                       meter, model]
     - name: nexthop-set
       doc: |
         Create or replace a next hop. While another next hop or a group points
@@ -508,9 +871,11 @@ operations:
       flags: [admin-perm]
       do:
         request: &label-write
-          attributes: [in, owner, out, nexthop, device, ttl]
+          attributes: [in, owner, out, nexthop, device, ttl, map, class, phbs,
+                       model]
         reply: &label-all
-          attributes: [in, owner, out, nexthop, device, ttl, packets, bytes]
+          attributes: [in, owner, out, nexthop, device, ttl, packets, bytes,
+                       map, class, phbs, model]
     - name: label-set
       doc: Create or replace a label entry.
       attribute-set: label
@@ -604,7 +969,169 @@ operations:
         attributes: [reason, port, data]
       mcgrp: packets
 
+    - name: meter-add
+      doc: Create a meter.
+      attribute-set: meter
+      flags: [admin-perm]
+      do:
+        request: &meter-write
+          attributes: [id, owner, name, cir, pir, cbs, pbs]
+        reply: &meter-all
+          attributes: [id, owner, name, cir, pir, cbs, pbs, users, green,
+                       yellow, red]
+    - name: meter-set
+      doc: Create or replace a meter. Its buckets keep what they hold.
+      attribute-set: meter
+      flags: [admin-perm]
+      do:
+        request: *meter-write
+    - name: meter-del
+      doc: Remove a meter that no next hop uses.
+      attribute-set: meter
+      flags: [admin-perm]
+      do:
+        request: *id-key
+    - name: meter-get
+      doc: Read meters.
+      attribute-set: meter
+      do:
+        request: *id-key
+        reply: *meter-all
+      dump:
+        request: *by-owner
+        reply: *meter-all
+    - name: meter-ntf
+      doc: A meter was made or changed.
+      notify: meter-get
+      mcgrp: config
+    - name: meter-del-ntf
+      doc: A meter is gone.
+      notify: meter-get
+      mcgrp: config
+
+    - name: reservation-add
+      doc: |
+        Reserve bandwidth, preempting others if need be. Fails with ENOSPC if
+        too little is unreserved at the setup priority.
+      attribute-set: reservation
+      flags: [admin-perm]
+      do:
+        request: &reservation-write
+          attributes: [id, owner, name, port, bandwidth, setup, hold, share,
+                       risk]
+        reply: &reservation-all
+          attributes: [id, owner, name, port, bandwidth, setup, hold, share,
+                       risk, standing]
+    - name: reservation-set
+      doc: Reserve, or resize. If that fails, the old reservation stands.
+      attribute-set: reservation
+      flags: [admin-perm]
+      do:
+        request: *reservation-write
+    - name: reservation-del
+      doc: Release bandwidth.
+      attribute-set: reservation
+      flags: [admin-perm]
+      do:
+        request: *id-key
+    - name: reservation-get
+      doc: Read reservations.
+      attribute-set: reservation
+      do:
+        request: *id-key
+        reply: *reservation-all
+      dump:
+        request: *by-owner
+        reply: *reservation-all
+    - name: reservation-ntf
+      doc: A reservation was made or changed.
+      notify: reservation-get
+      mcgrp: config
+    - name: reservation-del-ntf
+      doc: A reservation is gone.
+      notify: reservation-get
+      mcgrp: config
+    - name: reservation-preempted-ntf
+      doc: A reservation lost its bandwidth to another, or to a fall in capacity.
+      notify: reservation-get
+      mcgrp: events
+
+    - name: flow-add
+      doc: |
+        Admit a flow if the port's transit rate, its flows and this one add up
+        to less than its capacity. Otherwise fail with ENOSPC and the figures.
+      attribute-set: flow
+      flags: [admin-perm]
+      do:
+        request: &flow-write
+          attributes: [id, owner, name, port, class, rate]
+        reply: &flow-all
+          attributes: [id, owner, name, port, class, rate]
+    - name: flow-set
+      doc: Admit a flow, or change one. A lower rate is never refused.
+      attribute-set: flow
+      flags: [admin-perm]
+      do:
+        request: *flow-write
+    - name: flow-del
+      doc: Remove a flow.
+      attribute-set: flow
+      flags: [admin-perm]
+      do:
+        request: *id-key
+    - name: flow-get
+      doc: Read flows.
+      attribute-set: flow
+      do:
+        request: *id-key
+        reply: *flow-all
+      dump:
+        request: *by-owner
+        reply: *flow-all
+    - name: flow-ntf
+      doc: A flow was made or changed.
+      notify: flow-get
+      mcgrp: config
+    - name: flow-del-ntf
+      doc: A flow is gone.
+      notify: flow-get
+      mcgrp: config
+
+    - name: bandwidth-get
+      doc: Read what ports have, carry and have left.
+      attribute-set: bandwidth
+      do:
+        request: &ifindex-key
+          attributes: [ifindex]
+        reply: &bandwidth-all
+          attributes: [ifindex, capacity, reservable, reserved, unreserved,
+                       transit-rate, local-rate, committed-ef, committed-af,
+                       congested]
+      dump:
+        reply: *bandwidth-all
+    - name: bandwidth-ntf
+      doc: |
+        A port's capacity or reservable bandwidth changed, or its unreserved
+        bandwidth changed by its threshold, ran out or became whole. Smaller
+        changes are announced within 30 seconds.
+      notify: bandwidth-get
+      mcgrp: events
+    - name: congestion-ntf
+      doc: Congestion began or ended on a port.
+      notify: bandwidth-get
+      mcgrp: events
+    - name: queues-get
+      doc: Read each class's rates and queue.
+      attribute-set: queues
+      do:
+        request: *ifindex-key
+        reply: &queues-all
+          attributes: [ifindex, classes]
+      dump:
+        reply: *queues-all
+
 mcast-groups:
   list:
     - name: config
     - name: packets
+    - name: events

@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+#ifndef _MPLS_TE_METER_H
+#define _MPLS_TE_METER_H
+
+#include "netlink.h"
+
+struct mte_meter;
+struct mte_packet;
+
+bool mte_meter_police(struct mte_meter *meter, struct mte_packet *pkt,
+		      bool uniform);
+
+struct mte_meter *mte_meter_get(struct mte_request *req, u32 id);
+void mte_meter_put(struct mte_meter *meter);
+u32 mte_meter_id(const struct mte_meter *meter);
+void mte_meters_destroy(struct mte_net *tn);
+
+#endif

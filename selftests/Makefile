@@ -5,7 +5,7 @@
 #
 #   make unit     with ASan and UBSan, like the libraries that they link
 #   make kernel   without: the sanitisers crawl in an emulator
-#   make bench    likewise, and each C file is a program
+#   make bench    likewise; each C file is a program, which may use kernel/
 #   make headers  only the headers, which the linters need
 
 TOP := $(abspath ..)
@@ -73,8 +73,7 @@ own_archive = $(filter %/lib$(firstword $(subst _, ,$(@F))).a,$^)
 
 $(UNIT): $(call shared,unit) $(DAEMONS:%=$(BUILD)/san/lib/lib%.a) \
 	 $(BUILD)/san/lib/libturnout.a
-$(KERNEL): $(call shared,kernel)
-$(KERNEL) $(BENCH): $(BUILD)/lib/libturnout.a
+$(KERNEL) $(BENCH): $(call shared,kernel) $(BUILD)/lib/libturnout.a
 $(UNIT) $(KERNEL) $(BENCH): %: %.o
 	$(call say,LD)
 	$(Q)$(CC) $(FLAVOUR) $(USR_LDFLAGS) -o $@ $(filter %.o,$^) \

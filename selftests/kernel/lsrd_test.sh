@@ -101,6 +101,26 @@ test_shares_next_hops()
 	assert_match '"nexthops":4,' "$(te -j show summary)"
 }
 
+test_queues_meters_and_classes()
+{
+	local lsp="static-lsps: [{prefix: 192.0.2.0/24, out: [100], class: af2, meter: gold, $VIA}]"
+
+	write 'ports: {eth0: {capacity: 10M, weights: {af2: 7}, subscription: 200%}}' \
+		'meters: {gold: {cir: 1M}}' "$lsp"
+	start
+	reaches 192.0.2.1
+	assert_match 'qdisc mpls_te 7e00: root.*Sent [1-9]' "$(in_a tc -s qdisc show dev eth0)"
+	assert_match $'\neth0 +af2 +[^ ]+ +0 +1 +0 ' "$(te show queues)"
+	assert_match $'\neth0 +10M +20M +0 ' "$(te show bandwidth)"
+	assert_match 'map l-lsp class af2 meter' "$(te show routes)"
+	assert_eq 0 "$(in_a cat /proc/sys/net/ipv4/ip_forward_update_priority)"
+
+	in_a ping -qc1 -W10 -Q 0x48 192.0.2.1 >/dev/null
+	reload 'ports: {eth0: {queues: none}}' 'meters: {gold: {cir: 2M}}' "$lsp"
+	assert_match '"name":"gold","cir":2000000,.*"green":1,' "$(te -j show meters)"
+	assert_match noqueue "$(in_a tc qdisc show dev eth0)"
+}
+
 test_reload_loses_nothing()
 {
 	local ping round=0 sent

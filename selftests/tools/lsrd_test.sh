@@ -55,6 +55,18 @@ test_manual_example_in_any_encoding()
 	assert_eq "$plain" "$(understood "$TMP/other")"
 }
 
+test_diffserv_keys()
+{
+	awk '/^```/ { on = /yaml/ && !n++; next } on' \
+		"$TOP/Documentation/diffserv.md" >"$TMP/conf"
+	assert_match '"ef-share":30,.*"map":"l-lsp","class":"af4"' "$(understood "$TMP/conf")"
+	refused "1: ports.a.alpha: 1.00 is out of range" 'ports: {a: {alpha: 1}}'
+	refused "1: meters.m: 'pir' is below" 'meters: {m: {cir: 2M, pir: 1M}}'
+	refused "2: static-lsps.meter: unknown meter 'gol'; did you mean 'gold'" \
+		'meters: {gold: {cir: 1M}}' "static-lsps: [{in: 16, meter: gol, $VIA}]"
+	refused "1: .*needs a class from af1" 'static-lsps: [{in: 16, map: table-2, class: ef}]'
+}
+
 test_anchors_merges_and_foreign_sections()
 {
 	write 'isis: {anything: [at, all]}' 'ports:' '  a: &a {capacity: 1G, colors: 3}' \

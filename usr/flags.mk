@@ -6,7 +6,7 @@
 BUILD ?= $(TOP)/build
 VERSION := 0.1.0
 
-USR_PACKAGES := libmnl libevent_core yaml-0.1 jansson
+USR_PACKAGES := libmnl libevent_core yaml-0.1 jansson libcrypto libpcap
 USR_CPPFLAGS := -D_GNU_SOURCE -DTURNOUT_VERSION='"$(VERSION)"' \
 	-I$(TOP)/usr -I$(BUILD)/include -I$(TOP)/include/uapi
 USR_LDLIBS = $(shell pkg-config --libs $(USR_PACKAGES))
@@ -21,3 +21,7 @@ USR_HARDEN := -O2 -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2 -fPIE \
 USR_LDFLAGS := -pie -Wl,-z,relro,-z,now,--as-needed
 USR_SANITIZE := -O1 -fPIE -fsanitize=address,undefined \
 	-fno-sanitize-recover=all -fno-omit-frame-pointer
+
+FUZZ_CC ?= clang
+# Warnings are for gcc to give.
+USR_FUZZ := $(USR_SANITIZE) -fsanitize=fuzzer-no-link -w

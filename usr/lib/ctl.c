@@ -6,25 +6,32 @@
 #include <event2/listener.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/queue.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/un.h>
 #include <unistd.h>
 
 #include "lib/output.h"
+#include "lib/text.h"
+#include "lib/tree.h"
 
 struct client {
 	TAILQ_ENTRY(client) node;
 	struct ctl *ctl;
 	struct bufferevent *stream;
+	struct clients *list;
+	char topic[32];
+};
+
+struct clients {
+	TAILQ_HEAD(, client) all;
+	size_t count;
 };
 
 struct ctl {
 	struct sockaddr_un address;
 	struct evconnlistener *listener;
-	TAILQ_HEAD(, client) clients;
-	size_t n_clients;
+	struct clients callers, subscribers;
 	ctl_handler_fn *handler;
 	void *arg;
 };
@@ -44,19 +51,29 @@ static int address_of(const char *rundir, const char *daemon,
 	return 0;
 }
 
-static void client_close(struct ctl *ctl, struct client *client)
+static void client_enlist(struct client *client, struct clients *list)
 {
-	TAILQ_REMOVE(&ctl->clients, client, node);
-	ctl->n_clients--;
+	TAILQ_INSERT_TAIL(&list->all, client, node);
+	list->count++;
+	client->list = list;
+}
+
+static void client_delist(struct client *client)
+{
+	TAILQ_REMOVE(&client->list->all, client, node);
+	client->list->count--;
+}
+
+static void client_close(struct client *client)
+{
+	client_delist(client);
 	bufferevent_free(client->stream);
 	free(client);
 }
 
 static void client_done(struct bufferevent *stream, void *arg)
 {
-	struct client *client = arg;
-
-	client_close(client->ctl, client);
+	client_close(arg);
 }
 
 static void client_gone(struct bufferevent *stream, short what, void *arg)
@@ -64,17 +81,24 @@ static void client_gone(struct bufferevent *stream, short what, void *arg)
 	client_done(stream, arg);
 }
 
-static json_t *serve(struct ctl *ctl, const char *line, size_t len,
+static json_t *serve(struct client *client, const char *line, size_t len,
 		     struct error *err)
 {
 	json_t *request = json_loadb(line, len, 0, NULL), *result = NULL;
+	bool subscribes = json_is_true(json_object_get(request, "subscribe"));
 	const char *command =
 		json_string_value(json_object_get(request, "command"));
+	struct ctl *ctl = client->ctl;
 
-	if (command)
-		result = ctl->handler(command, request, ctl->arg, err);
-	else
+	if (!command)
 		error_set(err, EINVAL, "expected {\"command\": NAME}");
+	else if (subscribes && ctl->subscribers.count == CTL_MAX_SUBSCRIBERS)
+		error_set(err, EBUSY, "there are %d subscribers already",
+			  CTL_MAX_SUBSCRIBERS);
+	else
+		result = ctl->handler(command, request, ctl->arg, err);
+	if (result && subscribes)
+		text_copy(client->topic, sizeof(client->topic), command);
 	json_decref(request);
 	return result;
 }
@@ -82,6 +106,24 @@ static json_t *serve(struct ctl *ctl, const char *line, size_t len,
 static int add_to_stream(const char *data, size_t len, void *stream)
 {
 	return bufferevent_write(stream, data, len);
+}
+
+static void client_write(struct client *client, const json_t *message)
+{
+	json_dump_callback(message, add_to_stream, client->stream,
+			   JSON_COMPACT);
+	bufferevent_write(client->stream, "\n", 1);
+}
+
+/* It has nothing more to say, and is read only to notice when it goes. */
+static void client_subscribe(struct client *client)
+{
+	client_delist(client);
+	client_enlist(client, &client->ctl->subscribers);
+	bufferevent_setcb(client->stream, client_done, NULL, client_gone,
+			  client);
+	bufferevent_set_timeouts(client->stream, NULL, &timeout);
+	bufferevent_enable(client->stream, EV_READ);
 }
 
 static void client_readable(struct bufferevent *stream, void *arg)
@@ -94,7 +136,7 @@ static void client_readable(struct bufferevent *stream, void *arg)
 	char *line = evbuffer_readln(input, &len, EVBUFFER_EOL_LF);
 
 	if (line)
-		result = serve(client->ctl, line, len, &err);
+		result = serve(client, line, len, &err);
 	else if (evbuffer_get_length(input) >= CTL_MAX_REQUEST)
 		error_set(&err, EMSGSIZE, "the request is longer than %d bytes",
 			  CTL_MAX_REQUEST);
@@ -105,9 +147,10 @@ static void client_readable(struct bufferevent *stream, void *arg)
 			 json_pack("{so}", "error", json_text(err.text));
 	bufferevent_disable(stream, EV_READ);
 	bufferevent_setcb(stream, NULL, client_done, client_gone, client);
-	json_dump_callback(reply, add_to_stream, stream, JSON_COMPACT);
-	bufferevent_write(stream, "\n", 1);
+	client_write(client, reply);
 	json_decref(reply);
+	if (*client->topic)
+		client_subscribe(client);
 }
 
 static void client_open(struct evconnlistener *listener, evutil_socket_t fd,
@@ -116,13 +159,12 @@ static void client_open(struct evconnlistener *listener, evutil_socket_t fd,
 	struct client *client = xzalloc(sizeof(*client));
 	struct ctl *ctl = arg;
 
-	if (ctl->n_clients == CTL_MAX_CLIENTS)
-		client_close(ctl, TAILQ_FIRST(&ctl->clients));
+	if (ctl->callers.count == CTL_MAX_CLIENTS)
+		client_close(TAILQ_FIRST(&ctl->callers.all));
 	client->ctl = ctl;
 	client->stream = must(bufferevent_socket_new(
 		evconnlistener_get_base(listener), fd, BEV_OPT_CLOSE_ON_FREE));
-	TAILQ_INSERT_TAIL(&ctl->clients, client, node);
-	ctl->n_clients++;
+	client_enlist(client, &ctl->callers);
 	bufferevent_setcb(client->stream, client_readable, NULL, client_gone,
 			  client);
 	bufferevent_setwatermark(client->stream, EV_READ, 0, CTL_MAX_REQUEST);
@@ -141,7 +183,8 @@ struct ctl *ctl_listen(struct event_base *base, const char *rundir,
 		return NULL;
 	copy = xzalloc(sizeof(*copy));
 	*copy = ctl;
-	TAILQ_INIT(&copy->clients);
+	TAILQ_INIT(&copy->callers.all);
+	TAILQ_INIT(&copy->subscribers.all);
 	unlink(ctl.address.sun_path);
 	mask = umask(0117);
 	copy->listener = evconnlistener_new_bind(
@@ -162,23 +205,53 @@ void ctl_close(struct ctl *ctl)
 
 	if (!ctl)
 		return;
-	for (client = TAILQ_FIRST(&ctl->clients); client; client = next) {
-		next = TAILQ_NEXT(client, node);
-		client_close(ctl, client);
-	}
+	TAILQ_FOREACH_SAFE(client, &ctl->callers.all, node, next)
+		client_close(client);
+	TAILQ_FOREACH_SAFE(client, &ctl->subscribers.all, node, next)
+		client_close(client);
 	evconnlistener_free(ctl->listener);
 	unlink(ctl->address.sun_path);
 	free(ctl);
 }
 
-static int connect_to(const char *rundir, const char *daemon, struct error *err)
+bool ctl_subscribed(const struct ctl *ctl, const char *command)
+{
+	const struct client *client;
+
+	TAILQ_FOREACH(client, &ctl->subscribers.all, node)
+		if (!strcmp(client->topic, command))
+			return true;
+	return false;
+}
+
+void ctl_publish(struct ctl *ctl, const char *command, json_t *event)
+{
+	json_t *message = json_pack("{so}", "event", event);
+	struct client *client, *next;
+
+	TAILQ_FOREACH_SAFE(client, &ctl->subscribers.all, node, next) {
+		struct evbuffer *backlog =
+			bufferevent_get_output(client->stream);
+
+		if (strcmp(client->topic, command) != 0)
+			continue;
+		if (evbuffer_get_length(backlog) > CTL_MAX_BACKLOG)
+			client_close(client);
+		else
+			client_write(client, message);
+	}
+	json_decref(message);
+}
+
+int ctl_connect(const char *rundir, const char *daemon, int flags,
+		struct error *err)
 {
 	struct sockaddr_un address = {};
 	int fd;
 
 	if (address_of(rundir, daemon, &address, err))
 		return -1;
-	fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+	fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | flags, 0);
 	if (fd < 0)
 		return error_sys(err, "cannot open a socket");
 	setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof(timeout));
@@ -214,7 +287,7 @@ static json_t *converse(int fd, const json_t *request)
 json_t *ctl_request(const char *rundir, const char *daemon, json_t *request,
 		    struct error *err)
 {
-	int fd = connect_to(rundir, daemon, err);
+	int fd = ctl_connect(rundir, daemon, 0, err);
 	json_t *result = NULL;
 
 	if (fd >= 0) {

@@ -2,7 +2,8 @@
 /*
  * A daemon's control socket, RUNDIR/DAEMON.sock. A connection carries one line
  * of JSON each way: {"command": NAME, ...}, then {"result": VALUE} or
- * {"error": TEXT}.
+ * {"error": TEXT}. If the request has "subscribe": true, the connection stays
+ * open, and {"event": VALUE} follows for all that is published under that NAME.
  */
 #ifndef LIB_CTL_H
 #define LIB_CTL_H
@@ -15,6 +16,9 @@
 /* One more than this closes the oldest connection. */
 #define CTL_MAX_CLIENTS 64
 #define CTL_MAX_REQUEST 65536
+#define CTL_MAX_SUBSCRIBERS 16
+/* A subscriber that falls further behind is dropped, and must start again. */
+#define CTL_MAX_BACKLOG (256 << 20)
 /* How long either side waits for the other. */
 #define CTL_TIMEOUT_SECONDS 120
 
@@ -30,6 +34,13 @@ struct ctl *ctl_listen(struct event_base *base, const char *rundir,
 		       struct error *err);
 void ctl_close(struct ctl *ctl);
 
+bool ctl_subscribed(const struct ctl *ctl, const char *command);
+/* Takes over the event. */
+void ctl_publish(struct ctl *ctl, const char *command, json_t *event);
+
+/* Returns a socket, made with flags such as SOCK_NONBLOCK; negative if not. */
+int ctl_connect(const char *rundir, const char *daemon, int flags,
+		struct error *err);
 /* Takes over the request. Returns the result, or NULL with the error set. */
 json_t *ctl_request(const char *rundir, const char *daemon, json_t *request,
 		    struct error *err);

@@ -74,10 +74,25 @@ static inline uint64_t read_uint(struct reader *r, size_t width)
 	return value;
 }
 
-#define read_u8(r) ((uint8_t)read_uint(r, 1))
-#define read_u16(r) ((uint16_t)read_uint(r, 2))
-#define read_u24(r) ((uint32_t)read_uint(r, 3))
-#define read_u32(r) ((uint32_t)read_uint(r, 4))
+static inline uint8_t read_u8(struct reader *r)
+{
+	return read_uint(r, 1);
+}
+
+static inline uint16_t read_u16(struct reader *r)
+{
+	return read_uint(r, 2);
+}
+
+static inline uint32_t read_u24(struct reader *r)
+{
+	return read_uint(r, 3);
+}
+
+static inline uint32_t read_u32(struct reader *r)
+{
+	return read_uint(r, 4);
+}
 
 static inline struct writer writer_of(void *buf, size_t size)
 {

@@ -198,6 +198,7 @@ static int serve(struct shell *sh, struct error *err)
 		return -err->code;
 	/* Clients that come early wait until the configuration is in force. */
 	ctl = ctl_listen(d->base, d->rundir, d->ops->name, on_request, sh, err);
+	d->ctl = ctl;
 	ret = ctl ? d->ops->start(d, err) : -err->code;
 	if (ret)
 		conf_free(d->ops->schema, conf);
@@ -214,6 +215,18 @@ static int serve(struct shell *sh, struct error *err)
 	return ret;
 }
 
+/* By default libevent reads a clock that moves only every few milliseconds. */
+static struct event_base *precise_base(void)
+{
+	struct event_config *config = must(event_config_new());
+	struct event_base *base;
+
+	event_config_set_flag(config, EVENT_BASE_FLAG_PRECISE_TIMER);
+	base = must(event_base_new_with_config(config));
+	event_config_free(config);
+	return base;
+}
+
 static int run(struct shell *sh, struct error *err)
 {
 	static const int signals[] = { SIGHUP, SIGINT, SIGTERM };
@@ -223,7 +236,7 @@ static int run(struct shell *sh, struct error *err)
 	if (lock < 0)
 		return lock;
 	sh->started = loop_now();
-	sh->d.base = must(event_base_new());
+	sh->d.base = precise_base();
 	signal(SIGPIPE, SIG_IGN);
 	for (size_t i = 0; i < ARRAY_SIZE(signals); i++) {
 		handlers[i] = must(

@@ -13,6 +13,7 @@
 struct daemon {
 	const struct daemon_ops *ops;
 	struct event_base *base;
+	struct ctl *ctl; /* for ctl_publish() */
 	const char *conf_path;
 	const char *rundir;
 	void *conf; /* the one in force; NULL until the first apply() is done */

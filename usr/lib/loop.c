@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "lib/loop.h"
 
+#include <arpa/inet.h>
+#include <linux/filter.h>
 #include <stdlib.h>
 #include <time.h>
 
@@ -31,6 +33,38 @@ void timer_start(struct event *timer, uint64_t ns)
 	evtimer_add(timer, &delay);
 }
 
+static void tick(evutil_socket_t fd, short what, void *arg)
+{
+	struct ticker *ticker = arg;
+	struct agenda *agenda = &ticker->agenda;
+
+	/* After a stall, what is periodic rings once and does not catch up. */
+	agenda->now = loop_now();
+	agenda_run(agenda, agenda->now);
+	agenda->now = loop_now();
+	if (agenda_next(agenda) != NEVER)
+		timer_start(ticker->timer,
+			    agenda_until(agenda, agenda_next(agenda)) +
+				    NSEC_PER_USEC - 1);
+}
+
+void ticker_open(struct ticker *ticker, struct event_base *base)
+{
+	*ticker = (struct ticker){ .agenda.now = loop_now() };
+	ticker->timer = must(evtimer_new(base, tick, ticker));
+}
+
+void ticker_close(struct ticker *ticker)
+{
+	event_free(ticker->timer);
+}
+
+void ticker_wake(struct ticker *ticker)
+{
+	ticker->agenda.now = loop_now();
+	timer_start(ticker->timer, 0);
+}
+
 static void monitor_readable(evutil_socket_t fd, short what, void *arg)
 {
 	struct monitor *monitor = arg;
@@ -58,6 +92,23 @@ struct monitor *monitor_open(struct event_base *base, int bus,
 					   monitor_readable, monitor));
 	event_add(monitor->readable, NULL);
 	return monitor;
+}
+
+/* Only an economy: without the filter, the events are merely redundant. */
+void monitor_ignore(struct monitor *monitor, const struct nl *sender)
+{
+	struct sock_filter code[] = {
+		BPF_STMT(BPF_LD | BPF_W | BPF_ABS,
+			 offsetof(struct nlmsghdr, nlmsg_pid)),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htonl(nl_port(sender)), 0,
+			 1),
+		BPF_STMT(BPF_RET | BPF_K, 0),
+		BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
+	};
+	const struct sock_fprog program = { ARRAY_SIZE(code), code };
+
+	setsockopt(nl_fd(monitor->nl), SOL_SOCKET, SO_ATTACH_FILTER, &program,
+		   sizeof(program));
 }
 
 void monitor_close(struct monitor *monitor)

@@ -5,6 +5,7 @@
 
 #include <event2/event.h>
 
+#include "lib/agenda.h"
 #include "lib/nl.h"
 
 /* Nanoseconds on the monotonic clock. */
@@ -12,6 +13,20 @@ uint64_t loop_now(void);
 
 /* Starts or restarts a timer from evtimer_new(). */
 void timer_start(struct event *timer, uint64_t ns);
+
+/* Runs an agenda in real time. */
+struct ticker {
+	struct agenda agenda;
+	struct event *timer;
+};
+
+void ticker_open(struct ticker *ticker, struct event_base *base);
+void ticker_close(struct ticker *ticker);
+/*
+ * Call this in any callback before it touches the agenda's users. It sets the
+ * clock, and sees to the alarms once the callback has returned.
+ */
+void ticker_wake(struct ticker *ticker);
 
 struct monitor;
 
@@ -22,6 +37,8 @@ struct monitor;
 struct monitor *monitor_open(struct event_base *base, int bus,
 			     unsigned int group, nl_message_fn *fn, void *arg,
 			     struct error *err);
+/* Has the kernel drop the events that the requests of a socket cause. */
+void monitor_ignore(struct monitor *monitor, const struct nl *sender);
 void monitor_close(struct monitor *monitor);
 
 #endif

@@ -70,6 +70,11 @@ int nl_fd(const struct nl *nl)
 	return mnl_socket_get_fd(nl->socket);
 }
 
+uint32_t nl_port(const struct nl *nl)
+{
+	return mnl_socket_get_portid(nl->socket);
+}
+
 void nl_index(const void *attrs, size_t len, const struct nlattr **table,
 	      unsigned int max)
 {

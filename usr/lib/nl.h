@@ -55,6 +55,8 @@ int nl_flush(struct nl *nl, struct error *err);
 /* Events need a socket of their own. */
 int nl_subscribe(struct nl *nl, unsigned int group, struct error *err);
 int nl_fd(const struct nl *nl);
+/* What the events that this socket causes have in nlmsg_pid. */
+uint32_t nl_port(const struct nl *nl);
 /* Never blocks. -ENOBUFS says that events were lost: dump to catch up. */
 int nl_read_events(struct nl *nl, nl_message_fn *each, void *arg,
 		   struct error *err);

@@ -103,6 +103,45 @@ void json_list_close(struct json_list *list)
 	fputs(list->count ? "]\n" : "[]\n", list->file);
 }
 
+static void print_pairs(FILE *file, const json_t *object)
+{
+	const char *key, *gap = "";
+	json_t *value;
+
+	json_object_foreach((json_t *)object, key, value) {
+		if (json_is_false(value) ||
+		    (json_is_array(value) && !json_array_size(value)))
+			continue;
+		fprintf(file, "%s%s%s", gap, key,
+			json_is_true(value) ? "" : " ");
+		if (!json_is_true(value))
+			json_print_words(file, value);
+		gap = " ";
+	}
+}
+
+void json_print_words(FILE *file, const json_t *value)
+{
+	char safe[CELL_MAX];
+	json_t *item;
+	size_t i;
+
+	if (json_is_object(value)) {
+		print_pairs(file, value);
+	} else if (json_is_string(value)) {
+		text_escape(safe, sizeof(safe), json_string_value(value));
+		fputs(safe, file);
+	} else if (!json_is_array(value)) {
+		json_dumpf(value, file, JSON_ENCODE_ANY);
+	}
+	json_array_foreach(value, i, item) {
+		fprintf(file, "%s%s", i ? "," : "",
+			json_is_object(item) ? "{" : "");
+		json_print_words(file, item);
+		fputs(json_is_object(item) ? "}" : "", file);
+	}
+}
+
 json_t *json_text(const char *text)
 {
 	json_t *string = json_string(text);

@@ -40,6 +40,9 @@ void json_print_line(FILE *file, json_t *value);
 void json_list_add(struct json_list *list, json_t *item);
 void json_list_close(struct json_list *list);
 
+/* As "key value" words on the current line, leaving out what is false. */
+void json_print_words(FILE *file, const json_t *value);
+
 /* A JSON string from any bytes: what is not UTF-8 is escaped as in logs. */
 json_t *json_text(const char *text);
 

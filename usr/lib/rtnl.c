@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "lib/rtnl.h"
 
+#include <linux/if_ether.h>
 #include <string.h>
 
+#include "lib/cursor.h"
 #include "lib/text.h"
 
 static uint32_t u32_of(const struct nlattr *attr)
@@ -33,10 +35,23 @@ static void parse_link_info(const struct nlattr *nest, struct link *link)
 	if (info[IFLA_INFO_KIND])
 		text_copy(link->kind, sizeof(link->kind),
 			  mnl_attr_get_str(info[IFLA_INFO_KIND]));
+	link->in_vrf = info[IFLA_INFO_SLAVE_KIND] &&
+		       !strcmp(mnl_attr_get_str(info[IFLA_INFO_SLAVE_KIND]),
+			       "vrf");
 	if (!strcmp(link->kind, "vrf") && info[IFLA_INFO_DATA]) {
 		index_nest(info[IFLA_INFO_DATA], vrf, IFLA_VRF_MAX);
 		link->table = u32_of(vrf[IFLA_VRF_TABLE]);
 	}
+}
+
+static uint64_t mac_of(const struct nlattr *attr)
+{
+	struct reader r;
+
+	if (!attr || mnl_attr_get_payload_len(attr) != ETH_ALEN)
+		return 0;
+	r = reader_of(mnl_attr_get_payload(attr), ETH_ALEN);
+	return read_uint(&r, ETH_ALEN);
 }
 
 bool link_parse(const struct nlmsghdr *msg, struct link *link)
@@ -56,6 +71,8 @@ bool link_parse(const struct nlmsghdr *msg, struct link *link)
 		.ifindex = header->ifi_index,
 		.flags = header->ifi_flags,
 		.mtu = u32_of(attrs[IFLA_MTU]),
+		.type = header->ifi_type,
+		.mac = mac_of(attrs[IFLA_ADDRESS]),
 	};
 	text_copy(link->name, sizeof(link->name),
 		  mnl_attr_get_str(attrs[IFLA_IFNAME]));
@@ -122,28 +139,82 @@ int link_set_up(struct nl *nl, uint32_t ifindex, struct error *err)
 	return nl_call(nl, NULL, NULL, err);
 }
 
-static void collect_route(const struct nlmsghdr *msg, void *arg)
+static void collect_address(const struct nlmsghdr *msg, void *arg)
+{
+	const struct ifaddrmsg *header = mnl_nlmsg_get_payload(msg);
+	const struct nlattr *attrs[IFA_MAX + 1];
+	struct link_addresses *addresses = arg;
+	struct addr peer;
+
+	if ((header->ifa_family != AF_INET && header->ifa_family != AF_INET6) ||
+	    header->ifa_flags & IFA_F_DADFAILED)
+		return;
+	nl_index_message(msg, sizeof(*header), attrs, IFA_MAX);
+	peer = addr_of(attrs[IFA_ADDRESS]);
+	*vec_push(addresses) = (struct link_address){
+		.local = attrs[IFA_LOCAL] ? addr_of(attrs[IFA_LOCAL]) : peer,
+		.prefix = prefix_of(&peer, header->ifa_prefixlen),
+		.ifindex = header->ifa_index,
+		.global = header->ifa_scope < RT_SCOPE_LINK,
+	};
+}
+
+int link_addresses_dump(struct nl *nl, struct link_addresses *addresses,
+			struct error *err)
+{
+	mnl_nlmsg_put_extra_header(nl_begin(nl, RTM_GETADDR, 0),
+				   sizeof(struct ifaddrmsg));
+	return nl_collect(nl, collect_address, addresses, addresses, err);
+}
+
+static uint16_t count_hops(const struct nlattr *multipath)
+{
+	const struct rtnexthop *hop = mnl_attr_get_payload(multipath);
+	int left = mnl_attr_get_payload_len(multipath);
+	uint16_t count = 0;
+
+	for (; left > 0 && RTNH_OK(hop, left); hop = RTNH_NEXT(hop)) {
+		left -= RTNH_ALIGN(hop->rtnh_len);
+		count++;
+	}
+	return count;
+}
+
+bool route_parse(const struct nlmsghdr *msg, struct route *route)
 {
 	const struct rtmsg *header = mnl_nlmsg_get_payload(msg);
 	const struct nlattr *attrs[RTA_MAX + 1];
-	struct routes *routes = arg;
-	struct route *route;
 
-	if ((header->rtm_family != AF_INET && header->rtm_family != AF_INET6) ||
-	    header->rtm_type != RTN_UNICAST || header->rtm_flags & RTM_F_CLONED)
-		return;
+	if ((msg->nlmsg_type != RTM_NEWROUTE &&
+	     msg->nlmsg_type != RTM_DELROUTE) ||
+	    (header->rtm_family != AF_INET && header->rtm_family != AF_INET6) ||
+	    header->rtm_flags & RTM_F_CLONED)
+		return false;
 	nl_index_message(msg, sizeof(*header), attrs, RTA_MAX);
-	route = vec_push(routes);
-	route->prefix.addr = addr_of(attrs[RTA_DST]);
+	*route = (struct route){
+		.prefix = { addr_of(attrs[RTA_DST]), header->rtm_dst_len },
+		.gateway = addr_of(attrs[RTA_GATEWAY]),
+		.source = addr_of(attrs[RTA_PREFSRC]),
+		.ifindex = u32_of(attrs[RTA_OIF]),
+		.table = u32_of(attrs[RTA_TABLE]),
+		.metric = u32_of(attrs[RTA_PRIORITY]),
+		.protocol = header->rtm_protocol,
+		.onlink = header->rtm_flags & RTNH_F_ONLINK,
+		.type = header->rtm_type,
+	};
 	route->prefix.addr.family = header->rtm_family;
-	route->prefix.len = header->rtm_dst_len;
-	route->gateway = addr_of(attrs[RTA_GATEWAY]);
-	route->source = addr_of(attrs[RTA_PREFSRC]);
-	route->ifindex = u32_of(attrs[RTA_OIF]);
-	route->table = u32_of(attrs[RTA_TABLE]);
-	route->metric = u32_of(attrs[RTA_PRIORITY]);
-	route->protocol = header->rtm_protocol;
-	route->onlink = header->rtm_flags & RTNH_F_ONLINK;
+	if (attrs[RTA_MULTIPATH])
+		route->n_hops = count_hops(attrs[RTA_MULTIPATH]);
+	return true;
+}
+
+static void collect_route(const struct nlmsghdr *msg, void *arg)
+{
+	struct routes *routes = arg;
+	struct route route;
+
+	if (route_parse(msg, &route) && route.type == RTN_UNICAST)
+		*vec_push(routes) = route;
 }
 
 int routes_dump(struct nl *nl, uint32_t ifindex, struct routes *routes,
@@ -164,8 +235,27 @@ static void put_addr(struct nlmsghdr *msg, uint16_t type,
 		mnl_attr_put(msg, type, addr_size(addr), addr->bytes);
 }
 
-void route_queue(struct nl *nl, enum change change, const struct route *route,
-		 size_t tag)
+static void put_multipath(struct nlmsghdr *msg, const struct route_hop *hops,
+			  size_t n_hops)
+{
+	struct nlattr *nest = mnl_attr_nest_start(msg, RTA_MULTIPATH);
+
+	for (size_t i = 0; i < n_hops; i++) {
+		struct rtnexthop *hop =
+			mnl_nlmsg_put_extra_header(msg, sizeof(*hop));
+
+		hop->rtnh_ifindex = (int)hops[i].ifindex;
+		hop->rtnh_flags = hops[i].onlink ? RTNH_F_ONLINK : 0;
+		put_addr(msg, RTA_GATEWAY, &hops[i].gateway);
+		hop->rtnh_len = (char *)mnl_nlmsg_get_payload_tail(msg) -
+				(char *)hop;
+	}
+	mnl_attr_nest_end(msg, nest);
+}
+
+void route_queue_hops(struct nl *nl, enum change change,
+		      const struct route *route, const struct route_hop *hops,
+		      size_t n_hops, size_t tag)
 {
 	static const uint16_t flags[] = {
 		[CHANGE_ADD] = NLM_F_CREATE | NLM_F_EXCL,
@@ -180,13 +270,28 @@ void route_queue(struct nl *nl, enum change change, const struct route *route,
 	header->rtm_family = route->prefix.addr.family;
 	header->rtm_dst_len = route->prefix.len;
 	header->rtm_protocol = route->protocol;
-	header->rtm_type = RTN_UNICAST;
-	header->rtm_flags = route->onlink ? RTNH_F_ONLINK : 0;
+	/* A deletion that names no hop takes a route of any type. */
+	if (n_hops || change != CHANGE_DEL)
+		header->rtm_type = n_hops ? RTN_UNICAST : RTN_BLACKHOLE;
 	put_addr(msg, RTA_DST, &route->prefix.addr);
-	put_addr(msg, RTA_GATEWAY, &route->gateway);
 	put_addr(msg, RTA_PREFSRC, &route->source);
-	mnl_attr_put_u32(msg, RTA_OIF, route->ifindex);
 	mnl_attr_put_u32(msg, RTA_TABLE, route->table);
 	mnl_attr_put_u32(msg, RTA_PRIORITY, route->metric);
+	if (n_hops > 1) {
+		put_multipath(msg, hops, n_hops);
+	} else if (n_hops) {
+		header->rtm_flags = hops->onlink ? RTNH_F_ONLINK : 0;
+		put_addr(msg, RTA_GATEWAY, &hops->gateway);
+		mnl_attr_put_u32(msg, RTA_OIF, hops->ifindex);
+	}
 	nl_queue(nl, tag);
+}
+
+void route_queue(struct nl *nl, enum change change, const struct route *route,
+		 size_t tag)
+{
+	const struct route_hop hop = { route->gateway, route->ifindex,
+				       route->onlink };
+
+	route_queue_hops(nl, change, route, &hop, 1, tag);
 }

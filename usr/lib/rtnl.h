@@ -16,12 +16,34 @@ struct link {
 	uint32_t flags; /* IFF_* */
 	uint32_t mtu;
 	uint32_t table; /* of a VRF */
+	uint16_t type; /* ARPHRD_* */
+	bool in_vrf;
+	uint64_t mac; /* if its address has six bytes */
 };
 
 /* Sorted by name. */
 struct links {
 	struct link *v;
 	size_t n;
+};
+
+struct link_address {
+	struct addr local;
+	struct prefix prefix; /* the subnet, or the peer */
+	uint32_t ifindex;
+	bool global; /* by its scope */
+};
+
+/* In the kernel's order, so a device's primary address comes first. */
+struct link_addresses {
+	struct link_address *v;
+	size_t n;
+};
+
+struct route_hop {
+	struct addr gateway;
+	uint32_t ifindex;
+	bool onlink;
 };
 
 struct route {
@@ -33,6 +55,9 @@ struct route {
 	uint32_t metric;
 	uint8_t protocol;
 	bool onlink;
+	/* Only read */
+	uint8_t type; /* RTN_* */
+	uint16_t n_hops; /* of a multipath route, which has no gateway */
 };
 
 struct routes {
@@ -49,11 +74,20 @@ int link_create(struct nl *nl, const char *name, const char *kind,
 		struct error *err);
 int link_set_up(struct nl *nl, uint32_t ifindex, struct error *err);
 
+int link_addresses_dump(struct nl *nl, struct link_addresses *addresses,
+			struct error *err);
+
+/* False unless the message is about an IPv4 or IPv6 route, of any type. */
+bool route_parse(const struct nlmsghdr *msg, struct route *route);
 /* The unicast routes by one device, or by any if 0, of every table. */
 int routes_dump(struct nl *nl, uint32_t ifindex, struct routes *routes,
 		struct error *err);
 /* Adds a change to the batch; see nl_queue(). */
 void route_queue(struct nl *nl, enum change change, const struct route *route,
 		 size_t tag);
+/* The same for a route by any number of hops. With none it is a black hole. */
+void route_queue_hops(struct nl *nl, enum change change,
+		      const struct route *route, const struct route_hop *hops,
+		      size_t n_hops, size_t tag);
 
 #endif

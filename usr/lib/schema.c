@@ -237,6 +237,55 @@ json_t *record_json(const struct schema *s, const void *record)
 	return object;
 }
 
+static int value_from_json(const struct field *f, const json_t *json,
+			   void *record, struct error *err)
+{
+	void *value = field_append(f, record, err);
+	json_int_t number = json_integer_value(json);
+
+	if (!value)
+		return -err->code;
+	if (f->schema)
+		return record_from_json(f->schema, json, value, err);
+	if (json_is_string(json))
+		return f->type->parse(f, json_string_value(json), value, err);
+	if (json_is_boolean(json) && f->type->repr == REPR_BOOL) {
+		*(bool *)value = json_is_true(json);
+		return 0;
+	}
+	if (json_is_integer(json) && f->type->repr == REPR_UINT &&
+	    number >= 0) {
+		uint_store(value, f->size, number);
+		if (uint_load(value, f->size) == (uint64_t)number)
+			return 0;
+	}
+	return error_set(err, EINVAL, "not a valid value");
+}
+
+int record_from_json(const struct schema *s, const json_t *object, void *record,
+		     struct error *err)
+{
+	const struct field *f;
+
+	if (!json_is_object(object))
+		return error_set(err, EINVAL, "expected a %s", s->name);
+	schema_each(f, i, s, ALL_FIELDS) {
+		const json_t *json = json_object_get(object, f->name);
+		bool list = f->shape != SHAPE_ONE && json_is_array(json);
+		size_t count = list ? json_array_size(json) : !!json;
+
+		if (!json && f->required)
+			return error_set(err, EINVAL, "'%s' is missing",
+					 f->name);
+		for (size_t j = 0; j < count; j++)
+			if (value_from_json(
+				    f, list ? json_array_get(json, j) : json,
+				    record, err))
+				return error_wrap(err, "%s", f->name);
+	}
+	return 0;
+}
+
 void record_release(const struct schema *s, void *record)
 {
 	const struct field *f;

@@ -46,6 +46,9 @@ extern const struct type type_uint, type_rate, type_duration, type_percent,
 	type_ifname, type_addr, type_ipv4, type_prefix, type_bytes, type_blob,
 	type_record;
 
+/* What "bool" has become after passing through a macro around FIELD(). */
+#define type__Bool type_bool
+
 enum shape {
 	SHAPE_ONE,
 	SHAPE_ARRAY, /* struct { size_t n; T v[N]; } */
@@ -144,6 +147,9 @@ void record_format(const struct schema *s, uint64_t mask, const void *record,
 		   char *buf, size_t size);
 /* Flags and lists always appear; other fields only if present. */
 json_t *record_json(const struct schema *s, const void *record);
+/* The reverse, into a zeroed record. Keys that the schema lacks are skipped. */
+int record_from_json(const struct schema *s, const json_t *object, void *record,
+		     struct error *err);
 /* Frees the vectors in a record, but not the record. */
 void record_release(const struct schema *s, void *record);
 

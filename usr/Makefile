@@ -5,6 +5,7 @@
 #
 #   make          build/bin/PROGRAM, build/lib/libPROGRAM.a and libturnout.a
 #   make san      the same with ASan and UBSan, under build/san/
+#   make fuzz     the same by clang, instrumented for libFuzzer, under build/fuzz/
 #   make headers  only the generated header, which the linters need
 
 TOP := $(abspath ..)
@@ -12,6 +13,8 @@ include flags.mk
 
 PYTHON ?= /usr/bin/python3
 PROGRAMS := $(patsubst %/main.c,%,$(wildcard */main.c))
+# tectl decodes captures with the codecs of the daemons.
+tectl_USES := $(filter-out tectl,$(PROGRAMS))
 SPEC := $(TOP)/Documentation/netlink/specs/mpls_te.yaml
 GENERATOR := $(TOP)/scripts/gen-te-spec
 GENERATED := $(BUILD)/include/te_spec
@@ -21,7 +24,7 @@ Q := @
 say = @printf '  %-7s %s\n' $(1) $(patsubst $(TOP)/%,%,$@)
 endif
 
-.PHONY: all san headers
+.PHONY: all san fuzz headers
 .DELETE_ON_ERROR:
 all:
 headers: $(GENERATED).h
@@ -44,7 +47,8 @@ objects = $(patsubst %.c,$(1)/obj/%.o,$(filter-out %/main.c,$(wildcard $(2)/*.c)
 define program
 $(1): $(2)/bin/$(4)
 $(2)/lib/lib$(4).a: $(call objects,$(2),$(4)) $(4)/
-$(2)/bin/$(4): $(2)/obj/$(4)/main.o $(2)/lib/lib$(4).a $(2)/lib/libturnout.a
+$(2)/bin/$(4): $(2)/obj/$(4)/main.o $(2)/lib/lib$(4).a \
+	       $($(4)_USES:%=$(2)/lib/lib%.a) $(2)/lib/libturnout.a
 	$$(call say,LD)
 	$(Q)mkdir -p $$(@D)
 	$(Q)$$(CC) $$($(3)) $$(USR_LDFLAGS) $$(LDFLAGS) -o $$@ $$^ $$(USR_LDLIBS)
@@ -68,3 +72,6 @@ endef
 
 $(eval $(call flavour,all,$(BUILD),USR_HARDEN))
 $(eval $(call flavour,san,$(BUILD)/san,USR_SANITIZE))
+
+$(BUILD)/fuzz/%: CC = $(FUZZ_CC)
+$(eval $(call flavour,fuzz,$(BUILD)/fuzz,USR_FUZZ))

@@ -10,12 +10,14 @@
 #include "lib/units.h"
 #include "lsrd/apply.h"
 #include "lsrd/sysctl.h"
+#include "lsrd/topology.h"
 
 /* Devices change in bursts; one look after each is enough. */
 #define SETTLE_TIME (20 * NSEC_PER_MSEC)
 
 struct lsrd {
 	struct applied applied;
+	struct topology topology;
 	struct monitor *links, *families;
 	struct event *review;
 	/* The kernel may have lost objects though the devices look the same. */
@@ -102,6 +104,7 @@ static int lsrd_start(struct daemon *d, struct error *err)
 
 	d->state = lsrd;
 	lsrd->applied.path = d->conf_path;
+	topology_open(&lsrd->topology, d);
 	lsrd->review = must(evtimer_new(d->base, review, d));
 	lsrd->links = monitor_open(d->base, NETLINK_ROUTE, RTNLGRP_LINK,
 				   on_link, d, err);
@@ -137,18 +140,30 @@ static void lsrd_stop(struct daemon *d)
 	monitor_close(lsrd->links);
 	monitor_close(lsrd->families);
 	event_free(lsrd->review);
+	topology_close(&lsrd->topology);
 	applied_free(&lsrd->applied);
 	free(lsrd);
 }
 
+static json_t *lsrd_ted(struct daemon *d, const json_t *request,
+			struct error *err)
+{
+	return ted_json(&((struct lsrd *)d->state)->topology.ted);
+}
+
 int main(int argc, char **argv)
 {
+	static const struct daemon_command commands[] = {
+		{ "ted", lsrd_ted },
+		{},
+	};
 	static const struct daemon_ops ops = {
 		.name = "lsrd",
 		.schema = &lsrd_schema,
 		.start = lsrd_start,
 		.apply = lsrd_apply,
 		.stop = lsrd_stop,
+		.commands = commands,
 	};
 
 	return daemon_main(&ops, argc, argv);

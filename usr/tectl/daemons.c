@@ -63,47 +63,61 @@ const struct command reload_command = {
 	reload,
 };
 
-static void print_status(struct table *table, const json_t *status)
+void report_cells(struct table *table, const json_t *item, const char *keys)
 {
-	static const char *const keys[] = {
-		"daemon",    "version",	  "pid",  "uptime",
-		"router-id", "dataplane", "file", "reload-error",
-	};
-
-	for (size_t i = 0; i < ARRAY_SIZE(keys); i++) {
-		const json_t *value = json_object_get(status, keys[i]);
+	while (*keys) {
+		size_t len = strcspn(keys, " ");
+		const json_t *value = json_object_getn(item, keys, len);
 
 		if (json_is_integer(value))
 			table_number(table, json_integer_value(value));
+		else if (json_is_true(value))
+			table_cell(table, "yes");
 		else
 			table_cell(table, json_string_value(value) ?: "");
+		keys += len + !!keys[len];
 	}
+}
+
+/* Takes over the items. */
+static int report_print(struct cli *cli, const struct report *report,
+			json_t *items)
+{
+	struct listing l = { cli, .headings = report->headings };
+	json_t *item;
+	size_t i;
+
+	if (!items)
+		return -cli->err.code;
+	json_array_foreach(items, i, item) {
+		if (!listing_table(&l))
+			listing_json(&l, json_incref(item));
+		else if (report->row)
+			report->row(&l.table, item);
+		else
+			report_cells(&l.table, item, report->keys);
+	}
+	json_decref(items);
+	return listing_close(&l, 0);
+}
+
+int report_show(struct cli *cli, const struct report *report, json_t *request)
+{
+	return report_print(cli, report,
+			    ctl_request(cli->rundir, report->daemon, request,
+					&cli->err));
 }
 
 static int daemons_show(struct cli *cli, const struct object *self)
 {
-	struct listing l = {
-		cli,
+	static const struct report report = {
 		.headings =
 			"DAEMON VERSION >PID >SECONDS ROUTER-ID DATAPLANE FILE RELOAD-ERROR",
+		.keys = "daemon version pid uptime router-id dataplane file reload-error",
 	};
-	int ret = cli_end(cli);
-	json_t *results, *status;
-	size_t i;
 
-	if (ret)
-		return ret;
-	results = ask_all(cli, "status");
-	if (!results)
-		return -cli->err.code;
-	json_array_foreach(results, i, status) {
-		if (listing_table(&l))
-			print_status(&l.table, status);
-		else
-			listing_json(&l, json_incref(status));
-	}
-	json_decref(results);
-	return listing_close(&l, 0);
+	return cli_end(cli) ?:
+			      report_print(cli, &report, ask_all(cli, "status"));
 }
 
 const struct object daemons_object = {

@@ -32,7 +32,7 @@ static const struct object summary_object = {
 #define OBJECTS                                                     \
 	WRITABLE_OBJECTS, WORD(drops_object), WORD(summary_object), \
 		WORD(daemons_object), WORD(bandwidth_object),       \
-		WORD(queues_object)
+		WORD(queues_object), WORD(isis_object), WORD(ted_object)
 
 struct verb {
 	struct command command;
@@ -100,7 +100,11 @@ int object_run(struct cli *cli, const struct command *self)
 static int run(struct cli *cli)
 {
 	static const struct word *const words[] = {
-		VERBS, OBJECTS, &reload_command.word, &monitor_command.word,
+		VERBS,
+		OBJECTS,
+		&reload_command.word,
+		&monitor_command.word,
+		&decode_command.word,
 		NULL,
 	};
 	const struct command *command;

@@ -29,8 +29,9 @@ int object_run(struct cli *cli, const struct command *self);
 #define OBJECT(name, help) .command = { { name, help }, object_run }
 
 extern const struct object label_object, route_object, drops_object,
-	daemons_object, bandwidth_object, queues_object;
-extern const struct command reload_command, monitor_command;
+	daemons_object, bandwidth_object, queues_object, isis_object,
+	ted_object;
+extern const struct command reload_command, monitor_command, decode_command;
 
 /* session.c: sockets, opened when first needed */
 
@@ -91,6 +92,21 @@ void field_cell(struct table *table, const struct schema *schema,
 		const void *record, const char *name);
 /* Returns the status that it is given; if that is an error, adds no more. */
 int listing_close(struct listing *l, int status);
+
+/* daemons.c: an array that a daemon gives */
+
+struct report {
+	const char *daemon;
+	const char *headings;
+	/* The keys of the cells; "row" is called instead if there is one. */
+	const char *keys;
+	void (*row)(struct table *table, const json_t *item);
+};
+
+/* Takes over the request, and prints the answer as a table or as JSON. */
+int report_show(struct cli *cli, const struct report *report, json_t *request);
+/* One cell for each of the keys, which are separated by spaces. */
+void report_cells(struct table *table, const json_t *item, const char *keys);
 
 /* via.c: a path spelled out where a next hop's ID is due */
 

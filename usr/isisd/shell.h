@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The daemon around the router of isis.h: all its sockets. */
+#ifndef ISISD_SHELL_H
+#define ISISD_SHELL_H
+
+#include "isisd/isis.h"
+#include "lib/daemon.h"
+#include "lib/loop.h"
+
+#define ALTERNATES_STREAM "alternates"
+#define LDP_SYNC_STREAM "igp-sync"
+
+struct isisd {
+	struct daemon *daemon;
+	struct ticker ticker;
+	struct isis *isis;
+	struct nl *rtnl;
+	struct wire *wire;
+	struct fib *fib;
+	struct streams *streams;
+	struct monitor *device_monitors[3];
+	struct alarm device_review;
+};
+
+/* wire.c: PDUs on Ethernet */
+
+struct wire *wire_open(struct isisd *isisd, struct error *err);
+void wire_close(struct wire *wire);
+/* Joins the multicast groups on the circuits that run, and no others. */
+void wire_follow(struct wire *wire);
+void wire_send(struct wire *wire, uint32_t ifindex, uint64_t mac,
+	       const void *pdu, size_t len);
+
+/* fib.c: our routes into the kernel, and its routes into redistribution */
+
+struct fib *fib_open(struct isisd *isisd, struct error *err);
+void fib_close(struct fib *fib);
+void fib_configure(struct fib *fib, const struct isis_conf *conf);
+/* The kernel may have dropped routes without a word. */
+void fib_suspect(struct fib *fib);
+void fib_queue(struct fib *fib, const struct dest *dest);
+void fib_commit(struct fib *fib);
+
+/* streams.c: what we tell other daemons, and hear from ldpd */
+
+struct streams *streams_open(struct isisd *isisd);
+void streams_close(struct streams *streams);
+void streams_configure(struct streams *streams);
+void streams_alternate(struct streams *streams, const struct dest *dest);
+json_t *streams_te_links(struct streams *streams);
+json_t *streams_alternates(struct streams *streams);
+
+#endif

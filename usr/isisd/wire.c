@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * IS-IS rides in LLC. Up to 1,500 bytes a frame has a length field; beyond, that
+ * would read as an EtherType, so it has the type 0x8870 instead.
+ */
+#include <linux/if_ether.h>
+#include <linux/if_packet.h>
+#include <linux/pkt_sched.h>
+#include <stdlib.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "isisd/circuit.h"
+#include "isisd/shell.h"
+#include "lib/log.h"
+
+#define ETH_P_JUMBO_LLC 0x8870
+#define SOCKET_BUFFER (4 << 20)
+/* Frames per turn of the loop, so that a flood cannot starve the timers */
+#define RECEIVE_BURST 128
+
+static const uint8_t osi_llc[LLC_LEN] = { 0xfe, 0xfe, 0x03 };
+static const uint16_t frame_types[] = { ETH_P_802_2, ETH_P_JUMBO_LLC };
+
+struct wire {
+	struct isisd *isisd;
+	struct event *sockets[ARRAY_SIZE(frame_types)];
+	VEC(uint32_t) joined;
+	uint8_t frame[LLC_LEN + ISIS_MAX_PDU];
+};
+
+static void store_mac(void *to, uint64_t mac)
+{
+	struct writer w = writer_of(to, MAC_LEN);
+
+	write_uint(&w, MAC_LEN, mac);
+}
+
+static void readable(evutil_socket_t fd, short what, void *arg)
+{
+	struct wire *wire = arg;
+
+	ticker_wake(&wire->isisd->ticker);
+	for (int i = 0; i < RECEIVE_BURST; i++) {
+		struct sockaddr_ll from = {};
+		struct reader mac = reader_of(from.sll_addr, MAC_LEN);
+		socklen_t from_len = sizeof(from);
+		ssize_t len = recvfrom(fd, wire->frame, sizeof(wire->frame), 0,
+				       (struct sockaddr *)&from, &from_len);
+
+		if (len < 0)
+			break;
+		/* A frame of a VLAN that has no device is for another host. */
+		if (len > LLC_LEN && from.sll_pkttype < PACKET_OTHERHOST &&
+		    !memcmp(wire->frame, osi_llc, LLC_LEN))
+			isis_receive(wire->isisd->isis, from.sll_ifindex,
+				     read_uint(&mac, MAC_LEN),
+				     wire->frame + LLC_LEN, len - LLC_LEN);
+	}
+}
+
+static void set_buffer(int fd, int forced, int plain)
+{
+	int size = SOCKET_BUFFER;
+
+	if (setsockopt(fd, SOL_SOCKET, forced, &size, sizeof(size)))
+		setsockopt(fd, SOL_SOCKET, plain, &size, sizeof(size));
+}
+
+struct wire *wire_open(struct isisd *isisd, struct error *err)
+{
+	struct wire *wire = xzalloc(sizeof(*wire));
+	int priority = TC_PRIO_CONTROL;
+
+	wire->isisd = isisd;
+	for (size_t i = 0; i < ARRAY_SIZE(frame_types); i++) {
+		int fd = socket(AF_PACKET,
+				SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC,
+				htons(frame_types[i]));
+
+		if (fd < 0) {
+			error_sys(
+				err,
+				"cannot open a packet socket (this needs CAP_NET_RAW)");
+			wire_close(wire);
+			return NULL;
+		}
+		set_buffer(fd, SO_RCVBUFFORCE, SO_RCVBUF);
+		set_buffer(fd, SO_SNDBUFFORCE, SO_SNDBUF);
+		setsockopt(fd, SOL_SOCKET, SO_PRIORITY, &priority,
+			   sizeof(priority));
+		wire->sockets[i] = must(event_new(isisd->daemon->base, fd,
+						  EV_READ | EV_PERSIST,
+						  readable, wire));
+		event_add(wire->sockets[i], NULL);
+	}
+	return wire;
+}
+
+void wire_close(struct wire *wire)
+{
+	if (!wire)
+		return;
+	for (size_t i = 0; i < ARRAY_SIZE(frame_types) && wire->sockets[i];
+	     i++) {
+		int fd = event_get_fd(wire->sockets[i]);
+
+		event_free(wire->sockets[i]);
+		close(fd);
+	}
+	free(wire->joined.v);
+	free(wire);
+}
+
+static void membership(struct wire *wire, uint32_t ifindex, int change)
+{
+	static const uint64_t groups[] = { MAC_ALL_L1_IS, MAC_ALL_L2_IS,
+					   MAC_ALL_IS };
+
+	for (size_t i = 0; i < ARRAY_SIZE(groups); i++) {
+		struct packet_mreq request = { (int)ifindex,
+					       PACKET_MR_MULTICAST, MAC_LEN };
+
+		store_mac(request.mr_address, groups[i]);
+		/* It fails only for a device that has gone meanwhile. */
+		setsockopt(event_get_fd(wire->sockets[0]), SOL_PACKET, change,
+			   &request, sizeof(request));
+	}
+}
+
+/* Memberships are counted, so joining anew before leaving makes no gap. */
+void wire_follow(struct wire *wire)
+{
+	typeof(wire->joined) old = wire->joined;
+
+	memset(&wire->joined, 0, sizeof(wire->joined));
+	vec_each(c, &wire->isisd->isis->circuits) {
+		if (!(*c)->levels)
+			continue;
+		*vec_push(&wire->joined) = (*c)->link.ifindex;
+		membership(wire, (*c)->link.ifindex, PACKET_ADD_MEMBERSHIP);
+	}
+	vec_each(ifindex, &old)
+		membership(wire, *ifindex, PACKET_DROP_MEMBERSHIP);
+	free(old.v);
+}
+
+/* A frame that cannot be sent is as good as lost, which the protocol mends. */
+void wire_send(struct wire *wire, uint32_t ifindex, uint64_t mac,
+	       const void *pdu, size_t len)
+{
+	struct sockaddr_ll to = {
+		.sll_family = AF_PACKET,
+		.sll_protocol =
+			htons(frame_types[LLC_LEN + len > ETH_DATA_LEN]),
+		.sll_ifindex = (int)ifindex,
+		.sll_halen = MAC_LEN,
+	};
+	struct iovec parts[] = { { (void *)osi_llc, LLC_LEN },
+				 { (void *)pdu, len } };
+	const struct msghdr frame = { &to, sizeof(to), parts,
+				      ARRAY_SIZE(parts) };
+
+	store_mac(to.sll_addr, mac);
+	if (sendmsg(event_get_fd(wire->sockets[0]), &frame, 0) < 0)
+		log_debug("cannot send on device %u: %s", ifindex,
+			  strerror(errno));
+}

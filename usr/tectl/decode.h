@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * "tectl decode". A protocol joins with a file that defines a struct decoder
+ * over its daemon's own codec, and a row in the table of decode.c.
+ */
+#ifndef TECTL_DECODE_H
+#define TECTL_DECODE_H
+
+#include <jansson.h>
+
+#include "lib/addr.h"
+#include "lib/cursor.h"
+
+/* What is under the link, label and IP headers of a frame. */
+struct packet {
+	bool osi;
+	uint8_t ip_protocol;
+	struct addr source, destination;
+	uint16_t source_port, destination_port;
+	uint32_t sequence; /* of TCP */
+	bool syn;
+	struct reader payload;
+};
+
+struct decoding;
+
+struct decoder {
+	const char *protocol;
+	/* Where it is found. Either of a packet's ports may match. */
+	bool osi;
+	uint8_t ip_protocol;
+	uint16_t udp_port, tcp_port;
+	/*
+	 * For TCP: the length of the PDU that the data begin with, or 0 if too
+	 * few have come to tell.
+	 */
+	size_t (*measure)(struct reader data);
+	/* Gets a datagram or one PDU of a stream, and reports what it holds. */
+	void (*decode)(struct decoding *d, struct reader pdu);
+};
+
+extern const struct decoder isis_decoder;
+
+/* Each prints one line. The details are an object, which is taken over. */
+void decode_report(struct decoding *d, const char *type, json_t *details);
+void decode_refuse(struct decoding *d, const char *type,
+		   const struct error *why);
+
+/* frames.c */
+
+bool frame_link_known(int link_type);
+/* False if the frame holds neither OSI nor the start of an IP packet. */
+bool frame_unwrap(int link_type, struct reader frame, struct packet *packet);
+
+#endif

@@ -146,10 +146,11 @@ list_cases()
 	done <"$0"
 }
 
-# run_tests [CASE...]: run those functions, or all, and print KTAP.
+# run_tests [CASE...]: run those functions, or all, and print KTAP. Cases that
+# mostly wait can run PARALLEL at a time.
 run_tests()
 {
-	local cases=("$@") scratch number=0 failed=0 name status line
+	local cases=("$@") scratch number=0 failed=0 name status line pids=()
 
 	(($#)) || mapfile -t cases < <(list_cases)
 	scratch=$(mktemp -d)
@@ -158,9 +159,19 @@ run_tests()
 	printf 'KTAP version 1\n1..%d\n' "${#cases[@]}"
 	set +e
 	for name in "${cases[@]}"; do
+		while ((${PARALLEL-0} && ${#pids[@]} < ${#cases[@]} &&
+			${#pids[@]} < number + ${PARALLEL-0})); do
+			TMP=$scratch/${cases[${#pids[@]}]}
+			run_case "${TMP##*/}" >"$TMP.log" 2>&1 &
+			pids+=($!)
+		done
 		TMP=$scratch/$name
-		# Not in a condition, where bash would ignore "set -e".
-		(run_case "$name") >"$TMP.log" 2>&1
+		if ((${PARALLEL-0})); then
+			wait "${pids[number]}"
+		else
+			# Not in a condition, where bash would ignore "set -e".
+			(run_case "$name") >"$TMP.log" 2>&1
+		fi
 		status=$?
 		while IFS= read -r line || [[ $line ]]; do
 			echo "# $line"

@@ -19,7 +19,7 @@ frr_run()
 
 	[[ $2 != ldpd ]] || options=(--ctl_socket "$dir")
 	rm -f "$dir/$2.vty"
-	spawn ip netns exec "$1" "$FRR_DAEMONS/$2" -f /dev/null -P 0 \
+	spawn ip netns exec "$1" "$FRR_DAEMONS/$2" -f "$dir/frr.conf" -P 0 \
 		-i "$dir/$2.pid" -z "$dir/zserv" --vty_socket "$dir" \
 		--log "file:$dir/$2.log" "${options[@]}" >/dev/null 2>&1
 	# shellcheck disable=SC2034
@@ -27,7 +27,8 @@ frr_run()
 	wait_for 60 test -S "$dir/$2.vty"
 }
 
-# frr_start NAMESPACE DAEMON...: zebra and those, until the case ends.
+# frr_start NAMESPACE DAEMON...: zebra and those, until the case ends. They
+# go by the name in $FRR_HOSTNAME.
 frr_start()
 {
 	local daemon
@@ -37,6 +38,7 @@ frr_start()
 	frr_dir[$1]=$(mktemp -d)
 	defer rm -rf "${frr_dir[$1]}"
 	chown frr: "${frr_dir[$1]}"
+	echo "hostname ${FRR_HOSTNAME-frr}" >"${frr_dir[$1]}/frr.conf"
 	: >"${frr_dir[$1]}/vtysh.conf"
 	for daemon in zebra "${@:2}"; do
 		frr_run "$1" "$daemon"

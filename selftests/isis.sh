@@ -77,7 +77,7 @@ write_conf()
 show_log()
 {
 	sed "s/^/r$1: /" "$TMP/$1/log"
-	! grep -qE 'Sanitizer|runtime error' "$TMP/$1/log"
+	! grep -qE 'Sanitizer|runtime error' "$TMP/$1/log" || failed_late=1
 }
 
 run_isisd()
@@ -109,9 +109,9 @@ theirs()
 {
 	local lines interface more family=('ip router isis t' 'ipv6 router isis t')
 
-	frr_start "${ns[$1]}" isisd
+	FRR_HOSTNAME=r$1 frr_start "${ns[$1]}" isisd
 	IFS=';' read -ra more <<<"$2"
-	lines=("hostname r$1" 'router isis t' 'lsp-gen-interval 1' 'spf-interval 1'
+	lines=('router isis t' 'lsp-gen-interval 1' 'spf-interval 1'
 	       "${more[@]}" "net ${AREA-49.0001}.0000.0000.000$1.00"
 	       'interface lo' "${family[@]}" 'isis passive')
 	for interface in "${@:3}"; do
@@ -166,6 +166,11 @@ no_route()
 # pings A B: from loopback to loopback, by both families.
 pings()
 {
-	on "$1" ping -qc1 -W1 -I "10.255.0.$1" "10.255.0.$2" &&
+	pings4 "$@" &&
 		on "$1" ping -qc1 -W1 -I "2001:db8:ff::$1" "2001:db8:ff::$2"
+} >/dev/null 2>&1
+
+pings4()
+{
+	on "$1" ping -qc1 -W1 -I "10.255.0.$1" "10.255.0.$2"
 } >/dev/null 2>&1

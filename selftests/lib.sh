@@ -74,6 +74,8 @@ run_deferred()
 	for command in "${deferred[@]}"; do
 		eval "$command"
 	done
+	# A deferred check sets this, since its status is not looked at.
+	[[ ! ${failed_late-} ]] || exit 1
 }
 
 # nap SECONDS: sleep, by reading a pipe that nobody writes to.

@@ -291,6 +291,8 @@ static const struct field isis_fields[] = {
 	{ ISIS("route-protocol", route_protocol, uint),
 	  .min = RTPROT_STATIC + 1, .preset = "187" },
 	{ ISIS("route-metric", route_metric, uint), .min = 2, .preset = "115" },
+	{ ISIS("sweep-delay", sweep_delay, duration), .max = SEC(3600),
+	  .preset = "30s" },
 	{ FIELD_ARRAY("redistribute", struct isis_conf, redistribute, enum),
 	  .names = source_names },
 	{ ISIS("default-route", default_route, bool) },

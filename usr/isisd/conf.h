@@ -123,6 +123,7 @@ struct isis_conf {
 	bool sign_snps;
 	uint8_t max_paths, route_protocol;
 	uint32_t route_metric;
+	uint64_t sweep_delay;
 	struct source_list redistribute;
 	struct policy import, export;
 	VEC(struct summary_conf) summaries;

@@ -9,8 +9,6 @@
 #include "isisd/shell.h"
 #include "lib/log.h"
 
-/* The routes of an earlier isisd carry traffic until we have had time to learn. */
-#define INHERITANCE (30 * NSEC_PER_SEC)
 #define AUDIT_DELAY (500 * NSEC_PER_MSEC)
 #define RETRY_DELAY (5 * NSEC_PER_SEC)
 /* FRR's zebra marks its static routes so. */
@@ -228,6 +226,9 @@ void fib_configure(struct fib *fib, const struct isis_conf *conf)
 	fib->sources = 0;
 	vec_each(source, &conf->redistribute)
 		fib->sources |= SOURCE_BIT(*source) & KERNEL_SOURCES;
+	/* The routes of an earlier isisd carry traffic while we learn. */
+	if (conf->levels && !fib->stamp.protocol)
+		alarm_set(&fib->inheritance, conf->sweep_delay);
 	/* Without a section, the routes are withdrawn as they were stamped. */
 	if (conf->levels)
 		restamp(fib, conf);
@@ -244,7 +245,6 @@ struct fib *fib_open(struct isisd *isisd, struct error *err)
 	fib->stamp.table = RT_TABLE_MAIN;
 	alarm_init(&fib->audit, &isisd->ticker.agenda, audit, fib);
 	alarm_init(&fib->inheritance, &isisd->ticker.agenda, audit, fib);
-	alarm_set(&fib->inheritance, INHERITANCE);
 	nl_on_refusal(isisd->rtnl, refused, fib);
 	for (size_t i = 0; i < ARRAY_SIZE(groups); i++) {
 		fib->monitors[i] = monitor_open(isisd->daemon->base,

@@ -101,7 +101,9 @@ static int isisd_start(struct daemon *d, struct error *err)
 		isisd->wire = wire_open(isisd, err);
 	if (isisd->wire)
 		isisd->fib = fib_open(isisd, err);
-	return isisd->fib ? watch_devices(isisd, err) : -err->code;
+	if (isisd->fib)
+		isisd->loads = loads_open(isisd, err);
+	return isisd->loads ? watch_devices(isisd, err) : -err->code;
 }
 
 static struct isisd *awake(struct daemon *d)
@@ -122,6 +124,7 @@ static int isisd_apply(struct daemon *d, const void *conf, struct error *err)
 		log_warn("%s has no 'isis' section; waiting for a reload",
 			 d->conf_path);
 	fib_configure(isisd->fib, isisd->isis->conf);
+	loads_configure(isisd->loads);
 	streams_configure(isisd->streams);
 	return 0;
 }
@@ -135,6 +138,7 @@ static void isisd_stop(struct daemon *d)
 	for (size_t i = 0; i < ARRAY_SIZE(isisd->device_monitors); i++)
 		monitor_close(isisd->device_monitors[i]);
 	streams_close(isisd->streams);
+	loads_close(isisd->loads);
 	fib_close(isisd->fib);
 	wire_close(isisd->wire);
 	nl_close(isisd->rtnl);

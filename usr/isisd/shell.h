@@ -17,6 +17,7 @@ struct isisd {
 	struct nl *rtnl;
 	struct wire *wire;
 	struct fib *fib;
+	struct loads *loads;
 	struct streams *streams;
 	struct monitor *device_monitors[3];
 	struct alarm device_review;
@@ -40,6 +41,12 @@ void fib_configure(struct fib *fib, const struct isis_conf *conf);
 void fib_suspect(struct fib *fib);
 void fib_queue(struct fib *fib, const struct dest *dest);
 void fib_commit(struct fib *fib);
+
+/* loads.c: the module's figures for each port */
+
+struct loads *loads_open(struct isisd *isisd, struct error *err);
+void loads_close(struct loads *loads);
+void loads_configure(struct loads *loads);
 
 /* streams.c: what we tell other daemons, and hear from ldpd */
 

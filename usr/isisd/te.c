@@ -59,8 +59,11 @@ static struct port_load configured_load(const struct circuit *c)
 						   c->conf->name);
 	struct port_load load = {};
 
-	if (port)
-		load.capacity = load.reservable = port->capacity;
+	if (port) {
+		load.capacity = port->capacity;
+		load.reservable = port->capacity *
+				  (port->settings.subscription ?: 100) / 100;
+	}
 	for (size_t i = 0; i < ISIS_PRIORITIES; i++)
 		load.unreserved[i] = load.reservable;
 	return load;

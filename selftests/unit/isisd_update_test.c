@@ -1,0 +1,400 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Adjacencies, keys and flooding, between simulated routers. */
+#include "kselftest_harness.h"
+#include "sim/isis.h"
+
+#define L2 "level: 2, "
+#define DATABASE(n) (&sim_isis(sim, n)->levels[LEVEL_2])
+#define CIRCUIT(n) circuit_find(sim_isis(sim, n), 2)
+#define ADJACENCY(n) TAILQ_FIRST(&CIRCUIT(n)->adjacencies)
+#define SHA(id, secret) \
+	"{id: " #id ", algorithm: hmac-sha-256, secret: " secret "}"
+
+static struct sim *pair(const char *link, const char *options)
+{
+	struct sim *sim = sim_new(2, 1);
+
+	sim_link(sim, 0, 1, link);
+	sim_start_all(sim, options);
+	sim_run(sim, SEC(10));
+	return sim;
+}
+
+static void inject(struct sim *sim, unsigned int to, struct packer *p)
+{
+	sim_lsp_close(p);
+	sim_inject(sim_port(sim, to, 0), p->w.buf, p->w.len);
+}
+
+static void redistribute(struct sim *sim, unsigned int router,
+			 unsigned int count)
+{
+	for (unsigned int i = 0; i < count; i++)
+		rib_add_own(sim_isis(sim, router),
+			    &(struct prefix){
+				    { AF_INET, { { 172, 16, i >> 8, i } } },
+				    32 },
+			    &(struct advert){ .source = SOURCE_KERNEL,
+					      .levels = BOTH_LEVELS });
+}
+
+TEST(both_ends_say_why_an_adjacency_will_not_form)
+{
+	static const struct {
+		const char *link[2], *options[2], *area, *reason;
+		uint32_t mtu;
+	} cases[] = {
+		{ { P2P, P2P },
+		  { "level: 1", "level: 1" },
+		  "49.0002",
+		  "area: " },
+		{ { "", "" }, { "level: 1", "level: 1" }, "49.0002", "area: " },
+		{ { P2P, P2P }, { "level: 1", L2 }, NULL, "level: " },
+		{ { "", "" }, { "level: 1", L2 }, NULL, "level: " },
+		{ { P2P, "" }, { L2, L2 }, NULL, "network type: " },
+		{ { P2P, P2P }, { L2, L2 }, NULL, "MTU: ", 9000 },
+		{ { "", "" }, { L2, L2 }, NULL, "MTU: ", 1508 },
+		{ { "keys: " SHA(1, "a"), "keys: " SHA(1, "b") },
+		  { L2, L2 },
+		  NULL,
+		  "authentication: wrong key 1" },
+		{ { "keys: " SHA(1, "a"), "keys: " SHA(2, "a") },
+		  { L2, L2 },
+		  NULL,
+		  "authentication: unknown key" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		struct sim *sim = sim_new(2, 1);
+		struct sim_segment *segment = sim_segment(sim);
+
+		sim->routers.v[1]->areas = cases[i].area;
+		for (unsigned int n = 0; n < 2; n++) {
+			struct sim_port *port = sim_attach(sim, n, segment,
+							   cases[i].link[n]);
+
+			if (n && cases[i].mtu)
+				sim_device(port)->mtu = cases[i].mtu;
+			sim_start(sim, n, cases[i].options[n]);
+		}
+		sim_run(sim, SEC(100));
+		for (unsigned int n = 0; n < 2; n++) {
+			ASSERT_NE(NULL, ADJACENCY(n));
+			EXPECT_NE(ADJ_UP, ADJACENCY(n)->state);
+			EXPECT_NE(NULL,
+				  strstr(ADJACENCY(n)->reason, cases[i].reason))
+			TH_LOG("%zu: %s", i, ADJACENCY(n)->reason);
+		}
+		sim_free(sim);
+	}
+}
+
+TEST(one_shared_area_address_is_enough)
+{
+	struct sim *sim = sim_new(2, 1);
+
+	sim->routers.v[0]->areas = "49.0001 49.0002";
+	sim->routers.v[1]->areas = "47 49.0003 49.0002";
+	sim_link(sim, 0, 1, "");
+	sim_start_all(sim, "level: 1");
+	sim_run(sim, SEC(5));
+	EXPECT_TRUE(sim_all_reach(sim));
+	sim_free(sim);
+}
+
+static size_t pseudonodes(struct sim *sim, unsigned int n, uint64_t *dis)
+{
+	size_t count = 0;
+
+	lsdb_each(lsp, DATABASE(n), 0, UINT64_MAX) {
+		if (lsp_alive(lsp) && id_pseudonode(lsp->entry.id)) {
+			*dis = id_system(lsp->entry.id);
+			count++;
+		}
+	}
+	return count;
+}
+
+TEST(the_dis_is_elected_preempted_and_replaced)
+{
+	struct sim *sim = sim_new(4, 1);
+	struct sim_segment *lan = sim_segment(sim);
+	uint64_t dis = 0;
+
+	for (unsigned int i = 0; i < 4; i++)
+		sim_attach(sim, i, lan, "");
+	sim_start_all(sim, L2);
+	sim_run(sim, SEC(15));
+	EXPECT_EQ(1, pseudonodes(sim, 0, &dis));
+	EXPECT_EQ(sim_system(3), dis);
+	strcpy(sim_port(sim, 1, 0)->options, "priority: 65");
+	sim_start(sim, 1, L2);
+	sim_run(sim, SEC(15));
+	EXPECT_EQ(1, pseudonodes(sim, 0, &dis));
+	EXPECT_EQ(sim_system(1), dis);
+	EXPECT_TRUE(sim_all_reach(sim));
+	sim_crash(sim, 1);
+	sim_run(sim, SEC(20));
+	EXPECT_EQ(sim_system(3), id_system(CIRCUIT(0)->lanes[LEVEL_2].lan_id));
+	EXPECT_TRUE(sim_reaches(sim, 0, 2, AF_INET));
+	EXPECT_EQ(NULL, sim_route(sim, 0, sim_loopback(1, AF_INET)));
+	sim_free(sim);
+}
+
+TEST(keys_come_roll_over_and_go_without_a_loss)
+{
+	static const char *const steps[] = {
+		"{algorithm: none}, " SHA(1, "old"),
+		SHA(1, "old") ", {algorithm: none}",
+		SHA(1, "old") ", {id: 2, algorithm: hmac-sha-512, secret: new}",
+		"{id: 2, algorithm: hmac-sha-512, secret: new}, " SHA(1, "old"),
+		"{id: 2, algorithm: hmac-sha-512, secret: new}, {algorithm: none}",
+		"{algorithm: none}, {id: 2, algorithm: hmac-sha-512, secret: new}",
+		"",
+	};
+	struct sim *sim = pair(P2P, L2);
+	uint64_t since = ADJACENCY(0)->since;
+	char text[192];
+
+	for (size_t i = 0; i < 2 * ARRAY_SIZE(steps); i++) {
+		snprintf(sim_port(sim, i % 2, 0)->options, sizeof(text),
+			 P2P "keys: [%s]", steps[i / 2]);
+		snprintf(text, sizeof(text), L2 "domain-keys: [%s]",
+			 steps[i / 2]);
+		sim_start(sim, i % 2, text);
+		sim_run(sim, SEC(30));
+		EXPECT_TRUE(sim_synchronised(sim, 0, 1, LEVEL_2));
+	}
+	EXPECT_EQ(since, ADJACENCY(0)->since);
+	EXPECT_EQ(0, CIRCUIT(0)->counters.unauthentic);
+	EXPECT_EQ(0, CIRCUIT(1)->counters.unauthentic);
+	EXPECT_EQ(0, sim->routers.v[0]->routes_lost);
+	sim_free(sim);
+}
+
+TEST(a_wrong_domain_key_is_refused_and_counted)
+{
+	struct sim *sim = sim_new(2, 1);
+
+	sim_link(sim, 0, 1, P2P);
+	sim_start(sim, 0, L2 "domain-keys: " SHA(1, "right"));
+	sim_start(sim, 1, L2 "domain-keys: " SHA(1, "wrong"));
+	sim_run(sim, SEC(10));
+	EXPECT_EQ(1, DATABASE(0)->n_lsps);
+	EXPECT_GE(CIRCUIT(0)->counters.unauthentic, 2);
+	EXPECT_NE(NULL, strstr(CIRCUIT(0)->complaint, "wrong key 1"));
+	sim_free(sim);
+}
+
+TEST(a_signed_lsp_with_its_lifetime_zeroed_is_no_purge)
+{
+	struct sim *sim = pair(P2P, L2 "domain-keys: " SHA(1, "a"));
+	const struct lsp *lsp = lsdb_find(DATABASE(0), sim_system(1));
+	uint8_t copy[1500];
+
+	memcpy(copy, lsp->data, lsp->len);
+	memset(copy + LSP_LIFETIME_AT, 0, 2);
+	sim_inject(sim_port(sim, 0, 0), copy, lsp->len);
+	EXPECT_TRUE(lsp_alive(lsp));
+	EXPECT_EQ(1, CIRCUIT(0)->counters.unauthentic);
+	sim_free(sim);
+}
+
+TEST(unknown_and_malformed_tlvs_are_flooded_untouched)
+{
+	struct sim *sim = sim_new(3, 1);
+	uint8_t buf[128];
+	struct packer p = sim_lsp_open(
+		buf, sizeof(buf), (struct lsp_entry){ sim_system(9), 5, 999 });
+	const struct lsp *lsp;
+
+	sim_link(sim, 0, 1, P2P);
+	sim_link(sim, 1, 2, "");
+	sim_start_all(sim, L2);
+	sim_run(sim, SEC(5));
+	isis_put_tlv(&p, 251, "vendor", 6);
+	isis_put_tlv(&p, TLV_EXTENDED_IP_REACH, "\0\0\0\1\x3f", 5);
+	inject(sim, 1, &p);
+	sim_run(sim, MSEC(5));
+	lsp = lsdb_find(DATABASE(2), sim_system(9));
+	ASSERT_NE(NULL, lsp);
+	EXPECT_EQ(998, lsp->entry.lifetime);
+	EXPECT_EQ(0, memcmp(lsp->data + 12, buf + 12, p.w.len - 12));
+	sim_free(sim);
+}
+
+TEST(a_restart_supersedes_and_purges_its_old_lsps)
+{
+	struct sim *sim = pair("", L2 "redistribute: kernel");
+	const struct lsp *first = lsdb_find(DATABASE(0), sim_system(1));
+	uint32_t sequence;
+
+	redistribute(sim, 1, 500);
+	for (int i = 0; i < 5; i++) {
+		sim_start(sim, 1,
+			  i % 2 ? L2 : L2 "redistribute: kernel, overload: on");
+		sim_run(sim, SEC(3));
+	}
+	sequence = first->entry.sequence;
+	EXPECT_TRUE(lsp_alive(lsdb_find(DATABASE(0), sim_system(1) | 3)));
+	sim_crash(sim, 1);
+	strcpy(sim_port(sim, 1, 0)->options, "priority: 0");
+	sim_start(sim, 1, L2);
+	sim_run(sim, SEC(15));
+	EXPECT_GT(first->entry.sequence, sequence);
+	lsdb_each(lsp, DATABASE(0), sim_system(1) + 1, UINT64_MAX)
+		EXPECT_FALSE(lsp_alive(lsp));
+	EXPECT_EQ(2, sim_isis(sim, 0)->n_routes);
+	EXPECT_TRUE(sim_all_reach(sim));
+	sim_free(sim);
+}
+
+TEST(two_contents_under_one_number_are_resolved)
+{
+	for (uint8_t content = 0; content < 8; content++) {
+		struct sim *sim = pair(P2P, L2);
+		struct lsp *lsp = lsdb_find(DATABASE(0), sim_system(1));
+		uint8_t buf[64];
+		struct packer p = sim_lsp_open(buf, sizeof(buf), lsp->entry);
+
+		isis_put_tlv(&p, 251, &content, 1);
+		inject(sim, 0, &p);
+		sim_run(sim, SEC(15));
+		EXPECT_TRUE(sim_synchronised(sim, 0, 1, LEVEL_2));
+		EXPECT_TRUE(sim_all_reach(sim));
+		sim_free(sim);
+	}
+}
+
+TEST(sequence_numbers_wrap_after_a_rest)
+{
+	struct sim *sim = pair(P2P, L2 "lsp-lifetime: 100s");
+	uint8_t buf[64];
+	struct packer p = sim_lsp_open(buf, sizeof(buf),
+				       (struct lsp_entry){ sim_system(1),
+							   UINT32_MAX, 99 });
+
+	inject(sim, 1, &p);
+	sim_run(sim, SEC(155));
+	EXPECT_FALSE(lsp_alive(lsdb_find(DATABASE(0), sim_system(1))));
+	sim_run(sim, SEC(10));
+	EXPECT_EQ(1, lsdb_find(DATABASE(0), sim_system(1))->entry.sequence);
+	EXPECT_TRUE(sim_all_reach(sim));
+	sim_free(sim);
+}
+
+static bool count_lsps(struct sim_port *from, const struct isis_pdu *pdu)
+{
+	*(unsigned int *)from->router->sim->arg += pdu->kind == PDU_LSP;
+	return true;
+}
+
+TEST(fragments_are_paced_and_stay_put)
+{
+	struct sim *sim = pair(P2P "lsp-interval: 100ms, lsp-burst: 5", L2
+			       "redistribute: kernel, lsp-delay: {initial: 0}");
+	struct prefix one = sim_prefix("172.16.0.7");
+	unsigned int sent = 0;
+
+	sim->tap = count_lsps;
+	sim->arg = &sent;
+	redistribute(sim, 0, 5000);
+	sim_run(sim, MSEC(1050));
+	EXPECT_EQ(5 + 10, sent);
+	sim_run(sim, SEC(10));
+	EXPECT_EQ(5002, sim_isis(sim, 1)->n_routes);
+	sent = 0;
+	rib_remove_own(sim_isis(sim, 0), &one, KERNEL_SOURCES, 0);
+	sim_run(sim, SEC(10));
+	EXPECT_EQ(1, sent);
+	EXPECT_EQ(1, sim->routers.v[1]->routes_lost);
+	sim_free(sim);
+}
+
+TEST(what_256_fragments_cannot_hold_is_counted)
+{
+	struct sim *sim = pair(P2P, L2 "redistribute: kernel, lsp-mtu: 1024");
+
+	redistribute(sim, 0, 30000);
+	sim_run(sim, SEC(5));
+	EXPECT_NE(0, DATABASE(0)->unadvertised);
+	EXPECT_EQ(30002,
+		  sim_isis(sim, 1)->n_routes + DATABASE(0)->unadvertised);
+	EXPECT_TRUE(sim_all_reach(sim));
+	sim_free(sim);
+}
+
+TEST(overloaded_at_startup_and_while_the_database_is_full)
+{
+	struct sim *sim = pair(
+		P2P, L2
+		"redistribute: kernel, max-lsps: 3, overload-on-startup: 20s");
+	const struct lsp *lsp = lsdb_find(DATABASE(0), sim_system(1));
+
+	EXPECT_TRUE(lsp_flags(lsp) & LSP_OVERLOAD);
+	sim_run(sim, SEC(11));
+	EXPECT_FALSE(lsp_flags(lsp) & LSP_OVERLOAD);
+	redistribute(sim, 0, 500);
+	sim_run(sim, SEC(100));
+	EXPECT_EQ(3, DATABASE(1)->n_lsps);
+	EXPECT_TRUE(lsp_flags(lsp) & LSP_OVERLOAD);
+	sim_start(sim, 1, L2);
+	sim_run(sim, SEC(70));
+	EXPECT_FALSE(lsp_flags(lsp) & LSP_OVERLOAD);
+	EXPECT_EQ(502, sim_isis(sim, 1)->n_routes);
+	sim_free(sim);
+}
+
+TEST(levels_change_by_reload)
+{
+	static const char *const steps[] = { "", "level: 1", L2, "" };
+	struct sim *sim = pair("", "");
+
+	for (size_t i = 0; i < ARRAY_SIZE(steps); i++) {
+		sim_start(sim, 0, steps[i]);
+		sim_run(sim, SEC(20));
+		EXPECT_TRUE(sim_all_reach(sim));
+	}
+	sim_free(sim);
+}
+
+/* The digests are Python's: hmac.new() over the PDU, prepared as each RFC says. */
+TEST(digests_match_another_implementation)
+{
+	static const struct {
+		struct isis_key key;
+		const char *digest; /* its last eight bytes */
+	} vectors[] = {
+		{ { 7, ALGORITHM_MD5, "secret" },
+		  "\x43\x6a\xa8\xe6\xd8\xdb\xd4\x9a" },
+		{ { 7, ALGORITHM_SHA1, "secret" },
+		  "\x9d\x6c\x19\xcf\xf9\x38\xc9\x75" },
+		{ { 7, ALGORITHM_SHA224, "secret" },
+		  "\x4b\x18\x77\x7f\x07\x90\x04\x09" },
+		{ { 7, ALGORITHM_SHA256, "secret" },
+		  "\xce\xa9\x7e\x08\xfe\x52\xdb\xd5" },
+		{ { 7, ALGORITHM_SHA256,
+		    "a key that is longer than the digest is" },
+		  "\x07\x61\x59\xed\xc5\x15\xe6\x61" },
+		{ { 7, ALGORITHM_SHA384, "secret" },
+		  "\x02\x12\xc8\x7f\x1f\xe0\x61\x10" },
+		{ { 7, ALGORITHM_SHA512, "secret" },
+		  "\x17\x75\xab\xfd\x98\xce\xb5\xe3" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(vectors); i++) {
+		struct isis_keys keys = { (struct isis_key *)&vectors[i].key,
+					  1 };
+		uint8_t buf[128];
+		struct packer p = sim_lsp_open(
+			buf, sizeof(buf),
+			(struct lsp_entry){ sim_system(0), 1, 1200 });
+
+		isis_put_auth(&p, &keys);
+		sim_lsp_close(&p);
+		isis_sign(buf, p.w.len, PDU_LSP, &keys);
+		EXPECT_EQ(0, memcmp(buf + p.w.len - 8, vectors[i].digest, 8));
+	}
+}
+
+TEST_HARNESS_MAIN

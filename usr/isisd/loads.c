@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Follows the module's books. Reservations and congestion come as events;
+ * measured rates have none, and are read once a second.
+ */
+#include <linux/genetlink.h>
+#include <stdlib.h>
+
+#include "isisd/circuit.h"
+#include "isisd/shell.h"
+#include "lib/log.h"
+#include "lib/te.h"
+
+#define POLL_INTERVAL NSEC_PER_SEC
+
+struct loads {
+	struct isisd *isisd;
+	struct te *te, *events;
+	struct event *readable;
+	struct monitor *families;
+	struct alarm poll;
+	bool complained;
+};
+
+static void take(struct circuit *c, const struct te_bandwidth *port)
+{
+	struct port_load load = {
+		.capacity = port->capacity,
+		.reservable = port->reservable,
+		.used = port->transit_rate + port->local_rate,
+		.measured = true,
+		.congested = port->congested,
+	};
+
+	memcpy(load.unreserved, port->unreserved.v, sizeof(load.unreserved));
+	te_set_load(c, &load);
+}
+
+static int by_ifindex(const void *a, const void *b)
+{
+	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
+}
+
+/* A circuit that is no port falls back on the file. */
+static int read_ports(struct loads *loads, struct error *err)
+{
+	VEC(struct te_bandwidth) ports = {};
+	int ret = loads->te ? te_dump(loads->te, MPLS_TE_CMD_BANDWIDTH_GET,
+				      NULL, &ports, err) :
+			      0;
+
+	vec_sort(&ports, by_ifindex);
+	vec_each(c, &loads->isisd->isis->circuits) {
+		const struct te_bandwidth *port =
+			vec_find(&ports, &(*c)->link.ifindex, by_ifindex);
+
+		if (port)
+			take(*c, port);
+		else
+			te_set_load(*c, NULL);
+	}
+	free(ports.v);
+	return ret;
+}
+
+static void on_event(unsigned int cmd, const void *object, void *arg)
+{
+	const struct te_bandwidth *port = object;
+	struct loads *loads = arg;
+	struct circuit *c;
+
+	if (cmd != MPLS_TE_CMD_BANDWIDTH_NTF &&
+	    cmd != MPLS_TE_CMD_CONGESTION_NTF)
+		return;
+	c = circuit_find(loads->isisd->isis, port->ifindex);
+	if (c)
+		take(c, port);
+}
+
+static void readable(evutil_socket_t fd, short what, void *arg)
+{
+	struct loads *loads = arg;
+	struct error err;
+
+	ticker_wake(&loads->isisd->ticker);
+	if (te_read_events(loads->events, on_event, loads, &err))
+		alarm_set(&loads->poll, 0);
+}
+
+static void disconnect(struct loads *loads)
+{
+	if (loads->readable)
+		event_free(loads->readable);
+	te_close(loads->events);
+	te_close(loads->te);
+	loads->readable = NULL;
+	loads->events = NULL;
+	loads->te = NULL;
+}
+
+static int connect_module(struct loads *loads, struct error *err)
+{
+	loads->te = te_open(err);
+	loads->events = loads->te ? te_open(err) : NULL;
+	if (!loads->events ||
+	    te_subscribe(loads->events, MPLS_TE_MCGRP_EVENTS, err))
+		return -err->code;
+	loads->readable = must(event_new(
+		loads->isisd->daemon->base, nl_fd(te_nl(loads->events)),
+		EV_READ | EV_PERSIST, readable, loads));
+	event_add(loads->readable, NULL);
+	return 0;
+}
+
+/* Routing is worth having without the module, so its absence is no error. */
+static void poll_module(void *arg)
+{
+	struct loads *loads = arg;
+	const struct isis *isis = loads->isisd->isis;
+	bool wanted = isis->router->dataplane == DATAPLANE_KERNEL &&
+		      te_enabled(isis);
+	struct error err;
+	int ret = 0;
+
+	if (wanted && !loads->te)
+		ret = connect_module(loads, &err);
+	if (ret || !wanted)
+		disconnect(loads);
+	ret = read_ports(loads, &err) ?: ret;
+	if (ret && !loads->complained)
+		log_warn("%s; TE figures come from the file", err.text);
+	loads->complained = ret;
+	if (wanted)
+		alarm_set(&loads->poll, POLL_INTERVAL);
+}
+
+/* A module that is loaded again has forgotten who listens. */
+static void on_family(const struct nlmsghdr *msg, void *arg)
+{
+	struct loads *loads = arg;
+
+	ticker_wake(&loads->isisd->ticker);
+	disconnect(loads);
+	loads_configure(loads);
+}
+
+void loads_configure(struct loads *loads)
+{
+	alarm_set(&loads->poll, 0);
+}
+
+struct loads *loads_open(struct isisd *isisd, struct error *err)
+{
+	struct loads *loads = xzalloc(sizeof(*loads));
+
+	loads->isisd = isisd;
+	alarm_init(&loads->poll, &isisd->ticker.agenda, poll_module, loads);
+	loads->families = monitor_open(isisd->daemon->base, NETLINK_GENERIC,
+				       GENL_ID_CTRL, on_family, loads, err);
+	if (loads->families)
+		return loads;
+	free(loads);
+	return NULL;
+}
+
+void loads_close(struct loads *loads)
+{
+	if (!loads)
+		return;
+	disconnect(loads);
+	monitor_close(loads->families);
+	alarm_cancel(&loads->poll);
+	free(loads);
+}

@@ -13,6 +13,7 @@
 #include <net/rtnetlink.h>
 #include <net/sch_generic.h>
 
+#include "direct.h"
 #include "ingress.h"
 #include "packet.h"
 #include "payload.h"
@@ -20,6 +21,11 @@
 #define FEATURES                                                             \
 	(NETIF_F_SG | NETIF_F_FRAGLIST | NETIF_F_HW_CSUM | NETIF_F_HIGHDMA | \
 	 NETIF_F_ALL_TSO | NETIF_F_GSO_UDP_L4)
+
+/* A device is closed to change namespace, so opening it can note the router. */
+struct ingress {
+	struct mte_net *tn;
+};
 
 static u32 id_of_gateway6(const struct in6_addr *gateway)
 {
@@ -48,8 +54,9 @@ static u32 nexthop_id(const struct sk_buff *skb)
 	return ntohl(rt->rt_gw4) ^ MPLS_TE_GATEWAY4;
 }
 
-static void enter(struct mte_net *tn, struct sk_buff *skb)
+static void enter(const struct ingress *ingress, struct sk_buff *skb)
 {
+	struct mte_net *tn = ingress->tn;
 	struct mte_nexthop *nexthop = mte_nexthop_find(tn, nexthop_id(skb));
 	__be16 protocol = mte_payload_protocol(skb, 0);
 	struct mte_packet pkt __uninitialized;
@@ -76,13 +83,14 @@ static void enter(struct mte_net *tn, struct sk_buff *skb)
 	skb->encapsulation = 0;
 	skb_set_inner_protocol(skb, protocol);
 	skb_reset_inner_network_header(skb);
-	mte_send(&pkt, nexthop);
+	if (!mte_direct_push(&pkt, nexthop))
+		mte_send(&pkt, nexthop);
 }
 
 static netdev_tx_t ingress_xmit(struct sk_buff *skb, struct net_device *dev)
 {
 	rcu_read_lock();
-	enter(mte_net(dev_net(dev)), skb);
+	enter(netdev_priv(dev), skb);
 	rcu_read_unlock();
 	return NETDEV_TX_OK;
 }
@@ -107,11 +115,11 @@ static int ingress_output(struct neighbour *neigh, struct sk_buff *skb)
 {
 	struct net_device *dev = neigh->dev;
 
-	if (!in_softirq() || skb->dev != dev || skb_is_gso(skb) ||
-	    skb->ip_summed == CHECKSUM_PARTIAL || dev_recursion_level() ||
-	    is_watched(dev))
+	if (!in_softirq() || skb->dev != dev || !(dev->flags & IFF_UP) ||
+	    skb_is_gso(skb) || skb->ip_summed == CHECKSUM_PARTIAL ||
+	    dev_recursion_level() || is_watched(dev))
 		return dev_queue_xmit(skb);
-	enter(mte_net(dev_net(dev)), skb);
+	enter(netdev_priv(dev), skb);
 	return NET_XMIT_SUCCESS;
 }
 
@@ -133,11 +141,13 @@ static void ingress_free(struct net_device *dev)
 	free_percpu(dev->tstats);
 }
 
-/* With no link-local address, IPv6 has nothing of its own to send here. */
 static int ingress_open(struct net_device *dev)
 {
 	struct inet6_dev *idev = __in6_dev_get(dev);
+	struct ingress *ingress = netdev_priv(dev);
 
+	ingress->tn = mte_net(dev_net(dev));
+	/* With no link-local address, IPv6 has nothing of its own to send. */
 	if (idev)
 		idev->cnf.addr_gen_mode = IN6_ADDR_GEN_MODE_NONE;
 	return 0;
@@ -173,6 +183,7 @@ static void ingress_setup(struct net_device *dev)
 
 static struct rtnl_link_ops link_ops __read_mostly = {
 	.kind = KBUILD_MODNAME,
+	.priv_size = sizeof(struct ingress),
 	.setup = ingress_setup,
 };
 

@@ -56,8 +56,9 @@ static inline union mte_lladdr mte_neigh_lladdr(const struct mte_neigh *neigh)
 void mte_neigh_hold(struct mte_neigh *neigh, struct mte_port *port,
 		    struct sk_buff *skb);
 
-static inline void mte_neigh_xmit(struct mte_neigh *neigh,
-				  struct mte_port *port, struct sk_buff *skb)
+static __always_inline void mte_neigh_xmit(struct mte_neigh *neigh,
+					   struct mte_port *port,
+					   struct sk_buff *skb)
 {
 	union mte_lladdr to = mte_neigh_lladdr(neigh);
 

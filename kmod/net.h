@@ -12,6 +12,7 @@
 #include <uapi/linux/mpls_te.h>
 
 #define MTE_OWNERS (MPLS_TE_OWNER_MAX + 1)
+#define MTE_NEWEST 256
 #define MTE_LEAF_BITS 10
 #define MTE_LEAVES ((MPLS_TE_LABEL_MAX + 1) >> MTE_LEAF_BITS)
 
@@ -48,6 +49,7 @@ struct mte_table {
  * @hash_seed: keeps successive routers from splitting flows alike
  * @leaves: the incoming label map, in two levels
  * @nexthops: next hops and groups by ID
+ * @newest: the newest of them for each remainder of the ID, unless it is gone
  * @lock: serialises all changes; taken inside RTNL. Packets need only RCU.
  * @next_id: where the search for a free ID goes on
  * @ports: ports by ifindex; changed under RTNL as well
@@ -73,6 +75,7 @@ struct mte_net {
 	u32 hash_seed;
 	struct mte_leaf __rcu *leaves[MTE_LEAVES];
 	struct xarray nexthops;
+	struct mte_nexthop __rcu *newest[MTE_NEWEST];
 
 	struct mutex lock; /* see above */
 	u32 next_id;

@@ -82,6 +82,8 @@ static int insert(struct mte_request *req, struct mte_nexthop *nexthop)
 		err = xa_alloc_cyclic(&tn->nexthops, id, nexthop,
 				      XA_LIMIT(1, MPLS_TE_ID_MAX), &tn->next_id,
 				      GFP_KERNEL_ACCOUNT);
+	if (err >= 0)
+		rcu_assign_pointer(tn->newest[*id % MTE_NEWEST], nexthop);
 	if (err != -EBUSY)
 		return min(err, 0);
 	if (req->has_key)
@@ -155,7 +157,10 @@ unsigned int mte_nexthop_users(const struct mte_object *object)
 void mte_nexthop_remove(struct mte_net *tn, struct mte_object *object)
 {
 	struct mte_nexthop *nexthop = to_nexthop(object);
+	unsigned int slot = object->key % MTE_NEWEST;
 
+	if (rcu_access_pointer(tn->newest[slot]) == nexthop)
+		RCU_INIT_POINTER(tn->newest[slot], NULL);
 	xa_erase(&tn->nexthops, object->key);
 	hop_free(tn, mte_deref(tn, nexthop->hop));
 	call_rcu(&nexthop->rcu, nexthop_free);

@@ -53,8 +53,13 @@ struct mte_nexthop {
 
 #define to_nexthop(o) container_of(o, struct mte_nexthop, object)
 
+/* Every packet that enters an LSP asks, and most are spared the tree. */
 static inline struct mte_nexthop *mte_nexthop_find(struct mte_net *tn, u32 id)
 {
+	struct mte_nexthop *newest = mte_deref(tn, tn->newest[id % MTE_NEWEST]);
+
+	if (newest && newest->object.key == id)
+		return newest;
 	return xa_load(&tn->nexthops, id);
 }
 

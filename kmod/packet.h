@@ -33,9 +33,19 @@ struct mte_packet {
 	struct sk_buff *skb;
 	struct mte_volume volume;
 	struct mte_marking marking;
-	struct_group(progress, u16 popped; bool labelled; bool transit;
-		     bool swapping; bool pipe; bool alert; u8 ttl; u16 n_pushed;
-		     u32 hash;);
+	/* clang-format off */
+	struct_group(progress,
+		u16 popped;
+		bool labelled;
+		bool transit;
+		bool swapping;
+		bool pipe;
+		bool alert;
+		u8 ttl;
+		u16 n_pushed;
+		u32 hash;
+	);
+	/* clang-format on */
 	u32 pushed[MTE_MAX_STACK];
 };
 
@@ -74,6 +84,19 @@ static inline void mte_push(struct mte_packet *pkt, const u32 *out,
 		pkt->swapping = false;
 		mte_push_lse(pkt, lse_make(out[n], pkt->marking.exp, pkt->ttl));
 	}
+}
+
+/* The packet's bytes are as they will leave by @dev: say so in its sk_buff. */
+static inline void mte_packet_aim(struct mte_packet *pkt,
+				  struct net_device *dev)
+{
+	struct sk_buff *skb = pkt->skb;
+
+	skb_reset_network_header(skb);
+	skb->dev = dev;
+	skb->priority = mte_phb_tags[pkt->marking.queue] | MTE_TAG_COUNTED |
+			(pkt->transit ? MTE_TAG_TRANSIT : 0);
+	skb_dst_drop(skb);
 }
 
 u32 mte_flow_hash(struct mte_packet *pkt);

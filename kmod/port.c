@@ -67,24 +67,6 @@ struct mte_port *mte_port_of(const struct net_device *dev)
 	return rcu_dereference_rtnl(dev->rx_handler_data);
 }
 
-/* Frame and send @skb, which has its protocol, its tag and the headroom. */
-void mte_port_xmit(struct mte_port *port, struct sk_buff *skb, const u8 *to)
-{
-	u32 stream = FIELD_GET(MTE_TAG_STREAM, skb->priority);
-	struct mte_volume volume = mte_volume(skb);
-	struct ethhdr *eth = __skb_push(skb, ETH_HLEN);
-	int ret;
-
-	ether_addr_copy(eth->h_dest, to);
-	ether_addr_copy(eth->h_source, port->dev->dev_addr);
-	eth->h_proto = skb->protocol;
-	ret = dev_queue_xmit(skb);
-	if (unlikely(net_xmit_eval(ret)))
-		mte_drop(port->tn, NULL, MPLS_TE_DROP_QUEUE);
-	else
-		mte_count(port->counters + MTE_PORT_TX + stream, volume);
-}
-
 static struct mte_object *port_next(struct mte_net *tn, u32 key, u32 last)
 {
 	unsigned long index = key;

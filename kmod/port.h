@@ -2,7 +2,7 @@
 #ifndef _MPLS_TE_PORT_H
 #define _MPLS_TE_PORT_H
 
-#include <linux/netdevice.h>
+#include <linux/etherdevice.h>
 
 #include "bandwidth.h"
 #include "netlink.h"
@@ -45,6 +45,30 @@ static inline bool mte_port_up(const struct mte_port *port)
 	return netif_running(port->dev) && netif_carrier_ok(port->wire);
 }
 
+static inline unsigned int mte_port_headroom(const struct mte_port *port)
+{
+	return ETH_HLEN + port->dev->needed_headroom;
+}
+
+/* Frame and send @skb, which has its protocol, its tag and the headroom. */
+static __always_inline void mte_port_xmit(struct mte_port *port,
+					  struct sk_buff *skb, const u8 *to)
+{
+	u32 stream = FIELD_GET(MTE_TAG_STREAM, skb->priority);
+	struct mte_volume volume = mte_volume(skb);
+	struct ethhdr *eth = __skb_push(skb, ETH_HLEN);
+	int ret;
+
+	ether_addr_copy(eth->h_dest, to);
+	ether_addr_copy(eth->h_source, port->dev->dev_addr);
+	eth->h_proto = skb->protocol;
+	ret = dev_queue_xmit(skb);
+	if (unlikely(net_xmit_eval(ret)))
+		mte_drop(port->tn, NULL, MPLS_TE_DROP_QUEUE);
+	else
+		mte_count(port->counters + MTE_PORT_TX + stream, volume);
+}
+
 /* Under the namespace's lock. */
 static inline struct mte_port *mte_port_find(struct mte_net *tn, u32 ifindex)
 {
@@ -59,7 +83,6 @@ int mte_port_view_dump(struct sk_buff *skb, struct netlink_callback *cb, u8 cmd,
 		       mte_fill_fn *fill);
 
 struct mte_port *mte_port_of(const struct net_device *dev);
-void mte_port_xmit(struct mte_port *port, struct sk_buff *skb, const u8 *to);
 
 int mte_port_init(void);
 void mte_port_exit(void);

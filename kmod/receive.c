@@ -3,6 +3,7 @@
 
 #include <linux/if_vlan.h>
 
+#include "direct.h"
 #include "icmp.h"
 #include "label.h"
 #include "packet.h"
@@ -75,10 +76,13 @@ static __always_inline void forward(struct mte_packet *pkt,
 		return;
 	}
 	pkt->ttl--;
-	pkt->swapping = true;
-	mte_push(pkt, label->out, label->n_out, false);
 	skb_orphan(pkt->skb);
 	skb_clear_tstamp(pkt->skb);
+	if (label->n_out == 1 &&
+	    mte_direct_swap(pkt, label->nexthop, label->out[0]))
+		return;
+	pkt->swapping = true;
+	mte_push(pkt, label->out, label->n_out, false);
 	mte_send(pkt, label->nexthop);
 }
 

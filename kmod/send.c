@@ -143,14 +143,14 @@ static struct mte_neigh *resolve(struct mte_packet *pkt,
 }
 
 /* Make the packet what it will be on the wire, or drop it. */
-static bool rewrite(struct mte_packet *pkt, struct net_device *dev, int growth)
+static bool rewrite(struct mte_packet *pkt, struct mte_port *port, int growth)
 {
 	u32 bottom = pkt->labelled ? 0 : MPLS_LS_S_MASK;
 	struct sk_buff *skb = pkt->skb;
 	unsigned int i;
 
-	if (unlikely(skb_cow_head(skb, max(growth, 0) + ETH_HLEN +
-					       dev->needed_headroom))) {
+	if (unlikely(skb_cow_head(skb,
+				  max(growth, 0) + mte_port_headroom(port)))) {
 		mte_packet_drop(pkt, MPLS_TE_DROP_NO_MEMORY);
 		return false;
 	}
@@ -162,11 +162,7 @@ static bool rewrite(struct mte_packet *pkt, struct net_device *dev, int growth)
 		lse_store(__skb_push(skb, MPLS_HLEN), pkt->pushed[i] | bottom);
 	if (i)
 		skb->protocol = htons(ETH_P_MPLS_UC);
-	skb_reset_network_header(skb);
-	skb_dst_drop(skb);
-	skb->dev = dev;
-	skb->priority = mte_phb_tags[pkt->marking.queue] | MTE_TAG_COUNTED |
-			(pkt->transit ? MTE_TAG_TRANSIT : 0);
+	mte_packet_aim(pkt, port->dev);
 	return true;
 }
 
@@ -226,7 +222,7 @@ void mte_send(struct mte_packet *pkt, struct mte_nexthop *nexthop)
 	whole = fits(pkt->skb, mtu - growth);
 	if (unlikely(!whole) && !mte_may_fragment(pkt, mtu - growth))
 		return;
-	if (!rewrite(pkt, port->dev, growth))
+	if (!rewrite(pkt, port, growth))
 		return;
 
 	trace_mpls_te_send(pkt->skb, nexthop->object.key, pkt->n_pushed);

@@ -12,9 +12,11 @@ from .lib.report import Report
 from .lib.rig import GATEWAY, PREFIX, Rig, Router
 
 COST = "instructions per packet"
-LABEL = 16
+PHP_LABEL = 16
+LABEL = 17
 BATCH = 100_000
 MILLION = 1_000_000
+TARGETS = {"swap": 0.9, "push": 1.0}
 TCP_BYTES = "256M"
 
 OURS = f"""
@@ -23,12 +25,14 @@ port add eth0
 port add eth1
 nexthop add 1 via {GATEWAY} port eth1
 label add {LABEL} out 200 nexthop 1
+label add {PHP_LABEL} nexthop 1
 route add {PREFIX} out 200 via {GATEWAY} port eth1
 END
 """
 PEER = f"""
 sysctl -qw net.mpls.platform_labels={LABEL + 1} net.mpls.conf.eth0.input=1
 ip -M route add {LABEL} as 200 via inet {GATEWAY} dev eth1
+ip -M route add {PHP_LABEL} via inet {GATEWAY} dev eth1
 ip route add {PREFIX} encap mpls 200 via {GATEWAY} dev eth1
 """
 
@@ -76,10 +80,16 @@ def _installing(report: Report, ours: Router, peer: Router) -> None:
     report.figure("peer_bytes_per_label", theirs.bytes_each)
 
 
+def _other_paths(report: Report, ours: Router, peer: Router) -> None:
+    """What takes the general path, and has no target."""
+    report.figure("php_instructions", ours.cost(PHP_LABEL), COST)
+    report.figure("php_peer_instructions", peer.cost(PHP_LABEL), COST)
+
+
 def _fill(report: Report, ours: Router) -> int:
     """Bring the labels to a million, and return the last."""
     report.progress(f"filling the table to {MILLION:,} labels")
-    last = LABEL + MILLION - 1
+    last = PHP_LABEL + MILLION - 1
     ours.run(f"""
         seq -f 'label add %.0f out 200 nexthop 1' {LABEL + BATCH + 1} {last} |
             tectl -batch -""")
@@ -90,17 +100,18 @@ def _switching(report: Report, rig: Rig) -> None:
     ours, peer = rig.router("ours", OURS), rig.router("peer", PEER)
     report.figure("rig_instructions", rig.overhead, COST)
     few, theirs = {}, {}
-    for name, label, target in (("swap", LABEL, 0.9), ("push", None, 1.0)):
+    for name, label in (("swap", LABEL), ("push", None)):
         few[name] = report.figure(f"{name}_instructions", ours.cost(label), COST)
         theirs[name] = report.figure(
             f"{name}_peer_instructions", peer.cost(label), COST
         )
-        report.figure(f"{name}_ratio", few[name] / theirs[name], at_most=target)
+        report.figure(f"{name}_ratio", few[name] / theirs[name], at_most=TARGETS[name])
 
+    _other_paths(report, ours, peer)
     _installing(report, ours, peer)
     for name, label in (("swap", _fill(report, ours)), ("push", None)):
         many = ours.cost(label)
-        report.figure(f"{name}_ratio_1m", many / theirs[name])
+        report.figure(f"{name}_ratio_1m", many / theirs[name], at_most=TARGETS[name])
         report.figure(f"{name}_growth_1m", many / few[name], at_most=1.05)
 
 

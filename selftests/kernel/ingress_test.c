@@ -113,6 +113,34 @@ TEST(a_capture_on_the_device_sees_forwarded_packets)
 	expect_same(udp(.ttl = 63), seen);
 }
 
+TEST(tc_on_the_device_sees_forwarded_packets)
+{
+	static const char *const drop_all[] = {
+		"tc qdisc add dev mpls0 root pfifo limit 0",
+		"tc qdisc del dev mpls0 root; tc qdisc add dev mpls0 clsact; "
+		"tc filter add dev mpls0 egress matchall action drop",
+	};
+
+	head_end();
+	for (size_t i = 0; i < ARRAY_SIZE(drop_all); i++) {
+		/* NOLINTNEXTLINE(cert-env33-c): ours, and constant */
+		ASSERT_EQ(0, system(drop_all[i]));
+		inject(0, udp());
+		expect_quiet();
+	}
+}
+
+TEST(ids_that_share_a_slot_are_told_apart)
+{
+	head_end();
+	ADD(nexthop, .id = 1 + 65536, .out = TE_OUT(200), VIA(1));
+	ingress_add("198.51.100.1", 1 + 65536);
+	FORWARDS(udp(), mpls(udp(.ttl = 63), L(100, 63)));
+	DEL(nexthop, .id = 1 + 65536);
+	DROPS(udp(.dst = "198.51.100.1"), NO_NEXTHOP);
+	FORWARDS(udp(), mpls(udp(.ttl = 63), L(100, 63)));
+}
+
 TEST(a_packet_without_a_route)
 {
 	struct sockaddr_ll to = { AF_PACKET, htons(ETH_P_IP) };

@@ -119,7 +119,7 @@ static void lane_lose(struct lane *lane)
 {
 	if (--lane->n_up)
 		return;
-	flood_stop(lane);
+	flood_halt(lane);
 	snp_stop(lane);
 }
 

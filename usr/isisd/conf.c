@@ -303,7 +303,7 @@ static const struct field isis_fields[] = {
 	{ ISIS("traffic-engineering", te, bool), .preset = "true" },
 	{ ISIS("congestion-color", congestion_color, uint),
 	  .max = PORT_MAX_COLORS - 1, .preset = "31" },
-	{ ISIS("te-threshold", te_threshold, uint), .max = 100,
+	{ ISIS("te-threshold", te_threshold, percent), .max = 100,
 	  .preset = "10" },
 	{ ISIS("te-interval", te_interval, duration), .min = MSEC(100),
 	  .max = SEC(3600), .preset = "5s" },

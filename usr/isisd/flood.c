@@ -180,7 +180,7 @@ void flood_greet(struct lane *lane)
 	schedule(c);
 }
 
-void flood_stop(struct lane *lane)
+void flood_halt(struct lane *lane)
 {
 	lsdb_each(lsp, lane->level, 0, UINT64_MAX)
 		flood_cancel(lane->circuit, lsp);

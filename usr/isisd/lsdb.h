@@ -92,7 +92,7 @@ void flood_everywhere(struct level *level, struct lsp *lsp);
 void flood_forget(struct lsp *lsp);
 /* A lane has gained a neighbour, or lost its last. */
 void flood_greet(struct lane *lane);
-void flood_stop(struct lane *lane);
+void flood_halt(struct lane *lane);
 /* Another version of one of our LSPs is about, which ours must supersede. */
 void flood_outbid(struct level *level, struct lsp *lsp, uint32_t sequence);
 int lsp_receive(struct lane *lane, const struct isis_pdu *pdu,

@@ -38,6 +38,12 @@ need_corpus()
 	[[ -d ${TURNOUT_CORPUS-} ]] || skip "TURNOUT_CORPUS is not set"
 }
 
+# build_program PATH: one of build/selftests/ that the runner does not build.
+build_program()
+{
+	flock "$TOP/selftests/Makefile" make -sC "$TOP/selftests" "$1" >/dev/null
+}
+
 # assert_eq EXPECTED ACTUAL
 assert_eq()
 {

@@ -11,7 +11,7 @@ fuzz()
 {
 	local program=$TOP/build/selftests/fuzz/$1 options=()
 
-	make -sC "$TOP/selftests" "$program"
+	build_program "$program"
 	[[ ! -e ${0%/*}/$1.dict ]] || options=(-dict="${0%/*}/$1.dict")
 	"$program" -seed=1 -runs="${TURNOUT_FUZZ_RUNS-20000}" -max_len=2048 \
 		-verbosity=0 -print_funcs=0 \

@@ -2,6 +2,7 @@
 /* Policy, leaks, summaries, alternates and TE, between simulated routers. */
 #include "kselftest_harness.h"
 #include "sim/isis.h"
+#include "sim/trial.h"
 
 #define L2 "level: 2, "
 #define ROUTE(n, text) sim_route(sim, n, sim_prefix(text))
@@ -322,6 +323,12 @@ TEST(bandwidth_is_damped_and_congestion_is_not)
 	}
 	sim_free(sim);
 	ted_free(&ted);
+}
+
+TEST(random_networks_converge_despite_loss_and_partitions)
+{
+	for (unsigned int seed = sim_seed(); seed < sim_seed() + 4; seed++)
+		EXPECT_TRUE(sim_trial(sim_graph_random(40, seed), seed));
 }
 
 TEST_HARNESS_MAIN

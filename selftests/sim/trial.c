@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/*
- * Whole networks, over links that lose and reorder frames. They are cut in
- * pieces, changed and joined again; each time, every database and every route
- * must come right. TURNOUT_SEED picks another run.
- */
-#include "kselftest_harness.h"
-#include "sim/graph.h"
+#include "sim/trial.h"
+
+#include <stdlib.h>
+
 #include "sim/isis.h"
 
 #define LINK \
 	P2P "hello-padding: never, hello-multiplier: 10, csnp-interval: 600s, retransmit-interval: 1s, lsp-interval: 0"
 #define OPTIONS \
 	"level: 2, ipv6: false, traffic-engineering: false, spf-delay: {initial: 20s, short: 20s, long: 20s}"
+/* On a large map, each version of each LSP costs a few thousand frames. */
+#define LARGE 100
+#define FEW_VERSIONS ", lsp-delay: {initial: 8s, short: 8s, long: 8s}"
 #define LOOPBACK_METRIC 10
 #define FAR UINT32_MAX
 
@@ -109,6 +109,11 @@ static size_t faults(struct trial *net)
 	return count;
 }
 
+static const char *options_of(const struct trial *net)
+{
+	return net->graph.nodes > LARGE ? OPTIONS FEW_VERSIONS : OPTIONS;
+}
+
 static void build(struct trial *net, unsigned int seed)
 {
 	char options[sizeof(LINK) + 32];
@@ -124,7 +129,7 @@ static void build(struct trial *net, unsigned int seed)
 			 edge->metric);
 		sim_link(net->sim, edge->a, edge->b, options);
 	}
-	sim_start_all(net->sim, OPTIONS);
+	sim_start_all(net->sim, options_of(net));
 }
 
 /* Parts those nearer to one router from those nearer to another. */
@@ -151,53 +156,42 @@ static void restart_some(struct trial *net)
 
 		sim_crash(net->sim, n);
 		sim_port(net->sim, n, 0)->options[strlen("metric: ")] = '7';
-		sim_start(net->sim, n, OPTIONS);
+		sim_start(net->sim, n, options_of(net));
 	}
 }
 
-static void weather(struct __test_metadata *_metadata, struct sim_graph graph,
-		    unsigned int seed)
+static bool settles(struct trial *net, const char *when, unsigned int seed)
+{
+	size_t count;
+
+	sim_run(net->sim, SEC(70));
+	count = faults(net);
+	if (count)
+		printf("# %zu faults %s, with TURNOUT_SEED=%u\n", count, when,
+		       seed);
+	return !count;
+}
+
+bool sim_trial(struct sim_graph graph, unsigned int seed)
 {
 	struct trial net = { .graph = graph };
+	bool passed;
 
 	build(&net, seed);
-	sim_run(net.sim, SEC(70));
-	EXPECT_EQ(0, faults(&net))
-	TH_LOG("at first, with seed %u", seed);
+	passed = settles(&net, "at first", seed);
 	partition(&net);
 	restart_some(&net);
-	sim_run(net.sim, SEC(70));
-	EXPECT_EQ(0, faults(&net))
-	TH_LOG("in pieces, with seed %u", seed);
+	passed &= settles(&net, "in pieces", seed);
 	vec_each(segment, &net.sim->segments)
 		(*segment)->cut = false;
-	sim_run(net.sim, SEC(70));
-	EXPECT_EQ(0, faults(&net))
-	TH_LOG("joined again, with seed %u", seed);
+	passed &= settles(&net, "when joined again", seed);
 	sim_free(net.sim);
 	free(net.distances);
 	free(graph.edges.v);
+	return passed;
 }
 
-static unsigned int first_seed(void)
+unsigned int sim_seed(void)
 {
 	return strtoul(getenv("TURNOUT_SEED") ?: "1", NULL, 0);
 }
-
-TEST(random_networks)
-{
-	for (unsigned int seed = first_seed(); seed < first_seed() + 4; seed++)
-		weather(_metadata, sim_graph_random(40, seed), seed);
-}
-
-TEST(kdl)
-{
-	struct sim_graph graph = sim_graph_zoo("Kdl", first_seed());
-
-	if (!graph.nodes)
-		SKIP(return, "TURNOUT_CORPUS is not set");
-	ASSERT_EQ(754, graph.nodes);
-	weather(_metadata, graph, first_seed());
-}
-
-TEST_HARNESS_MAIN

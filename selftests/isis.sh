@@ -8,6 +8,7 @@
 # shellcheck source=selftests/frr.sh
 . "$TOP/selftests/frr.sh"
 
+# shellcheck disable=SC2034
 P2P='network: point-to-point'
 # Quick to speak, and slow to give up on a loaded machine.
 HELLOS='hello-interval: 1s, hello-multiplier: 30, csnp-interval: 2s'
@@ -77,6 +78,7 @@ write_conf()
 show_log()
 {
 	sed "s/^/r$1: /" "$TMP/$1/log"
+	# shellcheck disable=SC2034
 	! grep -qE 'Sanitizer|runtime error' "$TMP/$1/log" || failed_late=1
 }
 
@@ -132,10 +134,10 @@ ctl()
 # shows N 'WORDS' FILTER: jq finds the filter true of "tectl show WORDS".
 shows()
 {
-	local said
+	local answer
 
 	# shellcheck disable=SC2086
-	said=$(ctl "$1" -j show $2 2>/dev/null) && jq -e "$3" <<<"$said" >/dev/null
+	answer=$(ctl "$1" -j show $2 2>/dev/null) && jq -e "$3" <<<"$answer" >/dev/null
 }
 
 # neighbors_up N COUNT
@@ -146,10 +148,10 @@ neighbors_up()
 
 route()
 {
-	local family=-4
+	local version=-4
 
-	[[ $2 != *:* ]] || family=-6
-	ip -n "${ns[$1]}" "$family" route show exact "$2"
+	[[ $2 != *:* ]] || version=-6
+	ip -n "${ns[$1]}" "$version" route show exact "$2"
 }
 
 # has_route N PREFIX [REGEX]

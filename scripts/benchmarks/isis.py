@@ -32,6 +32,8 @@ Start = Callable[[Node, dict[str, int]], None]
 
 def _ours(node: Node, metrics: dict[str, int]) -> None:
     at_once = "{initial: 0, short: 0, long: 0}"
+    # With no delay at all, a fragment would be issued again for every few routes.
+    soon = "{initial: 5ms, short: 5ms, long: 5ms}"
     ports = "".join(
         f"    {port}: {{network: point-to-point, hello-interval: 1s, "
         f"hello-multiplier: 30, lsp-interval: 0, metric: {metrics.get(port, 10)}}}\n"
@@ -40,7 +42,7 @@ def _ours(node: Node, metrics: dict[str, int]) -> None:
     node.start_ours(
         "isisd",
         f"isis:\n  net: 49.0001.0000.0000.000{node.number}.00\n  level: 2\n"
-        f"  redistribute: kernel\n  spf-delay: {at_once}\n  lsp-delay: {at_once}\n"
+        f"  redistribute: kernel\n  spf-delay: {at_once}\n  lsp-delay: {soon}\n"
         f"  interfaces:\n    lo: {{}}\n{ports}",
     )
 

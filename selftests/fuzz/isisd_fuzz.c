@@ -6,6 +6,7 @@
  */
 #include <stdlib.h>
 
+#include "fuzz/fuzz.h"
 #include "isisd/describe.h"
 #include "isisd/show.h"
 #include "sim/isis.h"
@@ -14,11 +15,6 @@
 #define SAMPLE_LEN 512
 /* Then the network is rebuilt, lest it stay broken. */
 #define PDUS_PER_NETWORK 256
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
-size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t max_size,
-			       unsigned int seed);
-size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t max_size);
 
 static struct sample {
 	size_t len;

@@ -13,7 +13,6 @@
 ISISD=$TOP/build/san/bin/isisd
 FRR_P2P='isis network point-to-point'
 L2='is-type level-2-only'
-PATIENCE=90
 
 row()
 {
@@ -24,13 +23,13 @@ row()
 
 all_reach()
 {
-	wait_for $PATIENCE pings 1 3
-	wait_for $PATIENCE pings 3 2
+	wait_for 90 pings 1 3
+	wait_for 90 pings 3 2
 }
 
 they_say()
 {
-	wait_for $PATIENCE frr_says "${ns[2]}" "$@"
+	wait_for 90 frr_says "${ns[2]}" "$@"
 }
 
 # We win the election on one LAN, and lose it on the other.
@@ -43,13 +42,13 @@ test_broadcast_at_both_levels_with_passwords()
 	ours 1 '' "to2: priority: 100, $key"
 	ours 3 '' 'to2: priority: 1'
 	all_reach
-	wait_for $PATIENCE neighbors_up 1 2
-	wait_for $PATIENCE shows 1 'isis database' \
+	wait_for 90 neighbors_up 1 2
+	wait_for 90 shows 1 'isis database' \
 		'map(select(.lifetime > 0 and (."lsp-id" | test("00-..$") | not)) |
 		     "\(.level) \(.hostname)") == ["1 r1", "1 r2", "2 r1", "2 r2"]'
 	they_say 'show isis database' 'r1\.01-00'
 	ip -n "${ns[3]}" link set dev to2 down
-	wait_for $PATIENCE no_route 1 10.255.0.3
+	wait_for 90 no_route 1 10.255.0.3
 }
 
 test_point_to_point_with_hmac_md5_and_jumbo_frames()
@@ -68,11 +67,11 @@ test_point_to_point_with_hmac_md5_and_jumbo_frames()
 		"to2: $P2P, keys: $key"
 	printf 'route add blackhole 172.16.%s/32\n' {0..3}.{1..200} |
 		ip -n "${ns[1]}" -batch -
-	wait_for $PATIENCE has_route 2 172.16.3.200
-	wait_for $PATIENCE has_route 3 172.16.3.200
+	wait_for 90 has_route 2 172.16.3.200
+	wait_for 90 has_route 3 172.16.3.200
 	ip -n "${ns[1]}" route flush type blackhole
-	wait_for $PATIENCE no_route 2 172.16.3.200
-	wait_for $PATIENCE no_route 3 172.16.3.200
+	wait_for 90 no_route 2 172.16.3.200
+	wait_for 90 no_route 3 172.16.3.200
 	shows 3 'isis interfaces' 'all(."authentication-failures" == 0)'
 }
 
@@ -85,13 +84,13 @@ test_areas_and_the_attached_bit()
 	wire 1 3
 	ours 1 "area-keys: $key, authenticate-snps: false" "to2: $P2P" "to3: $P2P"
 	AREA=49.0002 ours 3 'level: 2' "to1: $P2P"
-	wait_for $PATIENCE has_route 2 default 'via 10.1.2.1'
-	wait_for $PATIENCE has_route 3 10.255.0.2
+	wait_for 90 has_route 2 default 'via 10.1.2.1'
+	wait_for 90 has_route 3 10.255.0.2
 	no_route 2 10.255.0.3
-	wait_for $PATIENCE pings4 2 3
+	wait_for 90 pings4 2 3
 	reload 1 "area-keys: $key, authenticate-snps: false, redistribute: level-2" \
 		"to2: $P2P" "to3: $P2P"
-	wait_for $PATIENCE has_route 2 10.255.0.3
+	wait_for 90 has_route 2 10.255.0.3
 }
 
 test_every_metric_style()
@@ -104,7 +103,7 @@ test_every_metric_style()
 	ours 3 'level: 2, metric-style: transition' to2
 	for style in narrow:1 narrow-transition:2 wide-transition:3 transition:4 wide:5; do
 		reload 1 "level: 2, metric-style: ${style%:*}" "to2: $P2P, metric: ${style#*:}"
-		wait_for $PATIENCE shows 1 'isis routes 10.255.0.3' ".[0].metric == 2${style#*:}"
+		wait_for 90 shows 1 'isis routes 10.255.0.3' ".[0].metric == 2${style#*:}"
 		they_say 'show isis route' "10\.255\.0\.1/32 +20 "
 		they_say 'show isis database detail r1.00-00' \
 			"0000\.0000\.0002\.00 \(Metric: ${style#*:}\)"
@@ -117,7 +116,7 @@ test_narrow_frr()
 	theirs 2 "$L2;metric-style narrow" "to1:$FRR_P2P" to3
 	ours 1 'level: 2, metric-style: narrow' "to2: $P2P, metric: 1000"
 	ours 3 'level: 2, metric-style: narrow-transition' to2
-	wait_for $PATIENCE pings4 1 3
+	wait_for 90 pings4 1 3
 	shows 1 'isis routes 10.255.0.3' '.[0].metric == 63 + 20'
 }
 
@@ -142,13 +141,13 @@ test_traffic_engineering_both_ways()
 		'\[7\]: 1.25e\+07' 'Traffic Engineering Metric: 33' 'Delay: 2000'; do
 		they_say 'show isis database detail r1.00-00' "$line"
 	done
-	wait_for $PATIENCE shows 3 ted 'any(.hostname == "r2" and
+	wait_for 90 shows 3 ted 'any(.hostname == "r2" and
 		."router-id" == "10.255.0.2" and ."remote-router-id" == "10.255.0.3" and
 		.local == "10.2.3.2" and ."te-metric" == 77 and .capacity == 1e10 and
 		.reservable == 8e9 and .unreserved[7] == 4e9 and .colors == [1, 2] and
 		.congested and .delay == 1500)'
 	# FRR knows no SRLGs, and must have passed them on.
-	wait_for $PATIENCE shows 3 ted 'any(.hostname == "r1" and .srlgs == [7])'
+	wait_for 90 shows 3 ted 'any(.hostname == "r1" and .srlgs == [7])'
 }
 
 # Router 1 runs our isisd towards 2, and FRR's BGP, OSPF or RIP towards 3. Each
@@ -167,10 +166,10 @@ exchange_with()
 		"configure_$1" "$n" $((4 - n))
 	done
 	ip -n "${ns[3]}" route add 198.51.100.0/24 dev lo
-	wait_for $PATIENCE has_route 2 198.51.100.0/24
-	wait_for $PATIENCE has_route 3 10.255.0.2 "proto $1"
+	wait_for 90 has_route 2 198.51.100.0/24
+	wait_for 90 has_route 3 10.255.0.2 "proto $1"
 	ip -n "${ns[3]}" route del 198.51.100.0/24 dev lo
-	wait_for $PATIENCE no_route 2 198.51.100.0/24
+	wait_for 90 no_route 2 198.51.100.0/24
 }
 
 configure_bgp()

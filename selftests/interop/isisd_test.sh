@@ -162,7 +162,7 @@ test_framing_at_every_mtu()
 	connect 1 2
 	ours 1 "$L2" to2
 	ours 2 "$L2" to1
-	for case in 1500:,1500,1497, 1508:0x8870,,1505, 9000:0x8870,,8997,; do
+	for case in '1500:,1500,1497,' '1508:0x8870,,1505,' '9000:0x8870,,8997,'; do
 		ip -n "${ns[2]}" link set dev to1 down mtu "${case%:*}"
 		wait_for 60 neighbors_up 1 0
 		ip -n "${ns[1]}" link set dev to2 mtu "${case%:*}"

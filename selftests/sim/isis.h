@@ -62,15 +62,15 @@ void sim_run(struct sim *sim, uint64_t duration);
 unsigned int sim_random(struct sim *sim, unsigned int below);
 
 struct sim_segment *sim_segment(struct sim *sim);
-struct sim_port *sim_attach(struct sim *sim, unsigned int router,
+struct sim_port *sim_attach(struct sim *sim, unsigned int index,
 			    struct sim_segment *segment, const char *options);
 struct sim_segment *sim_link(struct sim *sim, unsigned int a, unsigned int b,
 			     const char *options);
 /* Starts or reloads a router, with these keys in its "isis" section. */
-void sim_start(struct sim *sim, unsigned int router, const char *options);
+void sim_start(struct sim *sim, unsigned int index, const char *options);
 void sim_start_all(struct sim *sim, const char *options);
 /* Without a word to its neighbours. */
-void sim_crash(struct sim *sim, unsigned int router);
+void sim_crash(struct sim *sim, unsigned int index);
 /* To be called after changing a router's devices. */
 void sim_review(struct sim_router *router);
 /* Hands a port a PDU as if from the other end of its link. */
@@ -79,7 +79,7 @@ void sim_inject(struct sim_port *to, const void *pdu, size_t len);
 struct prefix sim_prefix(const char *text);
 struct prefix sim_loopback(unsigned int router, int family);
 /* The route to just that prefix, or NULL. */
-const struct dest *sim_route(struct sim *sim, unsigned int router,
+const struct dest *sim_route(struct sim *sim, unsigned int index,
 			     struct prefix prefix);
 /* Whether every path of the routes leads there, with no loop. */
 bool sim_reaches(struct sim *sim, unsigned int from, unsigned int to,

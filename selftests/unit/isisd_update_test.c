@@ -304,10 +304,36 @@ TEST(fragments_are_paced_and_stay_put)
 	sim_run(sim, SEC(10));
 	EXPECT_EQ(5002, sim_isis(sim, 1)->n_routes);
 	sent = 0;
+	sim_start(sim, 0, L2 "redistribute: kernel");
 	rib_remove_own(sim_isis(sim, 0), &one, KERNEL_SOURCES, 0);
 	sim_run(sim, SEC(10));
 	EXPECT_EQ(1, sent);
 	EXPECT_EQ(1, sim->routers.v[1]->routes_lost);
+	sim_free(sim);
+}
+
+TEST(prefixes_make_way_for_links_and_survive_refreshes)
+{
+	struct sim *sim = sim_new(2, 1);
+
+	sim->routers.v[0]->common = "ports: {eth0: {capacity: 1G}}";
+	for (int i = 0; i < 100; i++)
+		sim_link(sim, 0, 1, P2P "hello-interval: 10s")->cut = i;
+	sim_start_all(sim, L2 "redistribute: kernel, lsp-lifetime: 100s");
+	redistribute(sim, 0, 1000);
+	for (int round = 0; round < 4; round++) {
+		sim_start(
+			sim, 0,
+			round == 2 ? L2
+				"redistribute: kernel, metric-style: transition" :
+				     L2
+				"redistribute: kernel, lsp-lifetime: 100s");
+		sim_run(sim, SEC(150));
+		EXPECT_EQ(1002, sim_isis(sim, 1)->n_routes);
+		EXPECT_EQ(round % 2 ? 100 : 1, DATABASE(1)->tree->exits.n);
+		for (int i = 1; i < 100; i++)
+			sim->segments.v[i]->cut = round % 2;
+	}
 	sim_free(sim);
 }
 

@@ -5,6 +5,7 @@
 #include "lib/cursor.h"
 #include "lib/output.h"
 #include "lib/te.h"
+#include "lib/ted.h"
 #include "lib/units.h"
 
 static struct error err;
@@ -151,6 +152,35 @@ TEST(records_survive_netlink)
 	group2.members.v[1].weight = 1;
 	EXPECT_GT(0, record_compare(&te_group_schema, ALL_FIELDS, &group,
 				    &group2));
+}
+
+static int ted_hears(struct ted *ted, const char *text)
+{
+	json_t *message = json_loads(text, 0, NULL);
+	int ret = ted_apply(ted, message, &err);
+
+	json_decref(message);
+	return ret;
+}
+
+#define A_TO(to, more) "{\"from\": \"a\", \"to\": \"" to "\"" more "}"
+
+TEST(ted_follows_a_stream_and_refuses_nonsense)
+{
+	struct ted ted = {};
+
+	EXPECT_EQ(0, ted_hears(&ted, "[" A_TO("c", "") "," A_TO("b", "") "]"));
+	EXPECT_EQ(0, ted_hears(&ted,
+			       "{\"add\":" A_TO("b", ", \"metric\": 5") "}"));
+	EXPECT_NE(0, ted_hears(&ted, "[" A_TO("d", "") ", 7]"));
+	EXPECT_NE(0, ted_hears(&ted, "[" A_TO("d", ", \"level\": 256") "]"));
+	EXPECT_NE(0, ted_hears(&ted, "{\"add\": {}}"));
+	EXPECT_EQ(2, ted.count);
+	EXPECT_EQ(5, ted_first_from(&ted, 0, "a")->metric);
+	EXPECT_EQ(0, ted_hears(&ted, "{\"delete\":" A_TO("b", "") "}"));
+	EXPECT_STREQ("c", ted_first(&ted)->to);
+	EXPECT_EQ(0, ted_hears(&ted, "[]"));
+	EXPECT_EQ(0, ted.count);
 }
 
 TEST_HARNESS_MAIN

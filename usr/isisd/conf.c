@@ -21,7 +21,7 @@
 static int parse_levels(const struct field *f, const char *text, void *value,
 			struct error *err)
 {
-	for (uint8_t levels = 1; levels <= BOTH_LEVELS; levels++) {
+	for (unsigned int levels = 1; levels <= BOTH_LEVELS; levels++) {
 		*(uint8_t *)value = levels;
 		if (!strcmp(text, isis_levels_text(levels)))
 			return 0;

@@ -129,20 +129,11 @@ bool export_redistributes(const struct isis *isis, const struct dest *dest)
 
 void export_decide(struct isis *isis, struct dest *dest)
 {
-	level_each(level, isis) {
-		struct offer *old = &dest->offers[level->index];
-		struct offer new = best_offer(isis, dest, level->index);
-
-		if (new.kind == old->kind &&new.metric ==
-		    old->metric &&new.flags == old->flags)
-			continue;
-		if (new.kind > OFFER_COVERED || old->kind > OFFER_COVERED)
-			originate_soon(level);
-		if (new.kind)
-			memcpy(new.fragment, old->fragment,
-			       sizeof(new.fragment));
-		*old = new;
-	}
+	for (int level = 0; level < LEVELS; level++)
+		originate_offer(&isis->levels[level], dest,
+				isis->conf->levels & LEVEL_BIT(level) ?
+					best_offer(isis, dest, level) :
+					(struct offer){});
 }
 
 /* A summary lasts while it covers something. It is down if any of that is. */

@@ -22,6 +22,7 @@ struct fib {
 	struct alarm audit, inheritance;
 	struct routes strays;
 	bool has_twins; /* one prefix and metric may have several routes */
+	bool overrun; /* events from before a loss may still be queued */
 	size_t refusals;
 	struct error refusal;
 };
@@ -148,9 +149,10 @@ static void audit(void *arg)
 	mnl_nlmsg_put_extra_header(nl_begin(nl, RTM_GETROUTE, 0),
 				   sizeof(struct rtmsg));
 	ret = nl_dump(nl, on_dumped, fib, &err);
-	if (ret)
+	if (ret || fib->overrun)
 		fib_suspect(fib);
-	else
+	fib->overrun = false;
+	if (!ret)
 		rib_sweep(isis);
 	rib_each(dest, isis) {
 		if (!ret && dest->hops && !dest->seen)
@@ -177,6 +179,7 @@ static void on_event(const struct nlmsghdr *msg, void *arg)
 
 	ticker_wake(&fib->isisd->ticker);
 	if (!msg) {
+		fib->overrun = true;
 		alarm_within(&fib->audit, 0);
 		return;
 	}

@@ -387,7 +387,7 @@ void ish_receive(struct circuit *c, uint64_t mac, const struct isis_pdu *pdu)
 {
 	struct adjacency *adj;
 
-	for (uint8_t slot = 0; slot < SLOT_ISH; slot++)
+	for (int slot = 0; slot < SLOT_ISH; slot++)
 		if (adjacency_find(c, mac, slot))
 			return;
 	adj = adjacency_find(c, mac, SLOT_ISH);

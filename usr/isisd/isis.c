@@ -188,8 +188,10 @@ static void adopt(struct isis *isis, const struct isisd_conf *conf)
 		alarm_cancel(&isis->startup);
 	if (isis->ted)
 		telinks_attach(isis, isis->ted);
-	level_each(level, isis)
+	level_each(level, isis) {
+		originate_anew(level);
 		decide_topology_changed(level);
+	}
 	rib_mark(isis, SOURCE_BIT(SOURCE_SUMMARY));
 	export_summarise(isis);
 	rib_sweep(isis);

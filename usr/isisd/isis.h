@@ -40,6 +40,14 @@ struct backoff {
 	uint64_t first, last; /* events since it was last quiet */
 };
 
+#define FRAGMENTS 256
+
+/* The prefixes that one of our fragments carries. */
+struct page {
+	TAILQ_HEAD(, dest) dests; /* in the order in which they are written */
+	bool dirty;
+};
+
 /* What the last SPF found; see spf.h. */
 struct tree;
 
@@ -52,6 +60,7 @@ struct level {
 	struct alarm crowded; /* pending while LSPs are lost for want of room */
 	struct alarm origination;
 	struct backoff backoff;
+	struct page pages[FRAGMENTS], unplaced;
 	size_t unadvertised; /* items that our 256 fragments could not hold */
 	struct tree *tree;
 	bool stale; /* the topology has changed since */
@@ -127,12 +136,14 @@ void originate_soon(struct level *level);
 void originate_all_soon(struct isis *isis);
 /* The same when that is unlikely, so that it does not count as an event. */
 void originate_check(struct level *level);
+/* The style, the keys or the size may have changed. */
+void originate_anew(struct level *level);
 bool originate_overloaded(const struct level *level);
 
 /* telinks.c */
 
 /* From now on the database holds the links of both levels. */
 void telinks_attach(struct isis *isis, struct ted *ted);
-void telinks_update(struct level *level, uint64_t node);
+void telinks_update(struct level *level, uint64_t id);
 
 #endif

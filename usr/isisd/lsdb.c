@@ -87,7 +87,8 @@ static bool same_areas(struct reader old, struct reader new)
 	struct isis_area a, b;
 
 	while (isis_next_area(&before, &a))
-		if (!isis_next_area(&after, &b) || memcmp(&a, &b, sizeof(a)))
+		if (!isis_next_area(&after, &b) ||
+		    memcmp(&a, &b, sizeof(a)) != 0)
 			return false;
 	return !isis_next_area(&after, &b);
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Our own LSPs (ISO 10589 7.3.7 to 7.3.10). All fragments are drafted afresh,
- * and only those that differ are issued. A prefix keeps to its fragment, so
- * that one change does not ripple through the rest.
+ * Our own LSPs (ISO 10589 7.3.7 to 7.3.10). Links are drafted afresh each time,
+ * from fragment 0 up. A prefix keeps to its fragment, which is drafted only if
+ * something in it has changed. Only drafts that differ are issued.
  */
 #include <stdlib.h>
 #include <sys/param.h>
@@ -10,13 +10,15 @@
 #include "isisd/rib.h"
 #include "lib/log.h"
 
-#define FRAGMENTS 256
+/* A fragment with less room than this is not tried for new prefixes. */
+#define PREFIX_ROOM 32
 
 struct draft {
 	struct level *level;
 	uint64_t node;
 	uint8_t flags;
 	struct packer fragments[FRAGMENTS];
+	bool filled[FRAGMENTS]; /* with the prefixes of its page */
 	size_t empty_len;
 	unsigned int cursor; /* those before it count as full */
 };
@@ -118,51 +120,119 @@ static void draft_links(struct draft *d, const struct circuit *c)
 			draft_link(d, c, adj, adj->system);
 }
 
-/* False if the prefix does not go out in that style. */
-static bool spell_offer(const struct draft *d, const struct dest *dest,
-			bool wide, struct isis_prefix *out)
+static void move_to(struct page *page, struct dest *dest, int level)
 {
-	const struct offer *offer = &dest->offers[d->level->index];
-	enum metric_style style = d->level->isis->conf->style;
-
-	if (offer->kind <= OFFER_COVERED)
-		return false;
-	*out = (struct isis_prefix){ dest->prefix, offer->metric,
-				     .flags = offer->flags };
-	if (dest->prefix.addr.family == AF_INET6)
-		return wide;
-	if (style_sends(style, false))
-		out->metric = MIN(out->metric, MAX_NARROW_METRIC);
-	out->flags |= wide ? 0 : PREFIX_NARROW;
-	return style_sends(style, wide);
+	if (dest->page[level])
+		TAILQ_REMOVE(&dest->page[level]->dests, dest, on_page[level]);
+	if (page)
+		TAILQ_INSERT_TAIL(&page->dests, dest, on_page[level]);
+	dest->page[level] = page;
 }
 
-/*
- * Fragment 0 changes with every link, so it takes no foreign prefixes, which
- * may be many. For them, 0 can then stand for "not placed yet".
- */
-static void draft_prefixes(struct draft *d, bool wide)
+/* Fragment 0 changes with every link, so it is spared the many foreign ones. */
+void originate_offer(struct level *level, struct dest *dest, struct offer offer)
 {
-	VEC(struct dest *) homeless = {};
-	struct isis_prefix prefix;
-	int level = d->level->index;
+	struct offer *old = &dest->offers[level->index];
+	struct page *page = dest->page[level->index];
 
-	rib_each(dest, d->level->isis) {
-		struct offer *offer = &dest->offers[level];
-		uint8_t number = offer->fragment[wide];
-
-		if (spell_offer(d, dest, wide, &prefix) &&
-		    ((!number && offer->kind == OFFER_FOREIGN) ||
-		     !isis_put_prefix(fragment(d, number), &prefix)))
-			*vec_push(&homeless) = dest;
+	if (offer.kind == old->kind && offer.metric == old->metric &&
+	    offer.flags == old->flags)
+		return;
+	*old = offer;
+	if (offer.kind <= OFFER_COVERED) {
+		move_to(NULL, dest, level->index);
+	} else if (!page) {
+		page = offer.kind == OFFER_NATIVE ? level->pages :
+						    &level->unplaced;
+		move_to(page, dest, level->index);
 	}
+	if (!page)
+		return;
+	page->dirty = true;
+	if (level->isis->conf->levels & LEVEL_BIT(level->index))
+		originate_soon(level);
+}
+
+/* In every style that we send, or not at all. */
+static bool put_offer(struct packer *p, const struct level *level,
+		      const struct dest *dest)
+{
+	const struct offer *offer = &dest->offers[level->index];
+	enum metric_style style = level->isis->conf->style;
+	struct isis_prefix prefix = { dest->prefix, offer->metric,
+				      .flags = offer->flags };
+
+	if (dest->prefix.addr.family == AF_INET6 || !style_sends(style, false))
+		return isis_put_prefix(p, &prefix);
+	if (p->w.size - p->w.len < PREFIX_ROOM)
+		return false;
+	prefix.metric = MIN(prefix.metric, MAX_NARROW_METRIC);
+	if (style_sends(style, true))
+		isis_put_prefix(p, &prefix);
+	prefix.flags |= PREFIX_NARROW;
+	return isis_put_prefix(p, &prefix);
+}
+
+static void fill(struct draft *d, unsigned int number)
+{
+	struct level *level = d->level;
+	struct dest *dest, *next;
+
+	if (d->filled[number])
+		return;
+	d->filled[number] = true;
+	TAILQ_FOREACH_SAFE(dest, &level->pages[number].dests,
+			   on_page[level->index], next)
+		if (!put_offer(fragment(d, number), level, dest))
+			move_to(&level->unplaced, dest, level->index);
+}
+
+/* Drafts the fragments that are out of date, and keeps the rest. */
+static void draft_pages(struct draft *d)
+{
+	for (unsigned int number = 0; number < FRAGMENTS; number++) {
+		struct page *page = &d->level->pages[number];
+		bool has_links = d->fragments[number].w.buf;
+		struct lsp *lsp = TAILQ_EMPTY(&page->dests) ?
+					  NULL :
+					  lsdb_find(d->level, d->node | number);
+
+		if (lsp && lsp_alive(lsp) && !lsp->outbid && !page->dirty &&
+		    !has_links)
+			lsp->wanted = true;
+		else
+			fill(d, number);
+		/* Next time those links may be gone. */
+		page->dirty = has_links;
+	}
+}
+
+static bool place(struct draft *d, struct dest *dest)
+{
+	struct level *level = d->level;
+	const struct lsp *kept = d->filled[d->cursor] ?
+					 NULL :
+					 lsdb_find(level, d->node | d->cursor);
+
+	if (kept && kept->len + PREFIX_ROOM > level->isis->conf->lsp_mtu)
+		return false;
+	fill(d, d->cursor);
+	if (!put_offer(fragment(d, d->cursor), level, dest))
+		return false;
+	move_to(&level->pages[d->cursor], dest, level->index);
+	return true;
+}
+
+static void draft_prefixes(struct draft *d)
+{
+	struct dest *dest, *next;
+
+	draft_pages(d);
 	d->cursor = 1;
-	vec_each(dest, &homeless) {
-		spell_offer(d, *dest, wide, &prefix);
-		PLACE(d, isis_put_prefix, &prefix);
-		(*dest)->offers[level].fragment[wide] = d->cursor;
-	}
-	free(homeless.v);
+	TAILQ_FOREACH_SAFE(dest, &d->level->unplaced.dests,
+			   on_page[d->level->index], next)
+		while (!place(d, dest) && advance(d))
+			;
 }
 
 /* Signed under the old number, it equals the old LSP unless a key changed. */
@@ -202,7 +272,7 @@ static void issue(struct level *level, uint64_t id, struct writer *w)
 
 	if (lsp && lsp->wrapped)
 		return;
-	if (is_unchanged(level, lsp, w))
+	if (lsp && is_unchanged(level, lsp, w))
 		lsp->wanted = true;
 	else if (entry.sequence)
 		lsdb_issue(level, entry, w)->wanted = true;
@@ -242,9 +312,7 @@ static void originate_router(struct level *level)
 	draft_system(&d);
 	vec_each(c, &isis->circuits)
 		draft_links(&d, *c);
-	draft_prefixes(&d, true);
-	if (style_sends(isis->conf->style, false))
-		draft_prefixes(&d, false);
+	draft_prefixes(&d);
 	draft_close(&d);
 }
 
@@ -285,6 +353,9 @@ static void originate(void *arg)
 
 void originate_init(struct level *level)
 {
+	for (int number = 0; number < FRAGMENTS; number++)
+		TAILQ_INIT(&level->pages[number].dests);
+	TAILQ_INIT(&level->unplaced.dests);
 	alarm_init(&level->origination, level->isis->agenda, originate, level);
 }
 
@@ -295,6 +366,12 @@ void originate_soon(struct level *level)
 	alarm_within(&level->origination,
 		     backoff_delay(&level->backoff, &isis->conf->lsp_delay,
 				   isis_now(isis)));
+}
+
+void originate_anew(struct level *level)
+{
+	for (int number = 0; number < FRAGMENTS; number++)
+		level->pages[number].dirty = true;
 }
 
 void originate_all_soon(struct isis *isis)

@@ -55,7 +55,6 @@ struct offer {
 	uint32_t metric;
 	uint8_t kind;
 	uint8_t flags;
-	uint8_t fragment[2]; /* where it went last, narrow and wide */
 };
 
 struct dest {
@@ -70,6 +69,9 @@ struct dest {
 	bool dirty;
 	bool seen; /* a mark for whoever checks the kernel's table */
 	struct offer offers[LEVELS];
+	/* Of an offer that goes out */
+	struct page *page[LEVELS];
+	TAILQ_ENTRY(dest) on_page[LEVELS];
 };
 
 static inline bool has_alternate(const struct hopset *hops)
@@ -128,6 +130,12 @@ uint32_t advert_distance(const struct isis *isis, const struct advert *advert,
 void export_decide(struct isis *isis, struct dest *dest);
 bool export_redistributes(const struct isis *isis, const struct dest *dest);
 void export_summarise(struct isis *isis);
+
+/* originate.c */
+
+/* Replaces the offer, and sees to the fragment that carries it. */
+void originate_offer(struct level *level, struct dest *dest,
+		     struct offer offer);
 
 /* lfa.c */
 

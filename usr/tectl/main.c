@@ -65,7 +65,7 @@ static const struct verb delete = {
 static int act(struct cli *cli, const struct verb *verb,
 	       const struct object *object)
 {
-	if (verb != &show)
+	if (verb != &show && object->change)
 		return object->change(cli, object, verb->change);
 	session_settle(cli);
 	return object->show(cli, object);

@@ -68,10 +68,8 @@ class Node:
         for near, far in ((self, other), (other, self)):
             port = f"to{far.number}"
             near.ports.append(port)
-            near.ip(
-                f"address add 10.{self.number}.{other.number}.{near.number}/24 dev {port}",
-                f"link set dev {port} up",
-            )
+            address = f"10.{self.number}.{other.number}.{near.number}/24"
+            near.ip(f"address add {address} dev {port}", f"link set dev {port} up")
 
     def _spawn(self, *command: str | Path) -> None:
         process = subprocess.Popen(

@@ -108,6 +108,13 @@ def _batches(start: Start) -> list[float]:
         return [*seconds, (sender.megabytes() + receiver.megabytes()) / 2]
 
 
+def _floor() -> list[float]:
+    """What the batches cost `ip` and one kernel, with no daemon."""
+    with ExitStack() as stack:
+        node = Node(stack, 1)
+        return [_time(node, n, node, _routes(n)) for n in range(BATCHES)]
+
+
 def _reconvergence(start: Start) -> float:
     """In a ring, 1 reaches a batch at 3 through 2, until 2 loses that link."""
     with ExitStack() as stack:
@@ -133,8 +140,10 @@ def run(report: Report) -> None:
     build("test")
     report.setting("peer", frr_version())
     rounds: dict[Start, list[list[float]]] = {_ours: [], _frr: []}
+    floors = []
     for number in range(ROUNDS):
         report.progress(f"round {number + 1} of {ROUNDS}")
+        floors.append(_floor())
         for start, results in rounds.items():
             results.append([*_batches(start), _reconvergence(start)])
     *ours, memory, failure = _medians(rounds[_ours])
@@ -144,6 +153,8 @@ def run(report: Report) -> None:
         report.figure(f"batch{number}_ms", our * 1000)
         report.figure(f"batch{number}_peer_ms", their * 1000)
         report.figure(f"batch{number}_ratio", our / their, at_most=0.2)
+    for number, floor in enumerate(_medians(floors), 1):
+        report.figure(f"batch{number}_ip_alone_ms", floor * 1000)
     report.figure("last_to_first_batch", ours[-1] / ours[0], at_most=1)
     report.figure("memory_mb", memory, "PSS of a router")
     report.figure("memory_peer_mb", peer_memory, "with zebra")

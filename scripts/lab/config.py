@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from . import PROGRAMS, LabError, document
+from . import PROGRAMS, LabError, document, isis
 from .network import Network, Router
 
 Config = dict[str, Any]
@@ -55,6 +55,8 @@ def build(
         "ports": {port.name: {} for port in router.ports},
         "static-lsps": lsps,
     }
+    if network.isis:
+        config["isis"] = isis.section(router)
     links = {"ports": {port.name: port.link.config for port in router.ports}}
     for layer in (network.config, links, router.config):
         config = _merge(config, _expand(layer, router))

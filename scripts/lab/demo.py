@@ -2,6 +2,7 @@
 """Carry traffic coast to coast over the Abilene backbone, in a VM."""
 
 import argparse
+import json
 import os
 import re
 import shlex
@@ -10,6 +11,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from . import CHECKOUT, LabError, lsp
 from .network import Router
@@ -20,6 +22,7 @@ LAB_FILE = CHECKOUT / "Documentation" / "labs" / "abilene.yaml"
 WEST, EAST = "seattle", "new-york"
 PINGS = 3
 TCP_SECONDS = 3
+SETTLE_SECONDS = 30
 
 
 def _bold(text: str) -> str:
@@ -68,6 +71,27 @@ def _operation(hop: lsp.Hop) -> str:
     if hop.label is None:
         return f"push {out}"
     return f"swap {hop.label} for {out}" if out else f"pop {hop.label}"
+
+
+def _until(settled: Callable[[], bool], failure: str) -> None:
+    deadline = time.monotonic() + SETTLE_SECONDS
+    while not settled():
+        if time.monotonic() > deadline:
+            raise LabError(failure)
+
+
+def _ask(demo: Demo, *words: str) -> list[Any]:
+    return list(json.loads(demo.lab.run(demo.west.name, "tectl", "-j", "show", *words)))
+
+
+def routing(demo: Demo) -> None:
+    """IS-IS has found the neighbours, and the bandwidth of every link"""
+    _until(
+        lambda: len(_ask(demo, "ted")) == 2 * len(demo.lab.network.links),
+        f"{demo.west.label} does not know every link",
+    )
+    demo.show(demo.west, "tectl", "show", "isis", "neighbors")
+    demo.show(demo.west, "tectl", "show", "ted")
 
 
 def find_lsp(demo: Demo) -> None:
@@ -132,13 +156,49 @@ def counters(demo: Demo) -> None:
             )
 
 
+def _metric(demo: Demo) -> int:
+    routes = _ask(demo, "isis", "routes", demo.east.ipv4)
+    return int(routes[0]["metric"]) if routes else 0
+
+
+def _answers(demo: Demo, address: str) -> bool:
+    command = demo.lab.command(demo.west.name, "ping", "-c1", "-W1", address)
+    return not subprocess.run(
+        command, input=b"", capture_output=True, check=False
+    ).returncode
+
+
+def reroute(demo: Demo) -> None:
+    """A fibre is cut, and IS-IS routes around it"""
+    hop = demo.hops[(len(demo.hops) - 1) // 2]
+    (port,) = hop.router.ports_to(hop.port or "")
+    # The loopback would be reached by the static LSP, which does not move.
+    address = demo.east.ports[-1].ipv4
+    route = ("tectl", "show", "isis", "routes", demo.east.ipv4)
+    demo.show(demo.west, *route)
+    before = _metric(demo)
+    _say(f"cutting {hop.router.label} - {port.peer.router.label}")
+    demo.lab.cut([port], silent=False)
+    try:
+        _until(
+            lambda: _metric(demo) > before and _answers(demo, address),
+            f"IS-IS found no other way to {demo.east.label}",
+        )
+        demo.show(demo.west, *route)
+        demo.show(demo.west, *f"ping -c {PINGS} -i 0.2 -w 10 {address}".split())
+    finally:
+        demo.lab.mend([port])
+
+
 # A step's docstring is its heading. It raises LabError if it fails.
 STEPS: list[Callable[[Demo], None]] = [
+    routing,
     find_lsp,
     ping,
     traceroute,
     bulk_tcp,
     counters,
+    reroute,
 ]
 
 

@@ -23,7 +23,7 @@ NAME_RULE = f'up to {MAX_NAME} ASCII letters, digits, "-" and "_"'
 # Copied to both of a link's ports, and checked by lsrd.
 PORT_KEYS = ["capacity", "te-metric", "colors", "srlgs", "queues"]
 
-LAB_KEYS = ["title", "credit", "lsps", "config", "nodes", "links"]
+LAB_KEYS = ["title", "credit", "routing", "lsps", "config", "nodes", "links"]
 NODE_KEYS = ["name", "label", "latitude", "longitude", "config"]
 LINK_KEYS = ["a", "b", "metric", "mtu", *PORT_KEYS]
 
@@ -51,6 +51,12 @@ class _Entry:
         if not isinstance(value, str):
             raise self.error(key, "expected a single value")
         return value
+
+    def unless_none(self, key: str, usual: str) -> bool:
+        text = self.text(key, usual)
+        if text not in (usual, "none"):
+            raise self.error(key, f'"{text}" is neither {usual} nor none')
+        return text == usual
 
     def integer(self, key: str, default: int, low: int, high: int) -> int:
         text = self.text(key, str(default))
@@ -126,11 +132,12 @@ def load(path: Path) -> Network:
     top = _Entry(path, values, LAB_KEYS)
     for key in ("title", "credit"):
         top.text(key, "")
-    lsps = top.text("lsps", "static")
-    if lsps not in ("static", "none"):
-        raise top.error("lsps", f'"{lsps}" is neither static nor none')
-
-    network = Network(path, top.fragment(), static_lsps=lsps == "static")
+    network = Network(
+        path,
+        top.fragment(),
+        static_lsps=top.unless_none("lsps", "static"),
+        isis=top.unless_none("routing", "isis"),
+    )
     for node in top.entries("nodes", NODE_KEYS, MAX_ROUTERS):
         _add_router(network, node)
     if not network.routers:

@@ -142,6 +142,31 @@ up()
 	return "$failed"
 }
 
+# Whether IS-IS has brought a router the loopbacks of all that it can reach.
+has_routes()
+{
+	local expected routes
+
+	read -r expected <"$lab/routers/$1/reaches"
+	((expected)) || return 0
+	mapfile -t routes < <(ip -n "$wire.$1" -oneline route show \
+				 proto isis root 10.255.0.0/16 2>/dev/null)
+	((${#routes[@]} >= expected))
+}
+
+# Prints the first router that still lacks routes after a minute.
+converge()
+{
+	local router deadline=$((SECONDS + 60))
+
+	for router in "${routers[@]}"; do
+		until has_routes "$router"; do
+			((SECONDS < deadline)) || { echo "$router"; return; }
+			nap
+		done
+	done
+}
+
 down()
 {
 	local file deadline=$((SECONDS + 10))

@@ -99,6 +99,7 @@ class Network:
     path: Path
     config: dict[str, Any]
     static_lsps: bool
+    isis: bool
     routers: dict[str, Router] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
 

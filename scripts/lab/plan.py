@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Everything that a lab's machine needs, as files for machine.sh to run."""
 
-from . import config, document, static, wire
+from . import config, document, isis, static, wire
 from .network import Network, Router
 
 
@@ -54,14 +54,13 @@ def files(network: Network, name: str, *, module: bool) -> dict[str, str]:
         + [line for link in links for line in wire.light(link, "up")],
         "wire.tc": [line for link in links for line in wire.splice(link)],
     }
-    hops = static.next_hops(network)
+    expected = isis.expected_routes(network)
     for router, settings in configs(network, module=module).items():
         home = f"routers/{router.name}"
         lists[f"{home}/turnout.yaml"] = document.dump(settings).splitlines()
         lists[f"{home}/daemons"] = config.daemons(settings)
         lists[f"{home}/router.ip"] = _addresses(router)
-        if settings["dataplane"] == "none":
-            lists[f"{home}/router.ip"] += static.routes(router, hops[router])
+        lists[f"{home}/reaches"] = [str(expected[router])]
     return {
         path: "".join(f"{line}\n" for line in lines) for path, lines in lists.items()
     }

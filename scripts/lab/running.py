@@ -91,6 +91,9 @@ class Lab:
                 lab.machine.boot(vm_options)
             progress(f"building {network}")
             lab.machine.build(files)
+            # The file may have asked for a network that does not converge.
+            if late := lab.machine.ask("converge").strip():
+                progress(f"{late} lacks routes; try tectl show isis neighbors there")
         except BaseException:
             with suppress(LabError):
                 lab.down()

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Shortest paths, worked out here for labs that run no routing protocol."""
+"""LSPs along the shortest paths, for labs that signal none."""
 
 from typing import Any
 
@@ -58,14 +58,3 @@ def lsps(router: Router, hops: dict[Router, Port]) -> list[dict[str, Any]]:
         entries.append({"in": label(router, egress)} | onward)
         entries += [{"prefix": prefix} | onward for prefix in egress.prefixes]
     return entries
-
-
-def routes(router: Router, hops: dict[Router, Port]) -> list[str]:
-    """The same paths for `ip -batch`, where no module switches labels."""
-    lines = []
-    for egress, port in hops.items():
-        lines += [
-            f"route add {egress.ipv4} via {port.peer.ipv4} src {router.ipv4}",
-            f"route add {egress.ipv6} via {port.peer.ipv6} src {router.ipv6}",
-        ]
-    return lines

@@ -15,7 +15,8 @@ fuzz()
 	[[ ! -e ${0%/*}/$1.dict ]] || options=(-dict="${0%/*}/$1.dict")
 	"$program" -seed=1 -runs="${TURNOUT_FUZZ_RUNS-20000}" -max_len=2048 \
 		-verbosity=0 -print_funcs=0 \
-		-artifact_prefix="${TURNOUT_ARTIFACTS-$TMP}/$1-" "${options[@]}"
+		-artifact_prefix="${TURNOUT_ARTIFACTS-$TMP}/$1-" "${options[@]}" 2>&1 |
+		sed '/^#* Recommended dictionary/,/^#* End of/d'
 }
 
 cases=()

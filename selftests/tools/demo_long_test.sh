@@ -13,6 +13,7 @@ test_the_demo_crosses_abilene_and_leaves_nothing()
 	said=$(TELAB_DIR=$TMP make -sC "$TOP" demo)
 	assert_match '11 routers, 14 links' "$said"
 	assert_match 'Chicago +swap 7011 for 11011' "$said"
+	assert_match 'internal +477 .*cutting.*internal +600 ' "$said"
 	assert_match 'MiB of TCP rode LSPs from Seattle to New York' "$said"
 	assert_fails '' compgen -G "$TMP/*"
 }

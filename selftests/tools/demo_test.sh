@@ -28,18 +28,20 @@ test_traffic_rides_lsps_from_coast_to_coast()
 
 	cat >"$TMP/lab.yaml" <<-END
 	nodes: [{name: seattle}, {name: denver}, {name: new-york}]
-	links: [{a: seattle, b: denver}, {a: denver, b: new-york}]
+	links: [{a: seattle, b: denver}, {a: denver, b: new-york},
+	        {a: seattle, b: new-york, metric: 50}]
 	END
 	telab up "$TMP/lab.yaml"
 	said=$(demo)
 	assert_match 'denver +swap 2003 for 3003' "$said"
+	assert_match 'internal +30 .*cutting.*internal +60 ' "$said"
 	assert_match 'MiB of TCP rode LSPs from seattle to new-york' "$said"
 }
 
 test_the_demo_fails_if_traffic_does_not_arrive()
 {
 	telab cut denver new-york --silent
-	assert_fails 'ping failed on seattle' demo
+	assert_fails 'ping failed on seattle|does not know every link' demo
 }
 
 test_down_ends_the_vm()

@@ -85,6 +85,7 @@ test_links_are_cut_and_mended()
 	assert_fails '' has_carrier west eth0
 	assert_fails '' has_carrier hub eth0
 	has_carrier west eth1
+	wait_for 10 reaches_east
 	telab cut west hub
 	assert_fails '' has_carrier west eth1
 	telab mend hub west
@@ -97,7 +98,7 @@ test_a_capture_is_a_pcap_file()
 	lab_up
 	spawn ip netns exec "telab.$name.west" ping -qi 0.1 -w 60 10.255.0.3
 	telab capture hub east "$TMP/out.pcap" --count 2 --seconds 30 --filter icmp
-	assert_match '10.255.0.1 > 10.255.0.3: ICMP echo request' \
+	assert_match '10.0.[01].1 > 10.255.0.3: ICMP echo request' \
 		"$(tcpdump -nr - <"$TMP/out.pcap")"
 	assert_fails 'choose: eth0, eth1' telab capture west hub "$TMP/other.pcap"
 }

@@ -56,7 +56,7 @@ test_the_manuals_example_is_valid_and_its_secrets_stay_hidden()
 		"$TOP/Documentation/isis.md" >"$TMP/conf"
 	understood=$(isisd -nv -c "$TMP/conf")
 	assert_match '"net":\["49.0001.0000.0000.0001.00"\]' "$understood"
-	assert_eq '(hidden)' "$(jq -r '[..|.secret?//empty]|unique[]' <<<"$understood")"
+	assert_eq '(hidden)' "$(jq -r '[.. | objects | .secret | values] | unique[]' <<<"$understood")"
 }
 
 test_equal_paths_numbered_and_unnumbered()

@@ -56,7 +56,7 @@ def build(
         "static-lsps": lsps,
     }
     if network.isis:
-        config["isis"] = isis.section(router)
+        config["isis"] = isis.section(network, router)
     links = {"ports": {port.name: port.link.config for port in router.ports}}
     for layer in (network.config, links, router.config):
         config = _merge(config, _expand(layer, router))

@@ -7,17 +7,22 @@ import networkx
 
 from .network import Network, Router
 
+USUAL_MTU = 1500
+FRAMING = 8
 # A silent cut is noticed within ten seconds, and a busy emulator is forgiven.
 LINK = {"network": "point-to-point", "hello-interval": "1s", "hello-multiplier": "10"}
 
 
-def section(router: Router) -> dict[str, Any]:
+def section(network: Network, router: Router) -> dict[str, Any]:
     """Router 11 has the system ID 0000.0000.0011."""
     ports = {p.name: LINK | {"metric": str(p.link.metric)} for p in router.ports}
+    mtu = min((link.mtu for link in network.links), default=USUAL_MTU)
+    small = {"lsp-mtu": str(mtu - FRAMING)} if mtu < USUAL_MTU else {}
     return {
         "net": f"49.0001.0000.0000.{router.number:04}.00",
         "hostname": router.name,
         "level": "2",
+        **small,
         "interfaces": {"lo": {"passive": "true"}} | ports,
     }
 

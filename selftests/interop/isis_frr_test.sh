@@ -93,6 +93,26 @@ test_areas_and_the_attached_bit()
 	wait_for 90 has_route 2 10.255.0.3
 }
 
+# FRR wants an address on the link, but does not ask for a common subnet.
+test_unnumbered_links_and_a_restart()
+{
+	routers 1 2
+	wire 1 2
+	ip -n "${ns[2]}" address add 10.255.0.2/32 dev to1
+	ip -n "${ns[1]}" route add blackhole 192.0.2.0/24
+	theirs 2 "$L2" "to1:$FRR_P2P"
+	ours 1 'level: 2, redistribute: kernel' "to2: $P2P"
+	wait_for 90 pings 1 2
+	wait_for 90 has_route 2 192.0.2.0/24
+	kill -KILL "${isisd_pid[1]}"
+	wait "${isisd_pid[1]}" || true
+	write_conf 1 'level: 2, default-route: true' "to2: $P2P"
+	run_isisd 1
+	wait_for 90 no_route 2 192.0.2.0/24
+	wait_for 90 has_route 2 default
+	wait_for 90 pings 1 2
+}
+
 test_every_metric_style()
 {
 	local style
@@ -208,4 +228,4 @@ test_redistribution_with_rip()
 	exchange_with rip
 }
 
-PARALLEL=9 run_tests "$@"
+PARALLEL=10 run_tests "$@"

@@ -19,7 +19,8 @@ lab_up()
 	name=test$BASHPID
 	cat >"$TMP/$name.yaml" <<-END
 	nodes: [{name: west}, {name: hub}, {name: east}]
-	links: [{a: west, b: hub}, {a: west, b: hub}, {a: hub, b: east, mtu: 9000}]
+	links: [{a: west, b: hub}, {a: west, b: hub, mtu: 1280},
+	        {a: hub, b: east, mtu: 9000}]
 	${1-}
 	END
 	defer eval 'telab down 2>/dev/null'
@@ -105,7 +106,7 @@ test_a_capture_is_a_pcap_file()
 
 test_a_bad_file_starts_nothing()
 {
-	assert_fails "yaml:3: .*capcity.*did you mean 'capacity'" \
+	assert_fails "yaml:4: .*capcity.*did you mean 'capacity'" \
 		lab_up 'config: {ports: {"*": {capcity: 1M}}}'
 	assert_fails '' compgen -G "$TMP/labs/*"
 }

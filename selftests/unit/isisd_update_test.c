@@ -141,6 +141,27 @@ TEST(the_dis_is_elected_preempted_and_replaced)
 	sim_free(sim);
 }
 
+/* In both styles, its pseudonode takes two fragments. */
+TEST(a_crowded_lan_converges_despite_loss)
+{
+	struct sim *sim = sim_new(70, 1);
+	struct sim_segment *lan = sim_segment(sim);
+	uint64_t dis = 0;
+
+	sim->loss = 10;
+	sim->jitter = MSEC(10);
+	for (unsigned int i = 0; i < 70; i++)
+		sim_attach(sim, i, lan,
+			   "hello-padding: until-up, hello-multiplier: 10");
+	sim_start_all(sim, L2 "metric-style: transition");
+	sim_run(sim, SEC(60));
+	EXPECT_EQ(2, pseudonodes(sim, 0, &dis));
+	for (unsigned int i = 1; i < 70; i++)
+		EXPECT_TRUE(sim_synchronised(sim, 0, i, LEVEL_2));
+	EXPECT_TRUE(sim_all_reach(sim));
+	sim_free(sim);
+}
+
 TEST(keys_come_roll_over_and_go_without_a_loss)
 {
 	static const char *const steps[] = {

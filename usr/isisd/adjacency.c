@@ -135,7 +135,7 @@ void adjacency_set_state(struct adjacency *adj, enum adjacency_state state,
 	adj->state = state;
 	adj->since = isis_now(c->isis);
 	/* The neighbour must hear that it is up before it gets anything else. */
-	if (up)
+	if (up && (c->p2p || !c->lanes[adj->slot].n_up))
 		hello_send(c);
 	else
 		hello_soon(c);

@@ -4,9 +4,12 @@
 #include <sys/param.h>
 
 #include "isisd/rib.h"
+#include "lib/log.h"
 
 /* How long we stay overloaded after the last LSP that found no room. */
 #define WAITING_TIME (60 * NSEC_PER_SEC)
+/* A restart accounts for one or two. */
+#define SUSPICIOUS_CONTESTS 5
 
 /* An LSP that a circuit is owed. It waits in one of that circuit's queues. */
 struct srm {
@@ -189,6 +192,10 @@ void flood_halt(struct lane *lane)
 /* Through the back-off, which paces two routers that fight over one ID. */
 void flood_outbid(struct level *level, struct lsp *lsp, uint32_t sequence)
 {
+	if (!lsp->outbid && ++lsp->contests == SUSPICIOUS_CONTESTS)
+		log_warn(
+			"%s keeps being overwritten; has another router our system ID?",
+			isis_id_text(lsp->entry.id, ID_LSP).s);
 	lsp->outbid = MAX(lsp->outbid, sequence);
 	originate_soon(level);
 }

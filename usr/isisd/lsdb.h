@@ -21,6 +21,7 @@ struct lsp {
 	/* Of our own */
 	uint64_t refresh;
 	uint32_t outbid; /* if not 0, it is due again, numbered above this */
+	uint8_t contests; /* how often another version has turned up */
 	bool wrapped; /* its numbers are spent */
 	bool wanted; /* a mark for originate.c */
 };

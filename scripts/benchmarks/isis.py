@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """IS-IS: new routes into a neighbour's kernel, memory, reconvergence and SPF."""
 
-import subprocess
+import struct
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -24,6 +24,10 @@ PATIENCE = 120
 
 RTMGRP_IPV4_ROUTE = 0x40
 RTM_NEWROUTE = 24
+CREATE = 0x601  # NLM_F_REQUEST, NLM_F_EXCL and NLM_F_CREATE
+CHUNK = 250
+# An IPv4 /24 in the main table, of protocol boot and scope link; RTA_OIF; RTA_DST
+ROUTE_ON_LO = struct.pack("=8BI HHI HH", 2, 24, 0, 0, 254, 3, 253, 1, 0, 8, 4, 1, 8, 1)
 # A notification has RTA_TABLE and then RTA_DST after its headers.
 DESTINATION = slice(40, 44)
 
@@ -66,30 +70,36 @@ def _frr(node: Node, metrics: dict[str, int]) -> None:
     node.start_frr("isisd", lines)
 
 
-def _routes(batch: int) -> str:
-    return "".join(
-        f"route add {20 + batch}.{n >> 8}.{n & 255}.0/24 dev lo\n" for n in range(BATCH)
-    )
+def _route(batch: int, number: int) -> bytes:
+    """The request of `ip route add A.B.C.0/24 dev lo`."""
+    body = ROUTE_ON_LO + bytes([20 + batch, number >> 8, number & 255, 0])
+    return struct.pack("=IHHII", 16 + len(body), RTM_NEWROUTE, CREATE, 0, 0) + body
 
 
-def _time(watcher: Node, batch: int, actor: Node, commands: str) -> float:
-    """From starting `ip` until the watcher's kernel has set the whole batch."""
-    script = actor.home / "batch"
-    script.write_text(commands)
+def _time(watcher: Node, batch: int, cause: Callable[[], object]) -> float:
+    """From the start of the cause until the watcher's kernel has set the batch."""
     arrived: set[bytes] = set()
     time.sleep(PAUSE)
     with watcher.netlink(RTMGRP_IPV4_ROUTE) as events:
         events.settimeout(PATIENCE)
         began = time.monotonic()
-        with subprocess.Popen(["ip", "-n", actor.name, "-batch", script]):
-            while len(arrived) < BATCH:
-                try:
-                    event = events.recv(4096)
-                except TimeoutError:
-                    raise LabError(f"only {len(arrived)} routes arrived") from None
-                if event[4] == RTM_NEWROUTE and event[DESTINATION][0] == 20 + batch:
-                    arrived.add(event[DESTINATION])
-            return time.monotonic() - began
+        cause()
+        while len(arrived) < BATCH:
+            try:
+                event = events.recv(4096)
+            except TimeoutError:
+                raise LabError(f"only {len(arrived)} routes arrived") from None
+            if event[4] == RTM_NEWROUTE and event[DESTINATION][0] == 20 + batch:
+                arrived.add(event[DESTINATION])
+        return time.monotonic() - began
+
+
+def _time_batch(sender: Node, watcher: Node, batch: int) -> float:
+    """Not by `ip -batch`, which alone takes longer than isisd does."""
+    requests = [_route(batch, number) for number in range(BATCH)]
+    chunks = [b"".join(requests[n : n + CHUNK]) for n in range(0, BATCH, CHUNK)]
+    with sender.netlink(0) as kernel:
+        return _time(watcher, batch, lambda: [kernel.send(c) for c in chunks])
 
 
 def _reaches(node: Node, other: Node, port: str) -> bool:
@@ -104,15 +114,15 @@ def _batches(start: Start) -> list[float]:
         start(sender, {})
         start(receiver, {})
         wait_for("the first route", partial(_reaches, receiver, sender, "to1"))
-        seconds = [_time(receiver, n, sender, _routes(n)) for n in range(BATCHES)]
+        seconds = [_time_batch(sender, receiver, n) for n in range(BATCHES)]
         return [*seconds, (sender.megabytes() + receiver.megabytes()) / 2]
 
 
 def _floor() -> list[float]:
-    """What the batches cost `ip` and one kernel, with no daemon."""
+    """What the batches cost one kernel, with no daemon."""
     with ExitStack() as stack:
         node = Node(stack, 1)
-        return [_time(node, n, node, _routes(n)) for n in range(BATCHES)]
+        return [_time_batch(node, node, n) for n in range(BATCHES)]
 
 
 def _reconvergence(start: Start) -> float:
@@ -125,8 +135,8 @@ def _reconvergence(start: Start) -> float:
             start(node, {"to4": 15})
         wait_for("the short way", partial(_reaches, ring[0], ring[2], "to2"))
         wait_for("the long way", partial(_reaches, ring[3], ring[2], "to3"))
-        _time(ring[0], 0, ring[2], _routes(0))
-        seconds = _time(ring[0], 0, ring[1], "link set dev to3 down\n")
+        _time_batch(ring[2], ring[0], 0)
+        seconds = _time(ring[0], 0, partial(ring[1].ip, "link set dev to3 down"))
         if ring[0].ip("route show root 20.0.0.0/8").count("dev to4") != BATCH:
             raise LabError("the routes did not move to the other side")
         return seconds
@@ -154,7 +164,7 @@ def run(report: Report) -> None:
         report.figure(f"batch{number}_peer_ms", their * 1000)
         report.figure(f"batch{number}_ratio", our / their, at_most=0.2)
     for number, floor in enumerate(_medians(floors), 1):
-        report.figure(f"batch{number}_ip_alone_ms", floor * 1000)
+        report.figure(f"batch{number}_kernel_ms", floor * 1000)
     report.figure("last_to_first_batch", ours[-1] / ours[0], at_most=1)
     report.figure("memory_mb", memory, "PSS of a router")
     report.figure("memory_peer_mb", peer_memory, "with zebra")

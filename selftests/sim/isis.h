@@ -79,7 +79,7 @@ void sim_inject(struct sim_port *to, const void *pdu, size_t len);
 struct prefix sim_prefix(const char *text);
 struct prefix sim_loopback(unsigned int router, int family);
 /* The route to just that prefix, or NULL. */
-const struct dest *sim_route(struct sim *sim, unsigned int index,
+const struct dest *sim_route(struct sim *sim, unsigned int router,
 			     struct prefix prefix);
 /* Whether every path of the routes leads there, with no loop. */
 bool sim_reaches(struct sim *sim, unsigned int from, unsigned int to,

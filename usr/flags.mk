@@ -6,7 +6,7 @@
 BUILD ?= $(TOP)/build
 VERSION := 0.1.0
 
-USR_PACKAGES := libmnl libevent_core yaml-0.1 jansson libcrypto libpcap
+USR_PACKAGES := libmnl libevent_core yaml-0.1 jansson libcrypto
 USR_CPPFLAGS := -D_GNU_SOURCE -DTURNOUT_VERSION='"$(VERSION)"' \
 	-I$(TOP)/usr -I$(BUILD)/include -I$(TOP)/include/uapi
 USR_LDLIBS = $(shell pkg-config --libs $(USR_PACKAGES))

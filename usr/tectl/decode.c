@@ -2,7 +2,6 @@
 /* Runs the daemons' decoders over a capture, and reassembles TCP for them. */
 #include "tectl/decode.h"
 
-#include <pcap/pcap.h>
 #include <stdlib.h>
 
 #include "tectl/tectl.h"
@@ -144,8 +143,14 @@ static bool carries(const struct packet *packet, const struct decoder *decoder)
 			port == packet->destination_port);
 }
 
-static void decode_packet(struct decoding *d)
+static void decode_frame(size_t number, int link_type, struct reader frame,
+			 void *arg)
 {
+	struct decoding *d = arg;
+
+	d->frame = number;
+	if (!frame_unwrap(link_type, frame, &d->packet))
+		return;
 	for (size_t i = 0; i < ARRAY_SIZE(decoders); i++) {
 		d->decoder = decoders[i];
 		if (!carries(&d->packet, d->decoder))
@@ -157,40 +162,22 @@ static void decode_packet(struct decoding *d)
 	}
 }
 
-static int decode_capture(struct cli *cli, pcap_t *capture)
+static int decode_capture(struct cli *cli, const char *path)
 {
-	int link_type = pcap_datalink(capture), ret;
-	struct pcap_pkthdr *header;
-	struct decoding *d;
-	const uint8_t *data;
+	struct decoding *d = xzalloc(sizeof(*d));
+	int ret;
 
-	if (!frame_link_known(link_type))
-		return error_set(
-			&cli->err, EINVAL, "cannot decode the link type %s",
-			pcap_datalink_val_to_description_or_dlt(link_type));
-	d = xzalloc(sizeof(*d));
 	d->json = cli->json;
-	while ((ret = pcap_next_ex(capture, &header, &data)) == 1) {
-		d->frame++;
-		if (frame_unwrap(link_type, reader_of(data, header->caplen),
-				 &d->packet))
-			decode_packet(d);
-	}
-	if (ret == PCAP_ERROR)
-		error_set(&cli->err, EINVAL, "frame %zu: %s", d->frame + 1,
-			  pcap_geterr(capture));
+	ret = capture_read(path, decode_frame, d, &cli->err);
 	for (size_t i = 0; i < MAX_STREAMS; i++)
 		free(d->streams[i].held);
 	free(d);
-	return ret == PCAP_ERROR ? -EINVAL : 0;
+	return ret;
 }
 
 static int decode(struct cli *cli, const struct command *self)
 {
-	char why[PCAP_ERRBUF_SIZE];
 	const char *path;
-	pcap_t *capture;
-	int ret;
 
 	if (!cli_more(cli))
 		return error_set(&cli->err, EINVAL,
@@ -200,17 +187,7 @@ static int decode(struct cli *cli, const struct command *self)
 		puts("Usage: tectl [-j] decode CAPTURE\n  A pcap or pcapng file, or - for standard input.");
 		return CLI_HELPED;
 	}
-	ret = cli_end(cli);
-	if (ret)
-		return ret;
-	capture = pcap_open_offline(path, why);
-	if (!capture)
-		return error_set(&cli->err, EINVAL, "%s%s%s",
-				 strstr(why, path) == why ? "" : path,
-				 strstr(why, path) == why ? "" : ": ", why);
-	ret = decode_capture(cli, capture);
-	pcap_close(capture);
-	return ret ? error_wrap(&cli->err, "%s", path) : 0;
+	return cli_end(cli) ?: decode_capture(cli, path);
 }
 
 const struct command decode_command = {

@@ -46,6 +46,14 @@ void decode_report(struct decoding *d, const char *type, json_t *details);
 void decode_refuse(struct decoding *d, const char *type,
 		   const struct error *why);
 
+/* capture.c */
+
+/* Frames are numbered from 1. */
+typedef void capture_fn(size_t number, int link_type, struct reader frame,
+			void *arg);
+int capture_read(const char *path, capture_fn *each, void *arg,
+		 struct error *err);
+
 /* frames.c */
 
 bool frame_link_known(int link_type);

@@ -140,7 +140,7 @@ static int flow_fill(struct sk_buff *skb, struct mte_net *tn,
 
 MTE_TABLE_NEXT(flow, flows)
 
-static const struct mte_kind flow_kind = {
+static const struct mte_kind mte_flow_kind = {
 	MTE_KIND(FLOW, ID), .name = "flow",	 .picks_key = true,
 	.next = flow_next,  .write = flow_write, .remove = flow_remove,
 	.fill = flow_fill,
@@ -153,7 +153,7 @@ void mte_flows_remove(struct mte_port *port)
 	struct mte_flow *flow, *next;
 
 	list_for_each_entry_safe(flow, next, &port->account.flows, node) {
-		mte_object_remove(port->tn, &flow_kind, &flow->object);
+		mte_object_remove(port->tn, &mte_flow_kind, &flow->object);
 		cond_resched();
 	}
 }

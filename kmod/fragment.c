@@ -14,12 +14,14 @@
 bool mte_may_fragment(struct mte_packet *pkt, int room)
 {
 	struct sk_buff *skb = pkt->skb;
-	unsigned int labels = pkt->transit ? lse_stack_len(skb) : 0;
+	unsigned int labels = pkt->transit && !pkt->opaque ?
+				      lse_stack_len(skb) :
+				      0;
 	int mtu = room - labels;
 	const struct iphdr *iph;
 	__be16 protocol = 0;
 
-	if (labels || !pkt->transit)
+	if (labels || (!pkt->transit && !pkt->opaque))
 		protocol = mte_payload_protocol(skb, labels);
 	iph = (const void *)skb->data + labels;
 	if (protocol && mtu >= IPV4_MIN_MTU) {
@@ -33,31 +35,44 @@ bool mte_may_fragment(struct mte_packet *pkt, int room)
 	return false;
 }
 
-/* Where the pieces of one packet go, and the labels that each one gets. */
-struct output {
-	struct mte_neigh *neigh;
-	struct mte_port *port;
+/* Split a GSO packet into its segments; any other passes as it is. */
+void mte_segment(const struct mte_output *output, struct sk_buff *skb)
+{
+	struct sk_buff *segs, *next;
+
+	if (!skb_is_gso(skb)) {
+		output->send(output, skb);
+		return;
+	}
+	segs = skb_gso_segment(skb, 0);
+	if (IS_ERR_OR_NULL(segs)) {
+		mte_drop(output->tn, skb, MPLS_TE_DROP_BAD_PAYLOAD);
+		return;
+	}
+	consume_skb(skb);
+	skb_list_walk_safe(segs, skb, next) {
+		skb_mark_not_on_list(skb);
+		output->send(output, skb);
+	}
+}
+
+/* Fragments what it is given, and sends the pieces with these labels to @to. */
+struct fragmenter {
+	struct mte_output input;
+	const struct mte_output *to;
 	unsigned int mtu;
 	unsigned int labels_len;
 	u8 labels[MTE_MAX_STACK * MPLS_HLEN];
 };
 
-static unsigned int headroom(const struct output *out)
+/* It was made with room for them. */
+static void send_piece(const struct fragmenter *f, struct sk_buff *skb)
 {
-	return LL_RESERVED_SPACE(out->port->dev) + out->labels_len;
-}
-
-static void send_piece(const struct output *out, struct sk_buff *skb)
-{
-	if (skb_cow_head(skb, headroom(out))) {
-		mte_drop(out->port->tn, skb, MPLS_TE_DROP_NO_MEMORY);
-		return;
-	}
-	memcpy(__skb_push(skb, out->labels_len), out->labels, out->labels_len);
-	if (out->labels_len)
+	memcpy(__skb_push(skb, f->labels_len), f->labels, f->labels_len);
+	if (f->labels_len)
 		skb->protocol = htons(ETH_P_MPLS_UC);
 	skb_reset_network_header(skb);
-	mte_neigh_xmit(out->neigh, out->port, skb);
+	f->to->send(f->to, skb);
 }
 
 /* The length of a sound IPv4 header, which is then writable; 0 otherwise. */
@@ -90,9 +105,11 @@ static void blank_uncopied(u8 *header, unsigned int hlen)
 	}
 }
 
-static void fragment_one(const struct output *out, struct sk_buff *skb)
+static void fragment_one(const struct mte_output *input, struct sk_buff *skb)
 {
-	struct mte_net *tn = out->port->tn;
+	const struct fragmenter *f = container_of(input, struct fragmenter,
+						  input);
+	struct mte_net *tn = input->tn;
 	unsigned int hlen = checked_header(skb);
 	struct ip_frag_state state;
 	struct sk_buff *piece;
@@ -102,14 +119,15 @@ static void fragment_one(const struct output *out, struct sk_buff *skb)
 		mte_drop(tn, skb, MPLS_TE_DROP_BAD_PAYLOAD);
 		return;
 	}
-	ip_frag_init(skb, hlen, headroom(out), out->mtu - hlen, false, &state);
+	ip_frag_init(skb, hlen, LL_MAX_HEADER + f->labels_len, f->mtu - hlen,
+		     false, &state);
 	while (state.left) {
 		piece = ip_frag_next(skb, &state);
 		if (IS_ERR(piece)) {
 			mte_drop(tn, skb, MPLS_TE_DROP_NO_MEMORY);
 			return;
 		}
-		send_piece(out, piece);
+		send_piece(f, piece);
 		blank_uncopied(skb->data, hlen);
 	}
 	mte_stat_inc(tn, fragmented);
@@ -117,37 +135,22 @@ static void fragment_one(const struct output *out, struct sk_buff *skb)
 }
 
 /* Split the IPv4 payload of @skb, which has its outgoing labels already. */
-void mte_fragment(struct mte_neigh *neigh, struct mte_port *port,
-		  struct sk_buff *skb, unsigned int mtu)
+void mte_fragment(const struct mte_output *output, struct sk_buff *skb,
+		  unsigned int mtu)
 {
-	struct output out = { .neigh = neigh, .port = port };
-	struct sk_buff *segs, *next;
+	struct fragmenter f = { { output->tn, fragment_one }, output };
 
 	if (eth_p_mpls(skb->protocol)) {
-		out.labels_len = lse_stack_len(skb);
-		if (!out.labels_len) {
-			mte_drop(port->tn, skb, MPLS_TE_DROP_STACK_TOO_DEEP);
+		f.labels_len = lse_stack_len(skb);
+		if (!f.labels_len) {
+			mte_drop(output->tn, skb, MPLS_TE_DROP_STACK_TOO_DEEP);
 			return;
 		}
 	}
-	out.mtu = mtu - out.labels_len;
-	memcpy(out.labels, skb->data, out.labels_len);
-	__skb_pull(skb, out.labels_len);
+	f.mtu = mtu - f.labels_len;
+	memcpy(f.labels, skb->data, f.labels_len);
+	__skb_pull(skb, f.labels_len);
 	skb_reset_network_header(skb);
 	skb->protocol = htons(ETH_P_IP);
-	if (!skb_is_gso(skb)) {
-		fragment_one(&out, skb);
-		return;
-	}
-
-	segs = skb_gso_segment(skb, 0);
-	if (IS_ERR_OR_NULL(segs)) {
-		mte_drop(port->tn, skb, MPLS_TE_DROP_BAD_PAYLOAD);
-		return;
-	}
-	consume_skb(skb);
-	skb_list_walk_safe(segs, skb, next) {
-		skb_mark_not_on_list(skb);
-		fragment_one(&out, skb);
-	}
+	mte_segment(&f.input, skb);
 }

@@ -3,8 +3,28 @@
 
 #include <linux/hash.h>
 
-#include "group.h"
 #include "packet.h"
+
+struct mte_member {
+	struct mte_nexthop *nexthop;
+	u16 weight;
+};
+
+/**
+ * struct mte_group - a choice among next hops
+ * @hop: first, so that freeing it frees this
+ * @weight: the sum of the members' weights
+ * @n_members: how many there are
+ * @members: in the order in which they were given
+ */
+struct mte_group {
+	struct mte_hop hop;
+	u32 weight;
+	u8 n_members;
+	struct mte_member members[];
+};
+
+#define to_group(h) container_of(h, struct mte_group, hop)
 
 static_assert(MPLS_TE_MAX_MEMBERS <= 64, "a set of members is a u64");
 
@@ -44,9 +64,10 @@ static struct mte_nexthop *reselect(const struct mte_group *group,
 	return usable ? share(group, usable, weight, __hash_32(hash)) : NULL;
 }
 
-struct mte_nexthop *mte_group_select(const struct mte_group *group,
-				     struct mte_packet *pkt)
+static struct mte_nexthop *group_select(const struct mte_hop *hop,
+					struct mte_packet *pkt)
 {
+	const struct mte_group *group = to_group(hop);
 	/* A group beneath a group must not repeat its parent's choice. */
 	u32 hash = rol32(mte_flow_hash(pkt), 11 * group->hop.depth % 32);
 	struct mte_nexthop *chosen = share(group, U64_MAX, group->weight, hash);
@@ -60,13 +81,26 @@ static enum mpls_te_state group_state(struct mte_net *tn,
 				      const struct mte_hop *hop, int *budget)
 {
 	const struct mte_group *group = to_group(hop);
-	enum mpls_te_state best = MPLS_TE_STATE_NO_PORT;
+	enum mpls_te_state best = MPLS_TE_STATE_DISPLACED;
 	unsigned int i;
 
 	for (i = 0; i < group->n_members && best != MPLS_TE_STATE_UP; i++)
 		best = min(best, mte_child_state(tn, group->members[i].nexthop,
 						 budget));
 	return best;
+}
+
+static int group_room(struct mte_net *tn, const struct mte_hop *hop,
+		      int *budget)
+{
+	const struct mte_group *group = to_group(hop);
+	int room = ETH_MAX_MTU;
+	unsigned int i;
+
+	for (i = 0; i < group->n_members; i++)
+		room = min(room, mte_child_room(tn, group->members[i].nexthop,
+						budget));
+	return room;
 }
 
 static void group_release(struct mte_net *tn, struct mte_hop *hop)
@@ -132,9 +166,12 @@ static struct mte_hop *group_parse(struct mte_request *req)
 }
 
 static const struct mte_hop_ops group_ops = {
+	.kind = &mte_group_kind,
 	.parse = group_parse,
 	.release = group_release,
+	.select = group_select,
 	.state = group_state,
+	.room = group_room,
 };
 
 static int put_member(struct sk_buff *skb, const struct mte_member *member)
@@ -164,8 +201,8 @@ static int group_fill(struct sk_buff *skb, struct mte_net *tn,
 	       nla_put_u8(skb, MPLS_TE_A_GROUP_STATE,
 			  mte_nexthop_state(tn, nexthop)) ||
 	       nla_put_u32(skb, MPLS_TE_A_GROUP_USERS, nexthop->users) ||
-	       mte_counter_put(skb, MPLS_TE_A_GROUP_PACKETS,
-			       MPLS_TE_A_GROUP_BYTES, nexthop->counter);
+	       mte_volume_put(skb, MPLS_TE_A_GROUP_PACKETS,
+			      mte_nexthop_total(tn, nexthop));
 }
 
 static struct mte_object *group_next(struct mte_net *tn, u32 key, u32 last)
@@ -178,7 +215,34 @@ static struct mte_object *group_write(struct mte_request *req)
 	return mte_nexthop_write(req, &group_ops);
 }
 
-static const struct mte_kind group_kind = {
+static bool group_describe(struct mte_net *tn, struct mte_object *object,
+			   struct mte_offer *offer)
+{
+	const struct mte_group *group =
+		to_group(mte_deref(tn, to_nexthop(object)->hop));
+	unsigned int i;
+
+	for (i = 0; i < group->n_members; i++) {
+		const struct mte_member *member = &group->members[i];
+
+		if (!member->nexthop->object.offloaded)
+			return false;
+		offer->members[i].nexthop = member->nexthop->object.key;
+		offer->members[i].weight = member->weight;
+	}
+	offer->object.group.members = offer->members;
+	offer->object.group.n_members = group->n_members;
+	return true;
+}
+
+static const struct mte_offloadable group_offload = {
+	.kind = MPLS_TE_OFFLOAD_GROUP,
+	.attr = MPLS_TE_A_GROUP_OFFLOADED,
+	.describe = group_describe,
+	.returned = mte_nexthop_returned,
+};
+
+const struct mte_kind mte_group_kind = {
 	MTE_KIND(GROUP, ID),
 	.name = "group",
 	.picks_key = true,
@@ -187,6 +251,7 @@ static const struct mte_kind group_kind = {
 	.users = mte_nexthop_users,
 	.remove = mte_nexthop_remove,
 	.fill = group_fill,
+	.offload = &group_offload,
 };
 
 MTE_HANDLERS(group)

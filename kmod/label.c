@@ -6,7 +6,9 @@
 
 #include "label.h"
 #include "map.h"
+#include "merger.h"
 #include "nhlfe.h"
+#include "pseudowire.h"
 #include "range.h"
 
 #define to_label(o) container_of(o, struct mte_label, object)
@@ -48,11 +50,25 @@ static int make_leaf(struct mte_net *tn, u32 in)
 	return leaf ? 0 : -ENOMEM;
 }
 
+static const struct mte_ending *ending_of(const struct mte_label *label)
+{
+	static const struct mte_ending none;
+
+	return label->has_ending ? label->ending : &none;
+}
+
+/* Also for one that is half parsed. */
 static void label_release(struct mte_label *label)
 {
-	if (label->nexthop)
+	if (!IS_ERR_OR_NULL(label->nexthop))
 		mte_nexthop_put(label->nexthop);
-	mte_map_put(label->map);
+	if (!IS_ERR(label->map))
+		mte_map_put(label->map);
+	if (label->has_ending) {
+		mte_mep_put(label->ending->mep);
+		mte_merger_put(label->ending->merger);
+		mte_pseudowire_put(label->ending->pseudowire);
+	}
 }
 
 static void store(struct mte_net *tn, u32 in, struct mte_label *label)
@@ -149,8 +165,33 @@ static int parse_target(struct mte_request *req, struct mte_label *label)
 	return 0;
 }
 
+static int parse_ending(struct mte_request *req, struct mte_label *label)
+{
+	struct mte_ending *ending = label->ending;
+
+	if (label->nexthop)
+		return mte_refuse(
+			req->extack, EINVAL,
+			"a label with a next hop has no MEP, merger or pseudowire");
+	label->has_ending = true;
+	ending->mep = mte_mep_get(req, MPLS_TE_A_LABEL_MEP);
+	ending->merger = mte_merger_get(req, MPLS_TE_A_LABEL_MERGER);
+	ending->pseudowire = mte_pseudowire_get(req,
+						MPLS_TE_A_LABEL_PSEUDOWIRE);
+	if (ending->pseudowire &&
+	    (ending->mep || ending->merger || label->device))
+		return mte_refuse(req->extack, EINVAL,
+				  "a pseudowire's label has no other use");
+	return PTR_ERR_OR_ZERO(ending->pseudowire)     ?:
+		       PTR_ERR_OR_ZERO(ending->merger) ?:
+		       PTR_ERR_OR_ZERO(ending->mep);
+}
+
 static struct mte_label *label_parse(struct mte_request *req)
 {
+	bool ends = req->attrs[MPLS_TE_A_LABEL_MEP] ||
+		    req->attrs[MPLS_TE_A_LABEL_MERGER] ||
+		    req->attrs[MPLS_TE_A_LABEL_PSEUDOWIRE];
 	struct mte_label *label;
 	u32 out[MPLS_TE_MAX_OUT];
 	int n, err;
@@ -160,7 +201,9 @@ static struct mte_label *label_parse(struct mte_request *req)
 	if (err)
 		return ERR_PTR(err);
 
-	label = kzalloc(struct_size(label, out, n), GFP_KERNEL_ACCOUNT);
+	label = kzalloc(struct_size(label, out, n) +
+				ends * sizeof(*label->ending),
+			GFP_KERNEL_ACCOUNT);
 	if (!label)
 		return ERR_PTR(-ENOMEM);
 	label->object = req->object;
@@ -170,10 +213,11 @@ static struct mte_label *label_parse(struct mte_request *req)
 	memcpy(label->out, out, n * sizeof(*out));
 	label->map = mte_map_get(req, MPLS_TE_A_LABEL_MAP);
 	err = PTR_ERR_OR_ZERO(label->map) ?: parse_target(req, label);
+	if (!err && ends)
+		err = parse_ending(req, label);
 	if (!err)
 		return label;
-	if (!IS_ERR(label->map))
-		mte_map_put(label->map);
+	label_release(label);
 	kfree(label);
 	return ERR_PTR(err);
 }
@@ -219,6 +263,15 @@ static void label_remove(struct mte_net *tn, struct mte_object *object)
 		call_rcu(&label->rcu, free_last_of_run);
 }
 
+static int put_ending(struct sk_buff *skb, const struct mte_ending *ending)
+{
+	return mte_mep_put_id(skb, MPLS_TE_A_LABEL_MEP, ending->mep) ||
+	       mte_merger_put_id(skb, MPLS_TE_A_LABEL_MERGER, ending->merger) ||
+	       (ending->pseudowire &&
+		nla_put_u32(skb, MPLS_TE_A_LABEL_PSEUDOWIRE,
+			    ending->pseudowire->object.key));
+}
+
 static int label_fill(struct sk_buff *skb, struct mte_net *tn,
 		      struct mte_object *object)
 {
@@ -233,17 +286,64 @@ static int label_fill(struct sk_buff *skb, struct mte_net *tn,
 	       nla_put_u8(skb, MPLS_TE_A_LABEL_TTL, label->pipe) ||
 	       mte_map_fill(skb, MPLS_TE_A_LABEL_MAP, label->map) ||
 	       mte_put_given(skb, MPLS_TE_A_LABEL_MODEL, label->model) ||
-	       mte_counter_put(skb, MPLS_TE_A_LABEL_PACKETS,
-			       MPLS_TE_A_LABEL_BYTES, label->counter);
+	       put_ending(skb, ending_of(label)) ||
+	       mte_volume_put(skb, MPLS_TE_A_LABEL_PACKETS,
+			      mte_total(tn, &mte_label_kind, object,
+					label->counter));
 }
 
-static const struct mte_kind label_kind = {
-	MTE_KIND(LABEL, IN),	.name = "label",      .picks_key = true,
-	.next = mte_label_next, .write = label_write, .remove = label_remove,
-	.fill = label_fill,
+static bool label_describe(struct mte_net *tn, struct mte_object *object,
+			   struct mte_offer *offer)
+{
+	const struct mte_label *label = to_label(object);
+	const struct mte_ending *ending = ending_of(label);
+
+	offer->object.label = (struct mpls_te_offload_label){
+		label->out, label->n_out, label->pipe,
+		label->nexthop ? label->nexthop->object.key : 0,
+		ending->mep ? ending->mep->object.key : 0
+	};
+	return label->map == &mte_standard_map && !label->model &&
+	       !label->device && !ending->merger && !ending->pseudowire &&
+	       (!label->nexthop || label->nexthop->object.offloaded) &&
+	       (!ending->mep || !mte_deref(tn, ending->mep->config)->degrade);
+}
+
+static void label_returned(struct mte_net *tn, struct mte_object *object,
+			   const struct mpls_te_offload_counters *last)
+{
+	mte_counter_add(to_label(object)->counter, last->packets, last->bytes);
+}
+
+static const struct mte_offloadable label_offload = {
+	.kind = MPLS_TE_OFFLOAD_LABEL,
+	.attr = MPLS_TE_A_LABEL_OFFLOADED,
+	.describe = label_describe,
+	.returned = label_returned,
+};
+
+const struct mte_kind mte_label_kind = {
+	MTE_KIND(LABEL, IN),  .name = "label",
+	.picks_key = true,    .next = mte_label_next,
+	.write = label_write, .remove = label_remove,
+	.fill = label_fill,   .offload = &label_offload,
 };
 
 MTE_HANDLERS(label)
+
+/* Remove those that name a pseudowire. Packets may still be in flight. */
+void mte_labels_unwire(struct mte_net *tn)
+{
+	struct mte_object *object;
+	u32 in = 0;
+
+	while ((object = mte_label_next(tn, in, U32_MAX))) {
+		in = object->key + 1;
+		if (ending_of(to_label(object))->pseudowire)
+			mte_object_remove(tn, &mte_label_kind, object);
+		cond_resched();
+	}
+}
 
 void mte_labels_destroy(struct mte_net *tn)
 {

@@ -6,6 +6,13 @@
 
 #define MTE_LEAF_SIZE (1U << MTE_LEAF_BITS)
 
+/* What else a label without a next hop does; each may be NULL. */
+struct mte_ending {
+	struct mte_mep *mep;
+	struct mte_merger *merger;
+	struct mte_pseudowire *pseudowire;
+};
+
 /**
  * struct mte_label - an entry of the incoming label map; replaced whole
  * @object: keyed by the incoming label
@@ -17,7 +24,9 @@
  * @pipe: the TTL model is pipe rather than uniform
  * @model: the DiffServ model
  * @n_out: how many labels take the place of the incoming one
- * @out: those labels, outermost first
+ * @has_ending: there is one @ending
+ * @out: the labels, outermost first
+ * @ending: see there
  *
  * There may be a million, so it is kept within 64 bytes for a plain swap.
  */
@@ -31,7 +40,11 @@ struct mte_label {
 	bool pipe;
 	u8 model;
 	u8 n_out;
-	u32 out[];
+	bool has_ending;
+	union {
+		DECLARE_FLEX_ARRAY(u32, out);
+		DECLARE_FLEX_ARRAY(struct mte_ending, ending);
+	};
 };
 
 /* A leaf stays, once made, as long as the namespace: 8 MB for them all. */
@@ -48,6 +61,7 @@ static inline struct mte_label *mte_label_find(struct mte_net *tn, u32 in)
 
 struct mte_object *mte_label_next(struct mte_net *tn, u32 in, u32 last);
 int mte_label_next_free(struct mte_net *tn, u32 in, u32 last);
+void mte_labels_unwire(struct mte_net *tn);
 void mte_labels_destroy(struct mte_net *tn);
 
 #endif

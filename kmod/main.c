@@ -4,15 +4,18 @@
 #include <linux/kmod.h>
 #include <linux/module.h>
 #include <linux/random.h>
+#include <linux/rtnetlink.h>
 
 #include "ingress.h"
 #include "label.h"
 #include "map.h"
+#include "merger.h"
 #include "meter.h"
 #include "neigh.h"
 #include "netlink.h"
 #include "nexthop.h"
 #include "port.h"
+#include "pseudowire.h"
 #include "range.h"
 #include "stats.h"
 #include "table.h"
@@ -40,6 +43,11 @@ static int __net_init net_init(struct net *net)
 	xa_init_flags(&tn->ports, XA_FLAGS_ACCOUNT);
 	INIT_LIST_HEAD(&tn->maps);
 	mte_table_init(&tn->meters, "meter", MPLS_TE_MAX_METERS);
+	mte_table_init(&tn->meps, "MEP", MPLS_TE_MAX_MEPS);
+	mte_table_init(&tn->mergers, "merger", MPLS_TE_MAX_MERGERS);
+	mte_table_init(&tn->pseudowires, "pseudowire", MPLS_TE_MAX_PSEUDOWIRES);
+	INIT_LIST_HEAD(&tn->selectors);
+	mte_review_init(tn);
 	mte_accounts_init(tn);
 	mte_neigh_net_init(tn);
 	limit_init(&tn->icmp_limit);
@@ -47,21 +55,40 @@ static int __net_init net_init(struct net *net)
 	return 0;
 }
 
+/* The core is about to remove all devices; those of pseudowires are ours to. */
+static void __net_exit net_pre_exit(struct net *net)
+{
+	struct mte_net *tn = mte_net(net);
+
+	if (!tn->pseudowires.size)
+		return;
+	rtnl_lock();
+	mutex_lock(&tn->lock);
+	mte_labels_unwire(tn);
+	mte_pseudowires_destroy(tn);
+	mutex_unlock(&tn->lock);
+	rtnl_unlock();
+}
+
 /*
  * Ports and ingress devices are gone by now, whether it is the namespace or
- * the module that ends, so no packet is in flight.
+ * the module that ends, so only timers can still send packets.
  */
 static void __net_exit net_exit(struct net *net)
 {
 	struct mte_net *tn = mte_net(net);
 
 	mutex_lock(&tn->lock);
+	mte_meps_stop(tn);
 	mte_labels_destroy(tn);
+	mte_mergers_destroy(tn);
 	mte_ranges_destroy(tn);
 	mte_nexthops_destroy(tn);
 	mte_meters_destroy(tn);
+	mte_meps_destroy(tn);
 	mutex_unlock(&tn->lock);
 	cancel_delayed_work_sync(&tn->neigh_work);
+	cancel_delayed_work_sync(&tn->review_work);
 	mte_accounts_exit(tn);
 	xa_destroy(&tn->ports);
 	mutex_destroy(&tn->lock);
@@ -70,6 +97,7 @@ static void __net_exit net_exit(struct net *net)
 
 static struct pernet_operations net_ops = {
 	.init = net_init,
+	.pre_exit = net_pre_exit,
 	.exit = net_exit,
 	.id = &mte_net_id,
 	.size = sizeof(struct mte_net),
@@ -93,6 +121,7 @@ static const struct {
 	{ pernet_init, pernet_exit },
 	{ mte_neigh_init, mte_neigh_exit },
 	{ mte_port_init, mte_port_exit },
+	{ mte_pseudowire_init, mte_pseudowire_exit },
 	{ mte_ingress_init, mte_ingress_exit },
 	{ mte_netlink_init, mte_netlink_exit },
 };

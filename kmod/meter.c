@@ -61,9 +61,9 @@ struct mte_meter {
 static bool take(struct bucket *bucket, struct mte_volume volume)
 {
 	s64 cost = psched_l2t_ns(&bucket->pace, volume.bytes);
+	s64 first = volume.packets > 1 ? div_s64(cost, volume.packets) : cost;
 
-	if (bucket->tokens <
-	    (volume.packets > 1 ? div_u64(cost, volume.packets) : cost))
+	if (bucket->tokens < first)
 		return false;
 	bucket->tokens -= cost;
 	return true;
@@ -98,8 +98,9 @@ static bool remark(struct mte_packet *pkt, u8 phb, bool uniform)
 	struct sk_buff *skb = pkt->skb;
 
 	mte_marking_start(&pkt->marking, phb);
-	if (!uniform || (skb->protocol != htons(ETH_P_IP) &&
-			 skb->protocol != htons(ETH_P_IPV6)))
+	if (!uniform || pkt->opaque ||
+	    (skb->protocol != htons(ETH_P_IP) &&
+	     skb->protocol != htons(ETH_P_IPV6)))
 		return true;
 	if (skb_cow_head(skb, 0)) {
 		mte_packet_drop(pkt, MPLS_TE_DROP_NO_MEMORY);
@@ -223,7 +224,7 @@ static int meter_fill(struct sk_buff *skb, struct mte_net *tn,
 
 MTE_TABLE_NEXT(meter, meters)
 
-static const struct mte_kind meter_kind = {
+static const struct mte_kind mte_meter_kind = {
 	MTE_KIND(METER, ID),	.name = "meter",      .picks_key = true,
 	.next = meter_next,	.write = meter_write, .users = meter_users,
 	.remove = meter_remove, .fill = meter_fill,
@@ -231,11 +232,11 @@ static const struct mte_kind meter_kind = {
 
 MTE_HANDLERS(meter)
 
-struct mte_meter *mte_meter_get(struct mte_request *req, u32 id)
+struct mte_meter *mte_meter_get(struct mte_request *req, int attr)
 {
-	struct mte_object *object = mte_table_get(&req->tn->meters, req, id);
+	struct mte_object *object = mte_table_get(&req->tn->meters, req, attr);
 
-	if (IS_ERR(object))
+	if (IS_ERR_OR_NULL(object))
 		return ERR_CAST(object);
 	to_meter(object)->users++;
 	return to_meter(object);
@@ -243,7 +244,8 @@ struct mte_meter *mte_meter_get(struct mte_request *req, u32 id)
 
 void mte_meter_put(struct mte_meter *meter)
 {
-	meter->users--;
+	if (!IS_ERR_OR_NULL(meter))
+		meter->users--;
 }
 
 u32 mte_meter_id(const struct mte_meter *meter)
@@ -253,5 +255,5 @@ u32 mte_meter_id(const struct mte_meter *meter)
 
 void mte_meters_destroy(struct mte_net *tn)
 {
-	mte_table_destroy(&tn->meters, tn, &meter_kind);
+	mte_table_destroy(&tn->meters, tn, meter_remove);
 }

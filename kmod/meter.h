@@ -10,7 +10,7 @@ struct mte_packet;
 bool mte_meter_police(struct mte_meter *meter, struct mte_packet *pkt,
 		      bool uniform);
 
-struct mte_meter *mte_meter_get(struct mte_request *req, u32 id);
+struct mte_meter *mte_meter_get(struct mte_request *req, int attr);
 void mte_meter_put(struct mte_meter *meter);
 u32 mte_meter_id(const struct mte_meter *meter);
 void mte_meters_destroy(struct mte_net *tn);

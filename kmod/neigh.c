@@ -12,6 +12,7 @@
 #include <net/netevent.h>
 
 #include "neigh.h"
+#include "offload.h"
 
 #define MAX_HELD 64
 #define REFRESH_INTERVAL HZ
@@ -122,7 +123,10 @@ static void follow(struct mte_neigh *neigh, struct mte_port *port,
 	if (defer || (!to.valid && mte_neigh_lladdr(neigh).valid))
 		mte_neighs_resolve(port->tn);
 	if (!defer) {
-		atomic64_set(&neigh->lladdr, to.word);
+		if (atomic64_xchg(&neigh->lladdr, to.word) != to.word) {
+			mte_offload_outdated(port->tn);
+			mte_review_soon(port->tn);
+		}
 		if (to.valid || failed)
 			WRITE_ONCE(neigh->unreachable, failed);
 		if (to.valid || failed || !mte_port_up(port))
@@ -168,8 +172,10 @@ static void refresh_all(struct work_struct *work)
 		refresh(tn, neigh);
 		cond_resched();
 	}
-	if (tn->n_neighs)
+	if (tn->n_neighs) {
 		schedule_delayed_work(&tn->neigh_work, REFRESH_INTERVAL);
+		mte_review_soon(tn);
+	}
 	mutex_unlock(&tn->lock);
 }
 

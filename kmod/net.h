@@ -25,6 +25,10 @@ enum mte_kind_id {
 	MTE_METER,
 	MTE_RESERVATION,
 	MTE_FLOW,
+	MTE_MEP,
+	MTE_PROTECTION,
+	MTE_MERGER,
+	MTE_PSEUDOWIRE,
 	MTE_KINDS,
 };
 
@@ -62,6 +66,12 @@ struct mte_table {
  * @meters: meters
  * @reservations: reservations
  * @flows: admitted flows
+ * @meps: MEPs
+ * @mergers: mergers
+ * @pseudowires: pseudowires; changed under RTNL as well
+ * @selectors: those of all protections
+ * @offload: the driver, if there is one
+ * @review_work: see review.c
  * @sample_work: measures the ports
  * @congestion_work: announces that congestion has begun
  * @generation: counts changes, so that a dump can tell that it met one
@@ -89,6 +99,12 @@ struct mte_net {
 	struct mte_table meters;
 	struct mte_table reservations;
 	struct mte_table flows;
+	struct mte_table meps;
+	struct mte_table mergers;
+	struct mte_table pseudowires;
+	struct list_head selectors;
+	struct mpls_te_offload __rcu *offload;
+	struct delayed_work review_work;
 	struct delayed_work sample_work;
 	struct work_struct congestion_work;
 	u32 generation[MTE_KINDS];
@@ -104,6 +120,9 @@ static inline struct mte_net *mte_net(const struct net *net)
 {
 	return net_generic(net, mte_net_id);
 }
+
+void mte_review_init(struct mte_net *tn);
+void mte_review_soon(struct mte_net *tn);
 
 /* Follow an RCU pointer from the packet path or under the lock alike. */
 #define mte_deref(tn, p) rcu_dereference_check(p, lockdep_is_held(&(tn)->lock))

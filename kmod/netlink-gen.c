@@ -62,6 +62,21 @@ static const struct netlink_range_validation mpls_te_a_label_nexthop_range = {
 	.max	= MPLS_TE_ID_MAX,
 };
 
+static const struct netlink_range_validation mpls_te_a_label_mep_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_label_merger_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_label_pseudowire_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
 static const struct netlink_range_validation mpls_te_a_range_first_range = {
 	.min	= MPLS_TE_LABEL_MIN,
 	.max	= MPLS_TE_LABEL_MAX,
@@ -114,6 +129,90 @@ static const struct netlink_range_validation mpls_te_a_flow_id_range = {
 static const struct netlink_range_validation mpls_te_a_flow_rate_range = {
 	.min	= 1ULL,
 	.max	= MPLS_TE_MAX_RATE,
+};
+
+static const struct netlink_range_validation mpls_te_a_mep_id_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_mep_nexthop_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_probe_mep_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_protection_id_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_protection_working_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_protection_backup_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_protection_working_mep_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_protection_backup_mep_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_protection_wait_to_restore_range = {
+	.min	= 1000000ULL,
+	.max	= 3600000000000ULL,
+};
+
+static const struct netlink_range_validation mpls_te_a_protection_hold_off_range = {
+	.max	= 10000000000ULL,
+};
+
+static const struct netlink_range_validation mpls_te_a_order_protection_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_merger_id_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_merger_wait_range = {
+	.min	= 100000ULL,
+	.max	= 1000000000ULL,
+};
+
+static const struct netlink_range_validation mpls_te_a_pseudowire_id_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_pseudowire_out_range = {
+	.min	= MPLS_TE_LABEL_MIN,
+	.max	= MPLS_TE_LABEL_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_pseudowire_nexthop_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_pseudowire_mep_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
 };
 
 const struct nla_policy mpls_te_member_nl_policy[MPLS_TE_A_MEMBER_WEIGHT + 1] = {
@@ -169,7 +268,7 @@ static const struct nla_policy mpls_te_port_get_nl_policy[MPLS_TE_A_PORT_OWNER +
 	[MPLS_TE_A_PORT_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 
-static const struct nla_policy mpls_te_nexthop_add_nl_policy[MPLS_TE_A_NEXTHOP_MODEL + 1] = {
+static const struct nla_policy mpls_te_nexthop_add_nl_policy[MPLS_TE_A_NEXTHOP_ROLE + 1] = {
 	[MPLS_TE_A_NEXTHOP_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_id_range),
 	[MPLS_TE_A_NEXTHOP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_NEXTHOP_OUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_out_range),
@@ -184,9 +283,10 @@ static const struct nla_policy mpls_te_nexthop_add_nl_policy[MPLS_TE_A_NEXTHOP_M
 	[MPLS_TE_A_NEXTHOP_PHBS] = NLA_POLICY_MAX(NLA_U8, 16),
 	[MPLS_TE_A_NEXTHOP_METER] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_meter_range),
 	[MPLS_TE_A_NEXTHOP_MODEL] = NLA_POLICY_MAX(NLA_U8, 2),
+	[MPLS_TE_A_NEXTHOP_ROLE] = NLA_POLICY_MAX(NLA_U8, 2),
 };
 
-static const struct nla_policy mpls_te_nexthop_set_nl_policy[MPLS_TE_A_NEXTHOP_MODEL + 1] = {
+static const struct nla_policy mpls_te_nexthop_set_nl_policy[MPLS_TE_A_NEXTHOP_ROLE + 1] = {
 	[MPLS_TE_A_NEXTHOP_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_id_range),
 	[MPLS_TE_A_NEXTHOP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_NEXTHOP_OUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_out_range),
@@ -201,6 +301,7 @@ static const struct nla_policy mpls_te_nexthop_set_nl_policy[MPLS_TE_A_NEXTHOP_M
 	[MPLS_TE_A_NEXTHOP_PHBS] = NLA_POLICY_MAX(NLA_U8, 16),
 	[MPLS_TE_A_NEXTHOP_METER] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_meter_range),
 	[MPLS_TE_A_NEXTHOP_MODEL] = NLA_POLICY_MAX(NLA_U8, 2),
+	[MPLS_TE_A_NEXTHOP_ROLE] = NLA_POLICY_MAX(NLA_U8, 2),
 };
 
 static const struct nla_policy mpls_te_nexthop_del_nl_policy[MPLS_TE_A_NEXTHOP_OWNER + 1] = {
@@ -237,7 +338,7 @@ static const struct nla_policy mpls_te_group_get_nl_policy[MPLS_TE_A_GROUP_OWNER
 	[MPLS_TE_A_GROUP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 
-static const struct nla_policy mpls_te_label_add_nl_policy[MPLS_TE_A_LABEL_MODEL + 1] = {
+static const struct nla_policy mpls_te_label_add_nl_policy[MPLS_TE_A_LABEL_PSEUDOWIRE + 1] = {
 	[MPLS_TE_A_LABEL_IN] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_in_range),
 	[MPLS_TE_A_LABEL_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_LABEL_OUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_out_range),
@@ -248,9 +349,12 @@ static const struct nla_policy mpls_te_label_add_nl_policy[MPLS_TE_A_LABEL_MODEL
 	[MPLS_TE_A_LABEL_CLASS] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_LABEL_PHBS] = NLA_POLICY_MAX(NLA_U8, 16),
 	[MPLS_TE_A_LABEL_MODEL] = NLA_POLICY_MAX(NLA_U8, 2),
+	[MPLS_TE_A_LABEL_MEP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_mep_range),
+	[MPLS_TE_A_LABEL_MERGER] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_merger_range),
+	[MPLS_TE_A_LABEL_PSEUDOWIRE] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_pseudowire_range),
 };
 
-static const struct nla_policy mpls_te_label_set_nl_policy[MPLS_TE_A_LABEL_MODEL + 1] = {
+static const struct nla_policy mpls_te_label_set_nl_policy[MPLS_TE_A_LABEL_PSEUDOWIRE + 1] = {
 	[MPLS_TE_A_LABEL_IN] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_in_range),
 	[MPLS_TE_A_LABEL_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_LABEL_OUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_out_range),
@@ -261,6 +365,9 @@ static const struct nla_policy mpls_te_label_set_nl_policy[MPLS_TE_A_LABEL_MODEL
 	[MPLS_TE_A_LABEL_CLASS] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_LABEL_PHBS] = NLA_POLICY_MAX(NLA_U8, 16),
 	[MPLS_TE_A_LABEL_MODEL] = NLA_POLICY_MAX(NLA_U8, 2),
+	[MPLS_TE_A_LABEL_MEP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_mep_range),
+	[MPLS_TE_A_LABEL_MERGER] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_merger_range),
+	[MPLS_TE_A_LABEL_PSEUDOWIRE] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_pseudowire_range),
 };
 
 static const struct nla_policy mpls_te_label_del_nl_policy[MPLS_TE_A_LABEL_OWNER + 1] = {
@@ -294,7 +401,7 @@ static const struct nla_policy mpls_te_range_get_nl_policy[MPLS_TE_A_RANGE_OWNER
 };
 
 static const struct nla_policy mpls_te_drops_get_nl_policy[MPLS_TE_A_DROPS_REASON + 1] = {
-	[MPLS_TE_A_DROPS_REASON] = NLA_POLICY_MAX(NLA_U8, 15),
+	[MPLS_TE_A_DROPS_REASON] = NLA_POLICY_MAX(NLA_U8, 20),
 };
 
 static const struct nla_policy mpls_te_summary_get_nl_policy[MPLS_TE_A_SUMMARY_OWNER + 1] = {
@@ -401,8 +508,164 @@ static const struct nla_policy mpls_te_queues_get_nl_policy[MPLS_TE_A_QUEUES_IFI
 	[MPLS_TE_A_QUEUES_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 };
 
+static const struct nla_policy mpls_te_mep_add_nl_policy[MPLS_TE_A_MEP_DEGRADE + 1] = {
+	[MPLS_TE_A_MEP_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_mep_id_range),
+	[MPLS_TE_A_MEP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_MEP_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
+	[MPLS_TE_A_MEP_NEXTHOP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_mep_nexthop_range),
+	[MPLS_TE_A_MEP_MEG_ID] = { .type = NLA_NUL_STRING, .len = 13, },
+	[MPLS_TE_A_MEP_MEP_ID] = NLA_POLICY_RANGE(NLA_U16, 1, 8191),
+	[MPLS_TE_A_MEP_REMOTE_MEP_ID] = NLA_POLICY_RANGE(NLA_U16, 1, 8191),
+	[MPLS_TE_A_MEP_INTERVAL] = { .type = NLA_U64, },
+	[MPLS_TE_A_MEP_LEVEL] = NLA_POLICY_MAX(NLA_U8, 7),
+	[MPLS_TE_A_MEP_DEGRADE] = NLA_POLICY_RANGE(NLA_U8, 1, 100),
+};
+
+static const struct nla_policy mpls_te_mep_set_nl_policy[MPLS_TE_A_MEP_DEGRADE + 1] = {
+	[MPLS_TE_A_MEP_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_mep_id_range),
+	[MPLS_TE_A_MEP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_MEP_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
+	[MPLS_TE_A_MEP_NEXTHOP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_mep_nexthop_range),
+	[MPLS_TE_A_MEP_MEG_ID] = { .type = NLA_NUL_STRING, .len = 13, },
+	[MPLS_TE_A_MEP_MEP_ID] = NLA_POLICY_RANGE(NLA_U16, 1, 8191),
+	[MPLS_TE_A_MEP_REMOTE_MEP_ID] = NLA_POLICY_RANGE(NLA_U16, 1, 8191),
+	[MPLS_TE_A_MEP_INTERVAL] = { .type = NLA_U64, },
+	[MPLS_TE_A_MEP_LEVEL] = NLA_POLICY_MAX(NLA_U8, 7),
+	[MPLS_TE_A_MEP_DEGRADE] = NLA_POLICY_RANGE(NLA_U8, 1, 100),
+};
+
+static const struct nla_policy mpls_te_mep_del_nl_policy[MPLS_TE_A_MEP_OWNER + 1] = {
+	[MPLS_TE_A_MEP_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_mep_id_range),
+	[MPLS_TE_A_MEP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
+static const struct nla_policy mpls_te_mep_get_nl_policy[MPLS_TE_A_MEP_OWNER + 1] = {
+	[MPLS_TE_A_MEP_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_mep_id_range),
+	[MPLS_TE_A_MEP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
+static const struct nla_policy mpls_te_probe_send_nl_policy[MPLS_TE_A_PROBE_SIZE + 1] = {
+	[MPLS_TE_A_PROBE_MEP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_probe_mep_range),
+	[MPLS_TE_A_PROBE_TEST] = NLA_POLICY_MAX(NLA_U8, 2),
+	[MPLS_TE_A_PROBE_TRANSACTION] = { .type = NLA_U32, },
+	[MPLS_TE_A_PROBE_SIZE] = NLA_POLICY_MAX(NLA_U16, 9600),
+};
+
+static const struct nla_policy mpls_te_protection_add_nl_policy[MPLS_TE_A_PROTECTION_HOLD_OFF + 1] = {
+	[MPLS_TE_A_PROTECTION_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_protection_id_range),
+	[MPLS_TE_A_PROTECTION_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_PROTECTION_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
+	[MPLS_TE_A_PROTECTION_SCHEME] = NLA_POLICY_MAX(NLA_U8, 3),
+	[MPLS_TE_A_PROTECTION_WORKING] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_protection_working_range),
+	[MPLS_TE_A_PROTECTION_BACKUP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_protection_backup_range),
+	[MPLS_TE_A_PROTECTION_WORKING_MEP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_protection_working_mep_range),
+	[MPLS_TE_A_PROTECTION_BACKUP_MEP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_protection_backup_mep_range),
+	[MPLS_TE_A_PROTECTION_NON_REVERTIVE] = { .type = NLA_FLAG, },
+	[MPLS_TE_A_PROTECTION_WAIT_TO_RESTORE] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_protection_wait_to_restore_range),
+	[MPLS_TE_A_PROTECTION_HOLD_OFF] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_protection_hold_off_range),
+};
+
+static const struct nla_policy mpls_te_protection_set_nl_policy[MPLS_TE_A_PROTECTION_HOLD_OFF + 1] = {
+	[MPLS_TE_A_PROTECTION_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_protection_id_range),
+	[MPLS_TE_A_PROTECTION_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_PROTECTION_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
+	[MPLS_TE_A_PROTECTION_SCHEME] = NLA_POLICY_MAX(NLA_U8, 3),
+	[MPLS_TE_A_PROTECTION_WORKING] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_protection_working_range),
+	[MPLS_TE_A_PROTECTION_BACKUP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_protection_backup_range),
+	[MPLS_TE_A_PROTECTION_WORKING_MEP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_protection_working_mep_range),
+	[MPLS_TE_A_PROTECTION_BACKUP_MEP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_protection_backup_mep_range),
+	[MPLS_TE_A_PROTECTION_NON_REVERTIVE] = { .type = NLA_FLAG, },
+	[MPLS_TE_A_PROTECTION_WAIT_TO_RESTORE] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_protection_wait_to_restore_range),
+	[MPLS_TE_A_PROTECTION_HOLD_OFF] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_protection_hold_off_range),
+};
+
+static const struct nla_policy mpls_te_protection_del_nl_policy[MPLS_TE_A_PROTECTION_OWNER + 1] = {
+	[MPLS_TE_A_PROTECTION_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_protection_id_range),
+	[MPLS_TE_A_PROTECTION_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
+static const struct nla_policy mpls_te_protection_get_nl_policy[MPLS_TE_A_PROTECTION_OWNER + 1] = {
+	[MPLS_TE_A_PROTECTION_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_protection_id_range),
+	[MPLS_TE_A_PROTECTION_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
+static const struct nla_policy mpls_te_protection_order_nl_policy[MPLS_TE_A_ORDER_ACTION + 1] = {
+	[MPLS_TE_A_ORDER_PROTECTION] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_order_protection_range),
+	[MPLS_TE_A_ORDER_ACTION] = NLA_POLICY_MAX(NLA_U8, 7),
+};
+
+static const struct nla_policy mpls_te_merger_add_nl_policy[MPLS_TE_A_MERGER_BUFFER + 1] = {
+	[MPLS_TE_A_MERGER_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_merger_id_range),
+	[MPLS_TE_A_MERGER_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_MERGER_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
+	[MPLS_TE_A_MERGER_WAIT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_merger_wait_range),
+	[MPLS_TE_A_MERGER_BUFFER] = NLA_POLICY_RANGE(NLA_U16, 2, 16384),
+};
+
+static const struct nla_policy mpls_te_merger_set_nl_policy[MPLS_TE_A_MERGER_BUFFER + 1] = {
+	[MPLS_TE_A_MERGER_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_merger_id_range),
+	[MPLS_TE_A_MERGER_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_MERGER_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
+	[MPLS_TE_A_MERGER_WAIT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_merger_wait_range),
+	[MPLS_TE_A_MERGER_BUFFER] = NLA_POLICY_RANGE(NLA_U16, 2, 16384),
+};
+
+static const struct nla_policy mpls_te_merger_del_nl_policy[MPLS_TE_A_MERGER_OWNER + 1] = {
+	[MPLS_TE_A_MERGER_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_merger_id_range),
+	[MPLS_TE_A_MERGER_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
+static const struct nla_policy mpls_te_merger_get_nl_policy[MPLS_TE_A_MERGER_OWNER + 1] = {
+	[MPLS_TE_A_MERGER_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_merger_id_range),
+	[MPLS_TE_A_MERGER_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
+static const struct nla_policy mpls_te_pseudowire_add_nl_policy[MPLS_TE_A_PSEUDOWIRE_PHBS + 1] = {
+	[MPLS_TE_A_PSEUDOWIRE_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_pseudowire_id_range),
+	[MPLS_TE_A_PSEUDOWIRE_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_PSEUDOWIRE_NAME] = { .type = NLA_NUL_STRING, .len = 15, },
+	[MPLS_TE_A_PSEUDOWIRE_OUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_pseudowire_out_range),
+	[MPLS_TE_A_PSEUDOWIRE_NEXTHOP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_pseudowire_nexthop_range),
+	[MPLS_TE_A_PSEUDOWIRE_CONTROL_WORD] = { .type = NLA_FLAG, },
+	[MPLS_TE_A_PSEUDOWIRE_ATTACHMENT] = NLA_POLICY_MIN(NLA_U32, 1),
+	[MPLS_TE_A_PSEUDOWIRE_VLAN] = NLA_POLICY_RANGE(NLA_U16, 1, 4094),
+	[MPLS_TE_A_PSEUDOWIRE_MTU] = NLA_POLICY_MIN(NLA_U16, 68),
+	[MPLS_TE_A_PSEUDOWIRE_MEP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_pseudowire_mep_range),
+	[MPLS_TE_A_PSEUDOWIRE_REMOTE_FAULT] = { .type = NLA_FLAG, },
+	[MPLS_TE_A_PSEUDOWIRE_MAP] = NLA_POLICY_MAX(NLA_U8, 3),
+	[MPLS_TE_A_PSEUDOWIRE_CLASS] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_PSEUDOWIRE_PHBS] = NLA_POLICY_MAX(NLA_U8, 16),
+};
+
+static const struct nla_policy mpls_te_pseudowire_set_nl_policy[MPLS_TE_A_PSEUDOWIRE_PHBS + 1] = {
+	[MPLS_TE_A_PSEUDOWIRE_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_pseudowire_id_range),
+	[MPLS_TE_A_PSEUDOWIRE_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_PSEUDOWIRE_NAME] = { .type = NLA_NUL_STRING, .len = 15, },
+	[MPLS_TE_A_PSEUDOWIRE_OUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_pseudowire_out_range),
+	[MPLS_TE_A_PSEUDOWIRE_NEXTHOP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_pseudowire_nexthop_range),
+	[MPLS_TE_A_PSEUDOWIRE_CONTROL_WORD] = { .type = NLA_FLAG, },
+	[MPLS_TE_A_PSEUDOWIRE_ATTACHMENT] = NLA_POLICY_MIN(NLA_U32, 1),
+	[MPLS_TE_A_PSEUDOWIRE_VLAN] = NLA_POLICY_RANGE(NLA_U16, 1, 4094),
+	[MPLS_TE_A_PSEUDOWIRE_MTU] = NLA_POLICY_MIN(NLA_U16, 68),
+	[MPLS_TE_A_PSEUDOWIRE_MEP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_pseudowire_mep_range),
+	[MPLS_TE_A_PSEUDOWIRE_REMOTE_FAULT] = { .type = NLA_FLAG, },
+	[MPLS_TE_A_PSEUDOWIRE_MAP] = NLA_POLICY_MAX(NLA_U8, 3),
+	[MPLS_TE_A_PSEUDOWIRE_CLASS] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_PSEUDOWIRE_PHBS] = NLA_POLICY_MAX(NLA_U8, 16),
+};
+
+static const struct nla_policy mpls_te_pseudowire_del_nl_policy[MPLS_TE_A_PSEUDOWIRE_OWNER + 1] = {
+	[MPLS_TE_A_PSEUDOWIRE_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_pseudowire_id_range),
+	[MPLS_TE_A_PSEUDOWIRE_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
+static const struct nla_policy mpls_te_pseudowire_get_nl_policy[MPLS_TE_A_PSEUDOWIRE_OWNER + 1] = {
+	[MPLS_TE_A_PSEUDOWIRE_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_pseudowire_id_range),
+	[MPLS_TE_A_PSEUDOWIRE_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
 /* Ops table for mpls_te */
-const struct genl_ops mpls_te_nl_ops[36] = {
+const struct genl_ops mpls_te_nl_ops[54] = {
 	{
 		.cmd		= MPLS_TE_CMD_PORT_ADD,
 		.doit		= mpls_te_nl_port_add_doit,
@@ -435,14 +698,14 @@ const struct genl_ops mpls_te_nl_ops[36] = {
 		.cmd		= MPLS_TE_CMD_NEXTHOP_ADD,
 		.doit		= mpls_te_nl_nexthop_add_doit,
 		.policy		= mpls_te_nexthop_add_nl_policy,
-		.maxattr	= MPLS_TE_A_NEXTHOP_MODEL,
+		.maxattr	= MPLS_TE_A_NEXTHOP_ROLE,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
 		.cmd		= MPLS_TE_CMD_NEXTHOP_SET,
 		.doit		= mpls_te_nl_nexthop_set_doit,
 		.policy		= mpls_te_nexthop_set_nl_policy,
-		.maxattr	= MPLS_TE_A_NEXTHOP_MODEL,
+		.maxattr	= MPLS_TE_A_NEXTHOP_ROLE,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
@@ -491,14 +754,14 @@ const struct genl_ops mpls_te_nl_ops[36] = {
 		.cmd		= MPLS_TE_CMD_LABEL_ADD,
 		.doit		= mpls_te_nl_label_add_doit,
 		.policy		= mpls_te_label_add_nl_policy,
-		.maxattr	= MPLS_TE_A_LABEL_MODEL,
+		.maxattr	= MPLS_TE_A_LABEL_PSEUDOWIRE,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
 		.cmd		= MPLS_TE_CMD_LABEL_SET,
 		.doit		= mpls_te_nl_label_set_doit,
 		.policy		= mpls_te_label_set_nl_policy,
-		.maxattr	= MPLS_TE_A_LABEL_MODEL,
+		.maxattr	= MPLS_TE_A_LABEL_PSEUDOWIRE,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
@@ -653,5 +916,131 @@ const struct genl_ops mpls_te_nl_ops[36] = {
 		.dumpit		= mpls_te_nl_queues_get_dumpit,
 		.policy		= mpls_te_queues_get_nl_policy,
 		.maxattr	= MPLS_TE_A_QUEUES_IFINDEX,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_MEP_ADD,
+		.doit		= mpls_te_nl_mep_add_doit,
+		.policy		= mpls_te_mep_add_nl_policy,
+		.maxattr	= MPLS_TE_A_MEP_DEGRADE,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_MEP_SET,
+		.doit		= mpls_te_nl_mep_set_doit,
+		.policy		= mpls_te_mep_set_nl_policy,
+		.maxattr	= MPLS_TE_A_MEP_DEGRADE,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_MEP_DEL,
+		.doit		= mpls_te_nl_mep_del_doit,
+		.policy		= mpls_te_mep_del_nl_policy,
+		.maxattr	= MPLS_TE_A_MEP_OWNER,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_MEP_GET,
+		.doit		= mpls_te_nl_mep_get_doit,
+		.dumpit		= mpls_te_nl_mep_get_dumpit,
+		.policy		= mpls_te_mep_get_nl_policy,
+		.maxattr	= MPLS_TE_A_MEP_OWNER,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_PROBE_SEND,
+		.doit		= mpls_te_nl_probe_send_doit,
+		.policy		= mpls_te_probe_send_nl_policy,
+		.maxattr	= MPLS_TE_A_PROBE_SIZE,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_PROTECTION_ADD,
+		.doit		= mpls_te_nl_protection_add_doit,
+		.policy		= mpls_te_protection_add_nl_policy,
+		.maxattr	= MPLS_TE_A_PROTECTION_HOLD_OFF,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_PROTECTION_SET,
+		.doit		= mpls_te_nl_protection_set_doit,
+		.policy		= mpls_te_protection_set_nl_policy,
+		.maxattr	= MPLS_TE_A_PROTECTION_HOLD_OFF,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_PROTECTION_DEL,
+		.doit		= mpls_te_nl_protection_del_doit,
+		.policy		= mpls_te_protection_del_nl_policy,
+		.maxattr	= MPLS_TE_A_PROTECTION_OWNER,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_PROTECTION_GET,
+		.doit		= mpls_te_nl_protection_get_doit,
+		.dumpit		= mpls_te_nl_protection_get_dumpit,
+		.policy		= mpls_te_protection_get_nl_policy,
+		.maxattr	= MPLS_TE_A_PROTECTION_OWNER,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_PROTECTION_ORDER,
+		.doit		= mpls_te_nl_protection_order_doit,
+		.policy		= mpls_te_protection_order_nl_policy,
+		.maxattr	= MPLS_TE_A_ORDER_ACTION,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_MERGER_ADD,
+		.doit		= mpls_te_nl_merger_add_doit,
+		.policy		= mpls_te_merger_add_nl_policy,
+		.maxattr	= MPLS_TE_A_MERGER_BUFFER,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_MERGER_SET,
+		.doit		= mpls_te_nl_merger_set_doit,
+		.policy		= mpls_te_merger_set_nl_policy,
+		.maxattr	= MPLS_TE_A_MERGER_BUFFER,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_MERGER_DEL,
+		.doit		= mpls_te_nl_merger_del_doit,
+		.policy		= mpls_te_merger_del_nl_policy,
+		.maxattr	= MPLS_TE_A_MERGER_OWNER,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_MERGER_GET,
+		.doit		= mpls_te_nl_merger_get_doit,
+		.dumpit		= mpls_te_nl_merger_get_dumpit,
+		.policy		= mpls_te_merger_get_nl_policy,
+		.maxattr	= MPLS_TE_A_MERGER_OWNER,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_PSEUDOWIRE_ADD,
+		.doit		= mpls_te_nl_pseudowire_add_doit,
+		.policy		= mpls_te_pseudowire_add_nl_policy,
+		.maxattr	= MPLS_TE_A_PSEUDOWIRE_PHBS,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_PSEUDOWIRE_SET,
+		.doit		= mpls_te_nl_pseudowire_set_doit,
+		.policy		= mpls_te_pseudowire_set_nl_policy,
+		.maxattr	= MPLS_TE_A_PSEUDOWIRE_PHBS,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_PSEUDOWIRE_DEL,
+		.doit		= mpls_te_nl_pseudowire_del_doit,
+		.policy		= mpls_te_pseudowire_del_nl_policy,
+		.maxattr	= MPLS_TE_A_PSEUDOWIRE_OWNER,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_PSEUDOWIRE_GET,
+		.doit		= mpls_te_nl_pseudowire_get_doit,
+		.dumpit		= mpls_te_nl_pseudowire_get_dumpit,
+		.policy		= mpls_te_pseudowire_get_nl_policy,
+		.maxattr	= MPLS_TE_A_PSEUDOWIRE_OWNER,
 	},
 };

@@ -11,7 +11,7 @@
 extern const struct nla_policy mpls_te_member_nl_policy[MPLS_TE_A_MEMBER_WEIGHT + 1];
 
 /* Ops table for mpls_te */
-extern const struct genl_ops mpls_te_nl_ops[36];
+extern const struct genl_ops mpls_te_nl_ops[54];
 
 int mpls_te_nl_port_add_doit(struct sk_buff *skb, struct genl_info *info);
 int mpls_te_nl_port_set_doit(struct sk_buff *skb, struct genl_info *info);
@@ -75,6 +75,32 @@ int mpls_te_nl_bandwidth_get_dumpit(struct sk_buff *skb,
 int mpls_te_nl_queues_get_doit(struct sk_buff *skb, struct genl_info *info);
 int mpls_te_nl_queues_get_dumpit(struct sk_buff *skb,
 				 struct netlink_callback *cb);
+int mpls_te_nl_mep_add_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_mep_set_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_mep_del_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_mep_get_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_mep_get_dumpit(struct sk_buff *skb, struct netlink_callback *cb);
+int mpls_te_nl_probe_send_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_protection_add_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_protection_set_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_protection_del_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_protection_get_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_protection_get_dumpit(struct sk_buff *skb,
+				     struct netlink_callback *cb);
+int mpls_te_nl_protection_order_doit(struct sk_buff *skb,
+				     struct genl_info *info);
+int mpls_te_nl_merger_add_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_merger_set_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_merger_del_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_merger_get_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_merger_get_dumpit(struct sk_buff *skb,
+				 struct netlink_callback *cb);
+int mpls_te_nl_pseudowire_add_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_pseudowire_set_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_pseudowire_del_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_pseudowire_get_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_pseudowire_get_dumpit(struct sk_buff *skb,
+				     struct netlink_callback *cb);
 
 enum {
 	MPLS_TE_NLGRP_CONFIG,
@@ -99,6 +125,11 @@ enum {
 	{ 12, "too-big" }, \
 	{ 13, "queue" }, \
 	{ 14, "no-memory" }, \
-	{ 15, "policed" }
+	{ 15, "policed" }, \
+	{ 16, "displaced" }, \
+	{ 17, "duplicate" }, \
+	{ 18, "misconnected" }, \
+	{ 19, "bad-oam" }, \
+	{ 20, "pseudowire-down" }
 
 #endif

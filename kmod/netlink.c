@@ -5,6 +5,7 @@
 #include <linux/rtnetlink.h>
 
 #include "netlink.h"
+#include "offload.h"
 
 static const struct genl_multicast_group groups[] = {
 	[MPLS_TE_NLGRP_CONFIG] = { .name = MPLS_TE_MCGRP_CONFIG },
@@ -94,6 +95,8 @@ static int fill_object(struct sk_buff *skb, const void *arg)
 	    nla_put_u32(skb, s->kind->key_attr, s->object->key))
 		return -EMSGSIZE;
 	if (nla_put_u8(skb, s->kind->owner_attr, s->object->owner) ||
+	    (s->object->offloaded &&
+	     nla_put_flag(skb, s->kind->offload->attr)) ||
 	    s->kind->fill(skb, s->tn, s->object))
 		return -EMSGSIZE;
 	return 0;
@@ -136,6 +139,7 @@ void mte_object_remove(struct mte_net *tn, const struct mte_kind *kind,
 {
 	announce(tn, kind, object, MPLS_TE_NLGRP_CONFIG, kind->del_cmd);
 	tn->count[kind->id][object->owner]--;
+	mte_offload_forget(tn, kind, object);
 	kind->remove(tn, object);
 }
 
@@ -199,16 +203,14 @@ static int prepare(struct mte_request *req, const struct mte_kind *kind,
 	if (!replace)
 		return mte_refuse(req->extack, EEXIST, "%s %u exists already",
 				  kind->name, req->object.key);
+	req->object.offloaded = req->old->offloaded;
 	return check_owner(kind, req->info, req->old);
 }
 
 static int write_object(struct mte_net *tn, const struct mte_kind *kind,
 			struct genl_info *info, bool replace)
 {
-	struct mte_request req = { .tn = tn,
-				   .info = info,
-				   .attrs = info->attrs,
-				   .extack = info->extack };
+	struct mte_request req = mte_request_of(info);
 	int err = prepare(&req, kind, replace);
 	struct mte_object *object;
 
@@ -228,6 +230,9 @@ static int write_object(struct mte_net *tn, const struct mte_kind *kind,
 	}
 	if (!req.old)
 		tn->count[kind->id][object->owner]++;
+	if (kind->confirm)
+		kind->confirm(object);
+	mte_offload_offer(tn, kind, object);
 	mte_object_changed(tn, kind, object);
 	return 0;
 }

@@ -9,6 +9,7 @@
 struct mte_object {
 	u32 key;
 	u8 owner;
+	bool offloaded;
 };
 
 /**
@@ -31,6 +32,14 @@ struct mte_request {
 	struct mte_object *old;
 };
 
+static inline struct mte_request mte_request_of(struct genl_info *info)
+{
+	return (struct mte_request){ .tn = mte_net(genl_info_net(info)),
+				     .info = info,
+				     .attrs = info->attrs,
+				     .extack = info->extack };
+}
+
 /**
  * struct mte_kind - a kind of object, as the shared operations see it
  * @name: for error messages
@@ -44,9 +53,11 @@ struct mte_request {
  * @needs_rtnl: changes are made under RTNL
  * @next: the object with the lowest key from @key up to @last, or NULL
  * @write: create or replace; on failure nothing has changed
+ * @confirm: optional; what follows from a write that can no longer fail
  * @users: optional; an object with users cannot be deleted
  * @remove: unlink and free
- * @fill: put every attribute but the key and the owner
+ * @fill: put every attribute but those of struct mte_object
+ * @offload: optional; how a driver takes it over
  *
  * All are called under the namespace's lock.
  */
@@ -58,10 +69,12 @@ struct mte_kind {
 	bool picks_key, needs_rtnl;
 	struct mte_object *(*next)(struct mte_net *tn, u32 key, u32 last);
 	struct mte_object *(*write)(struct mte_request *req);
+	void (*confirm)(struct mte_object *object);
 	unsigned int (*users)(const struct mte_object *object);
 	void (*remove)(struct mte_net *tn, struct mte_object *object);
 	int (*fill)(struct sk_buff *skb, struct mte_net *tn,
 		    struct mte_object *object);
+	const struct mte_offloadable *offload;
 };
 
 /* The fields of a struct mte_kind that follow from the names in the spec. */
@@ -83,10 +96,10 @@ int mte_nl_dump(const struct mte_kind *kind, struct sk_buff *skb,
 	int mpls_te_nl_##name##_##op##_doit(struct sk_buff *skb,    \
 					    struct genl_info *info) \
 	{                                                           \
-		return mte_nl_##op(&name##_kind, info);             \
+		return mte_nl_##op(&mte_##name##_kind, info);       \
 	}
 
-/* Define the handlers that netlink-gen.h declares for name##_kind. */
+/* Define the handlers that netlink-gen.h declares for mte_##name##_kind. */
 #define MTE_HANDLERS(name)                                              \
 	MTE_DOIT(name, add)                                             \
 	MTE_DOIT(name, set)                                             \
@@ -95,7 +108,7 @@ int mte_nl_dump(const struct mte_kind *kind, struct sk_buff *skb,
 	int mpls_te_nl_##name##_get_dumpit(struct sk_buff *skb,         \
 					   struct netlink_callback *cb) \
 	{                                                               \
-		return mte_nl_dump(&name##_kind, skb, cb);              \
+		return mte_nl_dump(&mte_##name##_kind, skb, cb);        \
 	}
 
 /* Say why a request fails, and evaluate to the error. */
@@ -132,6 +145,11 @@ static inline u64 mte_get_uint(const struct nlattr *nla, u64 dflt)
 static inline int mte_put_u64(struct sk_buff *skb, int type, u64 value)
 {
 	return nla_put(skb, type, sizeof(value), &value);
+}
+
+static inline int mte_put_flag(struct sk_buff *skb, int type, bool set)
+{
+	return set ? nla_put_flag(skb, type) : 0;
 }
 
 static inline int mte_put_uint(struct sk_buff *skb, int type, size_t size,

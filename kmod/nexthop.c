@@ -107,10 +107,13 @@ static struct mte_object *create(struct mte_request *req, struct mte_hop *hop)
 	nexthop->counter = mte_counters_alloc(1);
 	if (nexthop->counter)
 		err = insert(req, nexthop);
-	if (!err)
-		return &nexthop->object;
-	nexthop_free(&nexthop->rcu);
-	return ERR_PTR(err);
+	if (err) {
+		nexthop_free(&nexthop->rcu);
+		return ERR_PTR(err);
+	}
+	if (hop->ops->start)
+		hop->ops->start(nexthop, hop);
+	return &nexthop->object;
 }
 
 static struct mte_object *replace(struct mte_request *req, struct mte_hop *hop)
@@ -125,6 +128,8 @@ static struct mte_object *replace(struct mte_request *req, struct mte_hop *hop)
 			req->extack, ELOOP,
 			"next hops point at %u, so its chain may not grow",
 			req->object.key));
+	if (hop->ops->start)
+		hop->ops->start(nexthop, hop);
 	hop_free(req->tn, mte_replace(req->tn, nexthop->hop, hop));
 	return req->old;
 }
@@ -164,6 +169,20 @@ void mte_nexthop_remove(struct mte_net *tn, struct mte_object *object)
 	xa_erase(&tn->nexthops, object->key);
 	hop_free(tn, mte_deref(tn, nexthop->hop));
 	call_rcu(&nexthop->rcu, nexthop_free);
+}
+
+struct mte_volume mte_nexthop_total(struct mte_net *tn,
+				    const struct mte_nexthop *nexthop)
+{
+	return mte_total(tn, mte_deref(tn, nexthop->hop)->ops->kind,
+			 &nexthop->object, nexthop->counter);
+}
+
+void mte_nexthop_returned(struct mte_net *tn, struct mte_object *object,
+			  const struct mpls_te_offload_counters *last)
+{
+	mte_counter_add(to_nexthop(object)->counter, last->packets,
+			last->bytes);
 }
 
 /* Deepest first, so that none goes before its parents. */

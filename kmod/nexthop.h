@@ -2,12 +2,14 @@
 #ifndef _MPLS_TE_NEXTHOP_H
 #define _MPLS_TE_NEXTHOP_H
 
-#include "netlink.h"
-#include "stats.h"
+#include "offload.h"
+
+struct mte_nexthop;
+struct mte_packet;
 
 /**
  * struct mte_hop - what a next hop does; replaced whole, under RCU
- * @ops: says whether this begins a struct mte_nhlfe or a struct mte_group
+ * @ops: says which kind of struct this begins
  * @depth: the length of the longest chain from here to a port
  * @rcu: for freeing
  */
@@ -19,16 +21,29 @@ struct mte_hop {
 
 /**
  * struct mte_hop_ops - a kind of hop
+ * @kind: of the objects that have it
  * @parse: build one from a request, holding what it points at
+ * @start: optional; it has been put in force
  * @release: let go of that; the hop itself is freed by the caller
+ * @select: for all but next hops proper: where a packet goes on, or else
+ *	MTE_SENT or MTE_DROPPED
  * @state: whether it can carry a packet; under RCU or the lock
+ * @room: the longest packet that fits all its paths; likewise
  */
 struct mte_hop_ops {
+	const struct mte_kind *kind;
 	struct mte_hop *(*parse)(struct mte_request *req);
+	void (*start)(struct mte_nexthop *nexthop, struct mte_hop *hop);
 	void (*release)(struct mte_net *tn, struct mte_hop *hop);
+	struct mte_nexthop *(*select)(const struct mte_hop *hop,
+				      struct mte_packet *pkt);
 	enum mpls_te_state (*state)(struct mte_net *tn,
 				    const struct mte_hop *hop, int *budget);
+	int (*room)(struct mte_net *tn, const struct mte_hop *hop, int *budget);
 };
+
+#define MTE_SENT NULL
+#define MTE_DROPPED ERR_PTR(-ECANCELED)
 
 /**
  * struct mte_nexthop - the lasting name of a next hop or group
@@ -87,6 +102,14 @@ mte_nexthop_state(struct mte_net *tn, const struct mte_nexthop *nexthop)
 	return mte_child_state(tn, nexthop, &budget);
 }
 
+static inline int mte_child_room(struct mte_net *tn,
+				 const struct mte_nexthop *nexthop, int *budget)
+{
+	const struct mte_hop *hop = mte_deref(tn, nexthop->hop);
+
+	return --*budget < 0 ? ETH_MAX_MTU : hop->ops->room(tn, hop, budget);
+}
+
 /* A gateway that is being resolved has its packets held, not lost. */
 static inline bool mte_state_usable(enum mpls_te_state state)
 {
@@ -105,6 +128,10 @@ struct mte_object *mte_nexthop_write(struct mte_request *req,
 				     const struct mte_hop_ops *ops);
 unsigned int mte_nexthop_users(const struct mte_object *object);
 void mte_nexthop_remove(struct mte_net *tn, struct mte_object *object);
+struct mte_volume mte_nexthop_total(struct mte_net *tn,
+				    const struct mte_nexthop *nexthop);
+void mte_nexthop_returned(struct mte_net *tn, struct mte_object *object,
+			  const struct mpls_te_offload_counters *last);
 void mte_nexthops_destroy(struct mte_net *tn);
 
 #endif

@@ -4,11 +4,13 @@
 #include <linux/in.h>
 #include <linux/mpls.h>
 #include <net/ipv6.h>
+#include <net/mpls.h>
 
 #include "map.h"
 #include "meter.h"
 #include "neigh.h"
 #include "nhlfe.h"
+#include "protection.h"
 
 /* Read up to MPLS_TE_MAX_OUT labels into @out, and return their number. */
 int mte_out_parse(struct mte_request *req, int type, u32 *out)
@@ -98,16 +100,23 @@ static int parse_target(struct mte_request *req, struct mte_nhlfe *nhlfe)
 
 static int parse_diffserv(struct mte_request *req, struct mte_nhlfe *nhlfe)
 {
-	const struct nlattr *id = req->attrs[MPLS_TE_A_NEXTHOP_METER];
-	struct mte_meter *meter = id ? mte_meter_get(req, nla_get_u32(id)) :
-				       NULL;
-
-	if (IS_ERR(meter))
-		return PTR_ERR(meter);
-	nhlfe->meter = meter;
+	nhlfe->meter = mte_meter_get(req, MPLS_TE_A_NEXTHOP_METER);
+	if (IS_ERR(nhlfe->meter))
+		return PTR_ERR(nhlfe->meter);
 	nhlfe->model = mte_get_uint(req->attrs[MPLS_TE_A_NEXTHOP_MODEL], 0);
 	nhlfe->map = mte_map_get(req, MPLS_TE_A_NEXTHOP_MAP);
 	return PTR_ERR_OR_ZERO(nhlfe->map);
+}
+
+static int parse_role(struct mte_request *req, struct mte_nhlfe *nhlfe)
+{
+	nhlfe->role = mte_get_uint(req->attrs[MPLS_TE_A_NEXTHOP_ROLE], 0);
+	if (!nhlfe->role ||
+	    (nhlfe->next &&
+	     mte_deref(req->tn, nhlfe->next->hop)->ops == &mte_protection_ops))
+		return 0;
+	return mte_refuse(req->extack, EINVAL,
+			  "a role needs a protection as next");
 }
 
 /* Also for one that is half parsed. */
@@ -121,8 +130,7 @@ static void nhlfe_release(struct mte_net *tn, struct mte_hop *hop)
 		mte_neigh_put(tn, nhlfe->neigh);
 	if (!IS_ERR_OR_NULL(nhlfe->map))
 		mte_map_put(nhlfe->map);
-	if (nhlfe->meter)
-		mte_meter_put(nhlfe->meter);
+	mte_meter_put(nhlfe->meter);
 }
 
 static struct mte_hop *nhlfe_parse(struct mte_request *req)
@@ -149,7 +157,9 @@ static struct mte_hop *nhlfe_parse(struct mte_request *req)
 	nhlfe->entropy = entropy;
 	nhlfe->n_out = n;
 	memcpy(nhlfe->out, out, n * sizeof(*out));
-	err = parse_diffserv(req, nhlfe) ?: parse_target(req, nhlfe);
+	err = parse_diffserv(req, nhlfe)       ?:
+		      parse_target(req, nhlfe) ?:
+						 parse_role(req, nhlfe);
 	if (err) {
 		nhlfe_release(req->tn, &nhlfe->hop);
 		kfree(nhlfe);
@@ -163,11 +173,28 @@ static enum mpls_te_state nhlfe_state(struct mte_net *tn,
 {
 	const struct mte_nhlfe *nhlfe = to_nhlfe(hop);
 
+	if (unlikely(nhlfe->role == MPLS_TE_ROLE_EXTRA))
+		return mte_extra_state(tn, nhlfe->next, budget);
 	return nhlfe->next ? mte_child_state(tn, nhlfe->next, budget) :
 			     mte_neigh_state(tn, nhlfe->neigh);
 }
 
+static int nhlfe_room(struct mte_net *tn, const struct mte_hop *hop,
+		      int *budget)
+{
+	const struct mte_nhlfe *nhlfe = to_nhlfe(hop);
+	int labels = (nhlfe->n_out + 2 * nhlfe->entropy) * MPLS_HLEN;
+	const struct mte_port *port;
+
+	if (nhlfe->next)
+		return mte_child_room(tn, nhlfe->next, budget) - labels;
+	port = mte_deref(tn, nhlfe->neigh->port);
+	return (port ? READ_ONCE(port->dev->mtu) : ETH_MAX_MTU) - labels;
+}
+
 const struct mte_hop_ops mte_nhlfe_ops = {
+	.kind = &mte_nexthop_kind,
+	.room = nhlfe_room,
 	.parse = nhlfe_parse,
 	.release = nhlfe_release,
 	.state = nhlfe_state,
@@ -196,6 +223,7 @@ static int put_target(struct sk_buff *skb, const struct mte_nhlfe *nhlfe)
 static int put_diffserv(struct sk_buff *skb, const struct mte_nhlfe *nhlfe)
 {
 	return mte_map_fill(skb, MPLS_TE_A_NEXTHOP_MAP, nhlfe->map) ||
+	       mte_put_given(skb, MPLS_TE_A_NEXTHOP_ROLE, nhlfe->role) ||
 	       mte_put_given(skb, MPLS_TE_A_NEXTHOP_MODEL, nhlfe->model) ||
 	       (nhlfe->meter && nla_put_u32(skb, MPLS_TE_A_NEXTHOP_METER,
 					    mte_meter_id(nhlfe->meter)));
@@ -216,8 +244,8 @@ static int nexthop_fill(struct sk_buff *skb, struct mte_net *tn,
 	       nla_put_u8(skb, MPLS_TE_A_NEXTHOP_STATE,
 			  mte_nexthop_state(tn, nexthop)) ||
 	       nla_put_u32(skb, MPLS_TE_A_NEXTHOP_USERS, nexthop->users) ||
-	       mte_counter_put(skb, MPLS_TE_A_NEXTHOP_PACKETS,
-			       MPLS_TE_A_NEXTHOP_BYTES, nexthop->counter);
+	       mte_volume_put(skb, MPLS_TE_A_NEXTHOP_PACKETS,
+			      mte_nexthop_total(tn, nexthop));
 }
 
 static struct mte_object *nexthop_next(struct mte_net *tn, u32 key, u32 last)
@@ -230,7 +258,39 @@ static struct mte_object *nexthop_write(struct mte_request *req)
 	return mte_nexthop_write(req, &mte_nhlfe_ops);
 }
 
-static const struct mte_kind nexthop_kind = {
+static bool nexthop_describe(struct mte_net *tn, struct mte_object *object,
+			     struct mte_offer *offer)
+{
+	const struct mte_nhlfe *nhlfe =
+		to_nhlfe(mte_deref(tn, to_nexthop(object)->hop));
+	struct mpls_te_offload_nexthop *to = &offer->object.nexthop;
+	const struct mte_port *port;
+	union mte_lladdr lladdr;
+
+	if (nhlfe->map != &mte_standard_map || nhlfe->meter || nhlfe->role)
+		return false;
+	*to = (struct mpls_te_offload_nexthop){ nhlfe->out, nhlfe->n_out,
+						nhlfe->pipe, nhlfe->entropy };
+	if (nhlfe->next) {
+		to->next = nhlfe->next->object.key;
+		return nhlfe->next->object.offloaded;
+	}
+	port = mte_deref(tn, nhlfe->neigh->port);
+	lladdr = mte_neigh_lladdr(nhlfe->neigh);
+	to->port = nhlfe->neigh->gateway.ifindex;
+	to->resolved = lladdr.valid;
+	memcpy(to->lladdr, lladdr.addr, ETH_ALEN);
+	return port && port->object.offloaded;
+}
+
+static const struct mte_offloadable nexthop_offload = {
+	.kind = MPLS_TE_OFFLOAD_NEXTHOP,
+	.attr = MPLS_TE_A_NEXTHOP_OFFLOADED,
+	.describe = nexthop_describe,
+	.returned = mte_nexthop_returned,
+};
+
+const struct mte_kind mte_nexthop_kind = {
 	MTE_KIND(NEXTHOP, ID),
 	.name = "next hop",
 	.picks_key = true,
@@ -239,6 +299,7 @@ static const struct mte_kind nexthop_kind = {
 	.users = mte_nexthop_users,
 	.remove = mte_nexthop_remove,
 	.fill = nexthop_fill,
+	.offload = &nexthop_offload,
 };
 
 MTE_HANDLERS(nexthop)

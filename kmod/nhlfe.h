@@ -12,6 +12,7 @@
  * @map: what EXP means in @out
  * @meter: polices what passes, or NULL
  * @model: the DiffServ model, for what @meter re-marks
+ * @role: what it hands to the protection that is @next
  * @pipe: the TTL model is pipe rather than uniform
  * @entropy: push an entropy label beneath @out
  * @n_out: how many labels to push
@@ -24,6 +25,7 @@ struct mte_nhlfe {
 	struct mte_map *map;
 	struct mte_meter *meter;
 	u8 model;
+	u8 role;
 	bool pipe;
 	bool entropy;
 	u8 n_out;

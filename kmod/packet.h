@@ -23,6 +23,9 @@
  * @swapping: a label was popped to be forwarded, and none has taken its place
  * @pipe: that label's TTL model was pipe
  * @alert: it arrived under a router alert label
+ * @opaque: what @skb holds is neither IP nor labels
+ * @role: for the protection that it meets next
+ * @numberings: how many protections have numbered it
  * @ttl: the TTL for a label pushed now
  * @hash: of its flow, or 0 until someone asks
  * @n_pushed: how many labels are pushed; above MTE_MAX_STACK if too many
@@ -41,8 +44,11 @@ struct mte_packet {
 		bool swapping;
 		bool pipe;
 		bool alert;
+		bool opaque;
+		u8 role;
+		u8 numberings;
 		u8 ttl;
-		u16 n_pushed;
+		u8 n_pushed;
 		u32 hash;
 	);
 	/* clang-format on */
@@ -99,8 +105,18 @@ static inline void mte_packet_aim(struct mte_packet *pkt,
 	skb_dst_drop(skb);
 }
 
+static_assert((MPLS_TE_MAX_DEPTH + 1) * (MPLS_TE_MAX_OUT + 2) < U8_MAX,
+	      "n_pushed cannot overflow");
+
+/* By how many bytes the packet will be longer. */
+static inline int mte_growth(const struct mte_packet *pkt)
+{
+	return pkt->n_pushed * MPLS_HLEN - pkt->popped;
+}
+
 u32 mte_flow_hash(struct mte_packet *pkt);
 bool mte_expose(struct mte_packet *pkt);
+bool mte_flatten(struct mte_packet *pkt);
 void mte_send(struct mte_packet *pkt, struct mte_nexthop *nexthop);
 
 #endif

@@ -10,6 +10,7 @@
 #include <linux/rtnetlink.h>
 
 #include "neigh.h"
+#include "offload.h"
 #include "port.h"
 #include "qdisc.h"
 #include "queues.h"
@@ -91,9 +92,7 @@ struct mte_port *mte_port_named(struct mte_request *req, int attr)
 /* A view is a read-only table with a row for each port, which @fill is given. */
 int mte_port_view_get(struct genl_info *info, int attr, mte_fill_fn *fill)
 {
-	struct mte_request req = { .tn = mte_net(genl_info_net(info)),
-				   .attrs = info->attrs,
-				   .extack = info->extack };
+	struct mte_request req = mte_request_of(info);
 	struct mte_port *port;
 	int err;
 
@@ -124,13 +123,14 @@ int mte_port_view_dump(struct sk_buff *skb, struct netlink_callback *cb, u8 cmd,
 	return skb->len ?: err;
 }
 
-static int check_device(struct mte_request *req, struct net_device *dev)
+/* Whether we can take a device's receive handler. Under RTNL. */
+int mte_check_device(struct mte_request *req, u32 ifindex)
 {
-	u32 owner, ports = 0;
+	struct net_device *dev = __dev_get_by_index(req->tn->net, ifindex);
 
 	if (!dev)
 		return mte_refuse(req->extack, ENODEV,
-				  "device %u does not exist", req->object.key);
+				  "device %u does not exist", ifindex);
 	if (dev->type != ARPHRD_ETHER)
 		return mte_refuse(req->extack, EINVAL,
 				  "%s is not an Ethernet device", dev->name);
@@ -138,14 +138,21 @@ static int check_device(struct mte_request *req, struct net_device *dev)
 	    dev->priv_flags & IFF_NO_RX_HANDLER)
 		return mte_refuse(
 			req->extack, EBUSY,
-			"%s is taken by a bond, bridge, macvlan or the like",
+			"%s is taken by a bond, bridge, port, pseudowire or the like",
 			dev->name);
+	return 0;
+}
+
+static int check_new(struct mte_request *req)
+{
+	u32 owner, ports = 0;
+
 	for (owner = 0; owner < MTE_OWNERS; owner++)
 		ports += req->tn->count[MTE_PORT][owner];
 	if (ports >= MPLS_TE_MAX_PORTS)
 		return mte_refuse(req->extack, ENOSPC,
 				  "there are %u ports already", ports);
-	return 0;
+	return mte_check_device(req, req->object.key);
 }
 
 static void port_configure(struct mte_port *port, struct mte_request *req,
@@ -221,7 +228,7 @@ static struct mte_object *port_write(struct mte_request *req)
 {
 	struct net_device *dev = __dev_get_by_index(req->tn->net,
 						    req->object.key);
-	int err = req->old ? 0 : check_device(req, dev);
+	int err = req->old ? 0 : check_new(req);
 	struct mte_port *port;
 	struct Qdisc *fresh;
 
@@ -279,18 +286,23 @@ static int put_settings(struct sk_buff *skb, const struct mte_port *port)
 	return 0;
 }
 
-static int put_sent(struct sk_buff *skb, const struct mte_port *port)
+static int put_counters(struct sk_buff *skb, const struct mte_port *port)
 {
-	struct mte_volume sum = {}, one;
+	struct mpls_te_offload_counters n =
+		mte_offload_read(port->tn, &mte_port_kind, &port->object);
+	struct mte_volume rx = { n.rx_packets, n.rx_bytes };
+	struct mte_volume tx = { n.packets, n.bytes };
 	unsigned int i;
 
-	for (i = 0; i < MTE_STREAMS; i++) {
-		one = mte_counter_read(port->counters + MTE_PORT_TX + i);
-		sum.packets += one.packets;
-		sum.bytes += one.bytes;
+	for (i = 0; i < MTE_PORT_COUNTERS; i++) {
+		struct mte_volume *sum = i == MTE_PORT_RX ? &rx : &tx;
+		struct mte_volume one = mte_counter_read(port->counters + i);
+
+		sum->packets += one.packets;
+		sum->bytes += one.bytes;
 	}
-	return mte_put_u64(skb, MPLS_TE_A_PORT_TX_PACKETS, sum.packets) ?:
-		       mte_put_u64(skb, MPLS_TE_A_PORT_TX_BYTES, sum.bytes);
+	return mte_volume_put(skb, MPLS_TE_A_PORT_RX_PACKETS, rx) ?:
+		       mte_volume_put(skb, MPLS_TE_A_PORT_TX_PACKETS, tx);
 }
 
 static int port_fill(struct sk_buff *skb, struct mte_net *tn,
@@ -307,16 +319,44 @@ static int port_fill(struct sk_buff *skb, struct mte_net *tn,
 	       (mte_port_up(port) && nla_put_flag(skb, MPLS_TE_A_PORT_UP)) ||
 	       nla_put_u32(skb, MPLS_TE_A_PORT_MTU,
 			   READ_ONCE(port->dev->mtu)) ||
-	       mte_counter_put(skb, MPLS_TE_A_PORT_RX_PACKETS,
-			       MPLS_TE_A_PORT_RX_BYTES,
-			       port->counters + MTE_PORT_RX) ||
-	       put_sent(skb, port) || put_settings(skb, port);
+	       put_counters(skb, port) || put_settings(skb, port);
 }
 
-static const struct mte_kind port_kind = {
-	MTE_KIND(PORT, IFINDEX), .name = "port",      .needs_rtnl = true,
-	.next = port_next,	 .write = port_write, .remove = port_remove,
-	.fill = port_fill,
+static bool port_describe(struct mte_net *tn, struct mte_object *object,
+			  struct mte_offer *offer)
+{
+	const struct mte_port *port = to_port(object);
+
+	offer->object.port = (struct mpls_te_offload_port){
+		port->dev, port->output_only,
+		setting_in_force(port, MPLS_TE_A_PORT_QUEUES)
+	};
+	return true;
+}
+
+static void port_returned(struct mte_net *tn, struct mte_object *object,
+			  const struct mpls_te_offload_counters *last)
+{
+	struct mte_port *port = to_port(object);
+
+	mte_counter_add(port->counters + MTE_PORT_RX, last->rx_packets,
+			last->rx_bytes);
+	mte_counter_add(port->counters + MTE_PORT_TX + MTE_STREAMS,
+			last->packets, last->bytes);
+}
+
+static const struct mte_offloadable port_offload = {
+	.kind = MPLS_TE_OFFLOAD_PORT,
+	.attr = MPLS_TE_A_PORT_OFFLOADED,
+	.describe = port_describe,
+	.returned = port_returned,
+};
+
+const struct mte_kind mte_port_kind = {
+	MTE_KIND(PORT, IFINDEX), .name = "port",
+	.needs_rtnl = true,	 .next = port_next,
+	.write = port_write,	 .remove = port_remove,
+	.fill = port_fill,	 .offload = &port_offload,
 };
 
 MTE_HANDLERS(port)
@@ -336,7 +376,7 @@ static int device_event(struct notifier_block *nb, unsigned long event,
 	mutex_lock(&tn->lock);
 	switch (event) {
 	case NETDEV_UNREGISTER:
-		mte_object_remove(tn, &port_kind, &port->object);
+		mte_object_remove(tn, &mte_port_kind, &port->object);
 		break;
 	case NETDEV_UP:
 	case NETDEV_DOWN:
@@ -347,7 +387,7 @@ static int device_event(struct notifier_block *nb, unsigned long event,
 		mte_account_update(port);
 		fallthrough;
 	case NETDEV_CHANGENAME:
-		mte_object_changed(tn, &port_kind, &port->object);
+		mte_object_changed(tn, &mte_port_kind, &port->object);
 		break;
 	}
 	mutex_unlock(&tn->lock);

@@ -9,8 +9,8 @@
 
 enum {
 	MTE_PORT_RX,
-	MTE_PORT_TX, /* one for each stream */
-	MTE_PORT_COUNTERS = MTE_PORT_TX + MTE_STREAMS
+	MTE_PORT_TX, /* one for each stream, and one for drivers that have left */
+	MTE_PORT_COUNTERS = MTE_PORT_TX + MTE_STREAMS + 1
 };
 
 /* The attributes from the capacity on are plain numbers with a default. */
@@ -77,6 +77,7 @@ static inline struct mte_port *mte_port_find(struct mte_net *tn, u32 ifindex)
 
 u64 mte_port_setting(const struct mte_port *port, int attr);
 u32 mte_port_overhead(const struct mte_port *port);
+int mte_check_device(struct mte_request *req, u32 ifindex);
 struct mte_port *mte_port_named(struct mte_request *req, int attr);
 int mte_port_view_get(struct genl_info *info, int attr, mte_fill_fn *fill);
 int mte_port_view_dump(struct sk_buff *skb, struct netlink_callback *cb, u8 cmd,

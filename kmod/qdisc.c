@@ -5,6 +5,7 @@
  * EF beyond its share.
  */
 
+#include <linux/if_vlan.h>
 #include <linux/random.h>
 #include <linux/rtnetlink.h>
 #include <linux/wait_bit.h>
@@ -223,11 +224,11 @@ static int enqueue(struct sk_buff *skb, struct Qdisc *sch,
 	const struct scheduler *s = qdisc_priv(sch);
 	u32 tag = skb->priority;
 
-	/* The device beneath a VLAN has yet to count it. */
-	if (likely(is_tag(tag)))
-		skb->priority &= ~MTE_TAG_COUNTED;
-	else
+	if (unlikely(!is_tag(tag)))
 		tag = mte_classify(skb);
+	/* It was a VLAN on top of this device that counted it. */
+	if (skb_vlan_tag_present(skb))
+		tag &= ~MTE_TAG_COUNTED;
 	if (unlikely(skb->len > s->longest) && skb_is_gso(skb))
 		return enqueue_segments(skb, sch, tag, to_free);
 	return enqueue_one(skb, sch, tag, to_free);
@@ -340,6 +341,8 @@ static void destroy(struct Qdisc *sch)
 	struct scheduler *s = qdisc_priv(sch);
 
 	qdisc_watchdog_cancel(&s->watchdog);
+	/* Whoever found it under RCU may hold its lock, which is about to go. */
+	synchronize_net();
 	if (atomic_dec_and_test(&living))
 		wake_up_var(&living);
 }

@@ -156,7 +156,7 @@ static int range_fill(struct sk_buff *skb, struct mte_net *tn,
 	       nla_put_u32(skb, MPLS_TE_A_RANGE_USED, range->used);
 }
 
-static const struct mte_kind range_kind = {
+static const struct mte_kind mte_range_kind = {
 	MTE_KIND(RANGE, OWNER), .name = "range",	.next = range_next,
 	.write = range_write,	.remove = range_remove, .fill = range_fill,
 };

@@ -3,10 +3,9 @@
 
 #include <linux/if_vlan.h>
 
+#include "deliver.h"
 #include "direct.h"
 #include "icmp.h"
-#include "label.h"
-#include "packet.h"
 #include "port.h"
 #include "punt.h"
 #include "receive.h"
@@ -122,53 +121,10 @@ switch_labels(struct mte_packet *pkt)
 			forward(pkt, label);
 			return NULL;
 		}
+		if (label->has_ending && !mte_end_label(pkt, label))
+			return NULL;
 	} while (pkt->labelled);
 	return label;
-}
-
-/* Close the gap that the labels left, for those who read the MAC header. */
-static void move_mac_header(struct sk_buff *skb, unsigned int gap)
-{
-	unsigned char *mac = skb_mac_header(skb);
-	unsigned int len = skb->data - gap - mac;
-
-	memmove(mac + gap, mac, len);
-	skb->mac_header += gap;
-	if (len >= ETH_HLEN)
-		memcpy(skb->data - ETH_TLEN, &skb->protocol, ETH_TLEN);
-}
-
-static rx_handler_result_t deliver(struct mte_packet *pkt,
-				   const struct mte_label *label)
-{
-	struct sk_buff *skb = pkt->skb;
-	struct net_device *dev = skb->dev;
-
-	if (label->device)
-		dev = dev_get_by_index_rcu(pkt->tn->net, label->device);
-	if (!dev || !netif_running(dev)) {
-		mte_packet_drop(pkt, dev ? MPLS_TE_DROP_PORT_DOWN :
-					   MPLS_TE_DROP_NO_PORT);
-		return RX_HANDLER_CONSUMED;
-	}
-	if (skb_cow_head(skb, 0)) {
-		mte_packet_drop(pkt, MPLS_TE_DROP_NO_MEMORY);
-		return RX_HANDLER_CONSUMED;
-	}
-	if (!mte_expose(pkt))
-		return RX_HANDLER_CONSUMED;
-
-	__skb_pull(skb, pkt->popped);
-	skb_reset_network_header(skb);
-	move_mac_header(skb, pkt->popped);
-	skb_clear_hash_if_not_l4(skb);
-	if (pkt->marking.model == MPLS_TE_MODEL_PIPE)
-		skb->priority = mte_phb_tags[pkt->marking.queue] |
-				MTE_TAG_TRANSIT;
-	if (dev == skb->dev)
-		return RX_HANDLER_PASS;
-	skb->dev = dev;
-	return RX_HANDLER_ANOTHER;
 }
 
 rx_handler_result_t mte_receive(struct sk_buff **pskb)
@@ -207,7 +163,7 @@ rx_handler_result_t mte_receive(struct sk_buff **pskb)
 	if (likely(!label))
 		return RX_HANDLER_CONSUMED;
 	*pskb = skb;
-	return deliver(&pkt, label);
+	return mte_deliver(&pkt, label);
 }
 
 /* Switch a labelled packet of our own making, as if @skb->dev had received it. */

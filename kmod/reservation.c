@@ -184,14 +184,6 @@ static int admit(struct mte_request *req, struct mte_reservation *r)
 			  a->reservable - before);
 }
 
-static void retire(struct mte_reservation *r)
-{
-	struct mte_port *port = r->port;
-
-	reservation_free(r);
-	mte_account_changed(port);
-}
-
 static struct mte_object *reservation_write(struct mte_request *req)
 {
 	struct mte_reservation *old = req->old ? to_reservation(req->old) :
@@ -215,19 +207,33 @@ static struct mte_object *reservation_write(struct mte_request *req)
 		return ERR_PTR(err);
 	}
 
-	mte_preempt(r->port, r->setup + 1);
 	if (old) {
+		struct mte_port *left = old->port;
+
 		mte_table_replace(table, &r->object);
-		retire(old);
+		reservation_free(old);
+		if (left != r->port)
+			mte_account_changed(left);
 	}
-	mte_account_changed(r->port);
 	return &r->object;
+}
+
+/* Until now the port may have been overbooked. */
+static void reservation_confirm(struct mte_object *object)
+{
+	struct mte_reservation *r = to_reservation(object);
+
+	mte_preempt(r->port, r->setup + 1);
+	mte_account_changed(r->port);
 }
 
 static void reservation_remove(struct mte_net *tn, struct mte_object *object)
 {
+	struct mte_port *port = to_reservation(object)->port;
+
 	mte_table_erase(&tn->reservations, object);
-	retire(to_reservation(object));
+	reservation_free(to_reservation(object));
+	mte_account_changed(port);
 }
 
 static int reservation_fill(struct sk_buff *skb, struct mte_net *tn,
@@ -252,10 +258,14 @@ static int reservation_fill(struct sk_buff *skb, struct mte_net *tn,
 
 MTE_TABLE_NEXT(reservation, reservations)
 
-static const struct mte_kind reservation_kind = {
-	MTE_KIND(RESERVATION, ID),  .name = "reservation",
-	.picks_key = true,	    .next = reservation_next,
-	.write = reservation_write, .remove = reservation_remove,
+static const struct mte_kind mte_reservation_kind = {
+	MTE_KIND(RESERVATION, ID),
+	.name = "reservation",
+	.picks_key = true,
+	.next = reservation_next,
+	.write = reservation_write,
+	.confirm = reservation_confirm,
+	.remove = reservation_remove,
 	.fill = reservation_fill,
 };
 
@@ -263,7 +273,7 @@ MTE_HANDLERS(reservation)
 
 void mte_reservation_preempted(struct mte_reservation *r)
 {
-	mte_object_event(r->port->tn, &reservation_kind, &r->object,
+	mte_object_event(r->port->tn, &mte_reservation_kind, &r->object,
 			 MPLS_TE_CMD_RESERVATION_PREEMPTED_NTF);
 }
 
@@ -273,7 +283,7 @@ void mte_reservations_remove(struct mte_port *port)
 
 	list_for_each_entry_safe(r, next, &port->account.reservations,
 				 port_node) {
-		mte_object_remove(port->tn, &reservation_kind, &r->object);
+		mte_object_remove(port->tn, &mte_reservation_kind, &r->object);
 		cond_resched();
 	}
 }

@@ -4,7 +4,6 @@
 #include <net/ip.h>
 
 #include "fragment.h"
-#include "group.h"
 #include "meter.h"
 #include "neigh.h"
 #include "nhlfe.h"
@@ -95,13 +94,30 @@ struct route {
 	struct mte_nexthop *hops[MPLS_TE_MAX_DEPTH];
 };
 
+static __always_inline void count_route(struct route *route,
+					const struct mte_packet *pkt)
+{
+	struct mte_volume volume = pkt->volume;
+
+	volume.bytes += volume.packets * mte_growth(pkt);
+	while (route->length--)
+		mte_count(route->hops[route->length]->counter, volume);
+}
+
+/* The meter judges the class that the LSP gives, not the one asked for. */
+static noinline bool police(struct mte_packet *pkt,
+			    const struct mte_nhlfe *nhlfe)
+{
+	mte_marking_push(&pkt->marking, nhlfe->map);
+	return mte_meter_police(nhlfe->meter, pkt,
+				nhlfe->model == MPLS_TE_MODEL_UNIFORM);
+}
+
 /* Returns false if the packet has been dropped. */
 static __always_inline bool apply(struct mte_packet *pkt,
 				  const struct mte_nhlfe *nhlfe)
 {
-	if (unlikely(nhlfe->meter) &&
-	    !mte_meter_police(nhlfe->meter, pkt,
-			      nhlfe->model == MPLS_TE_MODEL_UNIFORM))
+	if (unlikely(nhlfe->meter) && !police(pkt, nhlfe))
 		return false;
 	if (!nhlfe->n_out)
 		return true;
@@ -113,7 +129,7 @@ static __always_inline bool apply(struct mte_packet *pkt,
 }
 
 /*
- * Follow next hops to a gateway, or return NULL once the packet is dropped. No
+ * Follow next hops to a gateway, or return NULL once the packet is gone. No
  * chain is too long at any one moment, but a packet that races with several
  * changes may see one that is.
  */
@@ -128,14 +144,19 @@ static struct mte_neigh *resolve(struct mte_packet *pkt,
 		route->hops[route->length++] = nexthop;
 		hop = rcu_dereference(nexthop->hop);
 		if (hop->ops != &mte_nhlfe_ops) {
-			nexthop = mte_group_select(to_group(hop), pkt);
-			continue;
+			nexthop = hop->ops->select(hop, pkt);
+			if (likely(!IS_ERR_OR_NULL(nexthop)))
+				continue;
+			if (nexthop == MTE_SENT)
+				count_route(route, pkt);
+			return NULL;
 		}
 		nhlfe = to_nhlfe(hop);
 		if (!apply(pkt, nhlfe))
 			return NULL;
 		if (likely(!nhlfe->next))
 			return nhlfe->neigh;
+		pkt->role = nhlfe->role;
 		nexthop = nhlfe->next;
 	}
 	mte_packet_drop(pkt, MPLS_TE_DROP_STACK_TOO_DEEP);
@@ -143,14 +164,14 @@ static struct mte_neigh *resolve(struct mte_packet *pkt,
 }
 
 /* Make the packet what it will be on the wire, or drop it. */
-static bool rewrite(struct mte_packet *pkt, struct mte_port *port, int growth)
+static __always_inline bool rewrite(struct mte_packet *pkt,
+				    unsigned int headroom)
 {
 	u32 bottom = pkt->labelled ? 0 : MPLS_LS_S_MASK;
 	struct sk_buff *skb = pkt->skb;
 	unsigned int i;
 
-	if (unlikely(skb_cow_head(skb,
-				  max(growth, 0) + mte_port_headroom(port)))) {
+	if (unlikely(skb_cow_head(skb, max(mte_growth(pkt), 0) + headroom))) {
 		mte_packet_drop(pkt, MPLS_TE_DROP_NO_MEMORY);
 		return false;
 	}
@@ -162,7 +183,27 @@ static bool rewrite(struct mte_packet *pkt, struct mte_port *port, int growth)
 		lse_store(__skb_push(skb, MPLS_HLEN), pkt->pushed[i] | bottom);
 	if (i)
 		skb->protocol = htons(ETH_P_MPLS_UC);
-	mte_packet_aim(pkt, port->dev);
+	return true;
+}
+
+/* Whether the labels that were gathered can be sent; if not, it is dropped. */
+static __always_inline bool stack_is_sound(struct mte_packet *pkt)
+{
+	if (unlikely(pkt->n_pushed > MTE_MAX_STACK))
+		mte_packet_drop(pkt, MPLS_TE_DROP_STACK_TOO_DEEP);
+	else if (unlikely(!pkt->n_pushed && pkt->opaque))
+		mte_packet_drop(pkt, MPLS_TE_DROP_BAD_PAYLOAD);
+	else
+		return true;
+	return false;
+}
+
+/* Write out what has been popped and pushed so far, or drop the packet. */
+bool mte_flatten(struct mte_packet *pkt)
+{
+	if (!stack_is_sound(pkt) || !rewrite(pkt, 0))
+		return false;
+	mte_packet_aim(pkt, pkt->skb->dev);
 	return true;
 }
 
@@ -180,9 +221,9 @@ static struct mte_port *way_out(struct mte_packet *pkt,
 {
 	struct mte_port *port = rcu_dereference(neigh->port);
 
-	if (unlikely(pkt->n_pushed > MTE_MAX_STACK))
-		mte_packet_drop(pkt, MPLS_TE_DROP_STACK_TOO_DEEP);
-	else if (unlikely(!port))
+	if (!stack_is_sound(pkt))
+		return NULL;
+	if (unlikely(!port))
 		mte_packet_drop(pkt, MPLS_TE_DROP_NO_PORT);
 	else if (unlikely(!mte_port_up(port)))
 		mte_packet_drop(pkt, MPLS_TE_DROP_PORT_DOWN);
@@ -191,17 +232,34 @@ static struct mte_port *way_out(struct mte_packet *pkt,
 	return NULL;
 }
 
-static bool fits(const struct sk_buff *skb, int mtu)
+struct wire {
+	struct mte_output output;
+	struct mte_neigh *neigh;
+	struct mte_port *port;
+};
+
+static void send_fragment(const struct mte_output *output, struct sk_buff *skb)
 {
-	if (!skb_is_gso(skb))
-		return (int)skb->len <= mtu;
-	return mtu > 0 && skb_gso_validate_network_len(skb, mtu);
+	const struct wire *wire = container_of(output, struct wire, output);
+
+	if (skb_cow_head(skb, LL_RESERVED_SPACE(wire->port->dev)))
+		mte_drop(output->tn, skb, MPLS_TE_DROP_NO_MEMORY);
+	else
+		mte_neigh_xmit(wire->neigh, wire->port, skb);
+}
+
+static noinline void send_fragments(struct mte_neigh *neigh,
+				    struct mte_port *port, struct sk_buff *skb,
+				    int mtu)
+{
+	struct wire wire = { { port->tn, send_fragment }, neigh, port };
+
+	mte_fragment(&wire.output, skb, mtu);
 }
 
 /* Consumes the packet. Under RCU, with bottom halves off. */
 void mte_send(struct mte_packet *pkt, struct mte_nexthop *nexthop)
 {
-	struct mte_volume volume = pkt->volume;
 	struct mte_neigh *neigh;
 	struct mte_port *port;
 	struct route route __uninitialized;
@@ -217,20 +275,19 @@ void mte_send(struct mte_packet *pkt, struct mte_nexthop *nexthop)
 	if (unlikely(!port))
 		return;
 
-	growth = pkt->n_pushed * MPLS_HLEN - pkt->popped;
+	growth = mte_growth(pkt);
 	mtu = READ_ONCE(port->dev->mtu);
-	whole = fits(pkt->skb, mtu - growth);
+	whole = mte_fits(pkt->skb, mtu - growth);
 	if (unlikely(!whole) && !mte_may_fragment(pkt, mtu - growth))
 		return;
-	if (!rewrite(pkt, port, growth))
+	if (!rewrite(pkt, mte_port_headroom(port)))
 		return;
+	mte_packet_aim(pkt, port->dev);
 
 	trace_mpls_te_send(pkt->skb, nexthop->object.key, pkt->n_pushed);
-	volume.bytes += volume.packets * growth;
-	while (route.length--)
-		mte_count(route.hops[route.length]->counter, volume);
+	count_route(&route, pkt);
 	if (likely(whole))
 		mte_neigh_xmit(neigh, port, pkt->skb);
 	else
-		mte_fragment(neigh, port, pkt->skb, mtu);
+		send_fragments(neigh, port, pkt->skb, mtu);
 }

@@ -79,13 +79,21 @@ struct mte_volume mte_counter_read(const struct mte_counter __percpu *counter)
 	return sum;
 }
 
-int mte_counter_put(struct sk_buff *skb, int packets_attr, int bytes_attr,
-		    const struct mte_counter __percpu *counter)
+/* From process context. */
+void mte_counter_add(struct mte_counter __percpu *counter, u64 packets,
+		     u64 bytes)
 {
-	struct mte_volume sum = mte_counter_read(counter);
+	local_bh_disable();
+	mte_count(counter, (struct mte_volume){ packets, bytes });
+	local_bh_enable();
+}
 
-	return mte_put_u64(skb, packets_attr, sum.packets) ?:
-		       mte_put_u64(skb, bytes_attr, sum.bytes);
+/* In every set, the attribute of the bytes follows that of the packets. */
+int mte_volume_put(struct sk_buff *skb, int packets_attr,
+		   struct mte_volume volume)
+{
+	return mte_put_u64(skb, packets_attr, volume.packets) ?:
+		       mte_put_u64(skb, packets_attr + 1, volume.bytes);
 }
 
 /* Count and free @skb, which is NULL if someone else has freed it. */
@@ -160,7 +168,8 @@ static int fill_summary(struct sk_buff *skb, const void *arg)
 	return nla_put_u32(skb, MPLS_TE_A_SUMMARY_PORTS,
 			   objects(q, MTE_PORT)) ||
 	       nla_put_u32(skb, MPLS_TE_A_SUMMARY_NEXTHOPS,
-			   objects(q, MTE_NEXTHOP) + objects(q, MTE_GROUP)) ||
+			   objects(q, MTE_NEXTHOP) + objects(q, MTE_GROUP) +
+				   objects(q, MTE_PROTECTION)) ||
 	       nla_put_u32(skb, MPLS_TE_A_SUMMARY_LABELS,
 			   objects(q, MTE_LABEL)) ||
 	       mte_put_u64(skb, MPLS_TE_A_SUMMARY_FRAGMENTED,

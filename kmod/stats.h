@@ -54,8 +54,10 @@ static inline void mte_count(struct mte_counter __percpu *counter,
 struct mte_counter __percpu *mte_counters_alloc(unsigned int n);
 void mte_counter_reset(struct mte_counter __percpu *counter);
 struct mte_volume mte_counter_read(const struct mte_counter __percpu *counter);
-int mte_counter_put(struct sk_buff *skb, int packets_attr, int bytes_attr,
-		    const struct mte_counter __percpu *counter);
+void mte_counter_add(struct mte_counter __percpu *counter, u64 packets,
+		     u64 bytes);
+int mte_volume_put(struct sk_buff *skb, int packets_attr,
+		   struct mte_volume volume);
 
 void mte_drop(struct mte_net *tn, struct sk_buff *skb,
 	      enum mpls_te_drop reason);

@@ -29,10 +29,14 @@ struct mte_object *mte_table_next(struct mte_table *table, u32 id, u32 last)
 	return xa_find(&table->objects, &index, last, XA_PRESENT);
 }
 
-/* The object that a request for another kind points at. */
+/* The object that a request names in @attr, or NULL if it names none. */
 struct mte_object *mte_table_get(struct mte_table *table,
-				 struct mte_request *req, u32 id)
+				 struct mte_request *req, int attr)
 {
+	u32 id = mte_get_uint(req->attrs[attr], 0);
+
+	if (!id)
+		return NULL;
 	return mte_table_find(table, id) ?:
 					   ERR_PTR(mte_refuse(req->extack, ENOENT,
 							      "%s %u does not exist", table->name,
@@ -76,13 +80,13 @@ void mte_table_erase(struct mte_table *table, struct mte_object *object)
 }
 
 void mte_table_destroy(struct mte_table *table, struct mte_net *tn,
-		       const struct mte_kind *kind)
+		       void (*remove)(struct mte_net *, struct mte_object *))
 {
 	struct mte_object *object;
 	unsigned long id;
 
 	xa_for_each(&table->objects, id, object) {
-		kind->remove(tn, object);
+		remove(tn, object);
 		cond_resched();
 	}
 	xa_destroy(&table->objects);

@@ -20,13 +20,13 @@ static inline struct mte_object *mte_table_find(struct mte_table *table, u32 id)
 void mte_table_init(struct mte_table *table, const char *name, u32 limit);
 struct mte_object *mte_table_next(struct mte_table *table, u32 id, u32 last);
 struct mte_object *mte_table_get(struct mte_table *table,
-				 struct mte_request *req, u32 id);
+				 struct mte_request *req, int attr);
 int mte_table_insert(struct mte_table *table, struct mte_request *req,
 		     struct mte_object *object);
 void mte_table_replace(struct mte_table *table, struct mte_object *object);
 void mte_table_erase(struct mte_table *table, struct mte_object *object);
 void mte_table_destroy(struct mte_table *table, struct mte_net *tn,
-		       const struct mte_kind *kind);
+		       void (*remove)(struct mte_net *, struct mte_object *));
 
 /* Define name##_next() for a struct mte_kind, from a table of the namespace. */
 #define MTE_TABLE_NEXT(name, table)                                        \

@@ -42,6 +42,11 @@ static inline void netdev_set_lltx(struct net_device *dev)
 	dev->features |= NETIF_F_LLTX;
 }
 
+static inline void netdev_set_netns_local(struct net_device *dev)
+{
+	dev->features |= NETIF_F_NETNS_LOCAL;
+}
+
 #define TC_EGRESS miniq_egress
 #define HAS_TC_EGRESS IS_ENABLED(CONFIG_NET_CLS_ACT)
 
@@ -55,10 +60,26 @@ static inline void netdev_set_lltx(struct net_device *dev)
 	dev->lltx = true;
 }
 
+static inline void netdev_set_netns_local(struct net_device *dev)
+{
+#ifdef HAVE_NETNS_IMMUTABLE
+	dev->netns_immutable = true;
+#else
+	dev->netns_local = true;
+#endif
+}
+
 #define TC_EGRESS tcx_egress
 #define HAS_TC_EGRESS IS_ENABLED(CONFIG_NET_XGRESS)
 
 #endif
+
+/* From Linux 6.13; a macro, since some stable releases have it too. */
+#define hrtimer_setup(timer, callback, clock, mode) \
+	do {                                        \
+		hrtimer_init(timer, clock, mode);   \
+		(timer)->function = (callback);     \
+	} while (0)
 
 static inline bool netdev_has_egress_hooks(const struct net_device *dev)
 {

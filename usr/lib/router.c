@@ -4,9 +4,13 @@
 #include "lib/units.h"
 
 const char *const router_sections[] = {
-	"static-lsps", "label-ranges", "sysctls", "meters", "tunnels", /* lsrd */
-	"isis",	       "ldp",	       "rsvp",	  "gtop",   "broker",  NULL,
+	"static-lsps", "label-ranges", "sysctls", "meters",
+	"trunks",      "pseudowires",  "tunnels", /* lsrd */
+	"isis",	       "ldp",	       "rsvp",	  "gtop",
+	"broker",      NULL,
 };
+
+const char *const scheme_names[] = { "local", "1:1", "1+1", "turn-back", NULL };
 
 static const char *const dataplane_names[] = { "kernel", "none", NULL };
 

@@ -53,6 +53,9 @@ struct router_conf {
 	} has;
 };
 
+/* Each enum mpls_te_scheme as people write it, which the spec cannot. */
+extern const char *const scheme_names[];
+
 extern const struct schema router_schema;
 /* Every daemon's top-level keys, which the other daemons leave alone. */
 extern const char *const router_sections[];

@@ -52,12 +52,31 @@ static int transact(struct kernel *k, struct plan *plan, enum on_refusal policy,
 	struct plan rest = { plan->conf, plan->links };
 	int ret = carry_out(k, plan, policy, err);
 
-	if (!ret && plan->incomplete)
+	if (!ret && plan->incomplete && !k->unfit.n)
 		ret = carry_out(k, &rest, policy, err);
 	/* Without dependencies, no plan was made and nothing was touched. */
 	if (ret && plan->dependencies)
 		roll_back(k, &plan->present);
 	plan_free(&rest);
+	return ret;
+}
+
+/* A device that cannot be a port counts as missing, and is tried again later. */
+static int transact_with_fit(struct kernel *k, struct plan *plan,
+			     struct links *links, enum on_refusal policy,
+			     struct error *err)
+{
+	int ret;
+
+	while (!(ret = transact(k, plan, policy, err)) && k->unfit.n) {
+		vec_each(link, links)
+			vec_each(ifindex, &k->unfit)
+				if (link->ifindex == *ifindex)
+					link->ifindex = 0;
+		k->unfit.n = 0;
+		plan_free(plan);
+		*plan = (struct plan){ plan->conf, links };
+	}
 	return ret;
 }
 
@@ -73,7 +92,8 @@ int apply(struct applied *last, const struct lsrd_conf *conf,
 	vec_each(range, &conf->ranges)
 		range_owners |= 1 << range->range.owner;
 	k.range_owners = range_owners | last->range_owners;
-	ret = kernel_open(&k, &links, err) ?: transact(&k, &plan, policy, err);
+	ret = kernel_open(&k, &links, err) ?:
+		      transact_with_fit(&k, &plan, &links, policy, err);
 	if (!ret) {
 		vec_each(warning, &plan.warnings) {
 			conf_locate(warning, last->path);
@@ -86,6 +106,7 @@ int apply(struct applied *last, const struct lsrd_conf *conf,
 	}
 	plan_free(&plan);
 	free(links.v);
+	free(k.unfit.v);
 	nl_close(k.rtnl);
 	te_close(k.te);
 	return ret;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "lsrd/conf.h"
 
+#include <stdlib.h>
+
 #include "lib/conf.h"
 #include "lib/text.h"
 
@@ -15,6 +17,12 @@ static const struct field lsrd_fields[] = {
 	{ FIELD_LIST("meters", struct lsrd_conf, meters, record, SHAPE_MAP,
 		     MPLS_TE_MAX_METERS),
 	  .schema = &meter_schema },
+	{ FIELD_LIST("trunks", struct lsrd_conf, trunks, record, SHAPE_MAP,
+		     MAX_TRUNKS),
+	  .schema = &trunk_schema },
+	{ FIELD_LIST("pseudowires", struct lsrd_conf, pseudowires, record,
+		     SHAPE_MAP, MPLS_TE_MAX_PSEUDOWIRES),
+	  .schema = &pseudowire_schema },
 };
 
 int name_check(const void *v, size_t n, size_t size, const char *title,
@@ -32,12 +40,59 @@ int name_check(const void *v, size_t n, size_t size, const char *title,
 	return error_wrap(err, "%s", key);
 }
 
+struct claim {
+	uint32_t label;
+	unsigned int line;
+};
+
+static int by_label_then_line(const void *left, const void *right)
+{
+	const struct claim *a = left, *b = right;
+
+	return compare(a->label, b->label) ?: compare(a->line, b->line);
+}
+
+/* No two sections may take the same incoming label; 0 stands for none. */
+static int labels_check(const struct lsrd_conf *conf, struct error *err)
+{
+	VEC(struct claim) all = {};
+	int ret = 0;
+
+	vec_each(t, &conf->trunks) {
+		*vec_push(&all) = (struct claim){ t->legs[0].in, t->line };
+		*vec_push(&all) = (struct claim){ t->legs[1].in, t->line };
+		*vec_push(&all) = (struct claim){ t->returned, t->line };
+	}
+	vec_each(pw, &conf->pseudowires)
+		*vec_push(&all) = (struct claim){ pw->in, pw->line };
+	if (!all.n)
+		return 0;
+	vec_each(lsp, &conf->lsps)
+		*vec_push(&all) = (struct claim){ lsp->in, lsp->line };
+	vec_sort(&all, by_label_then_line);
+	for (size_t i = 1; i < all.n && !ret; i++)
+		if (all.v[i].label && all.v[i].label == all.v[i - 1].label)
+			ret = conf_error_at(
+				err, all.v[i].line,
+				"in: label %u is taken already, on line %u",
+				all.v[i].label, all.v[i - 1].line);
+	free(all.v);
+	return ret;
+}
+
 static int check(void *record, struct error *err)
 {
 	struct lsrd_conf *conf = record;
 
 	vec_sort(&conf->meters, compare_names);
-	return lsps_check(conf, err) ?: ranges_check(conf, err);
+	vec_sort(&conf->trunks, compare_names);
+	vec_each(pw, &conf->pseudowires)
+		if (check_named(&conf->trunks, "trunk", pw->trunk,
+				"pseudowires.trunk", pw->line, err))
+			return -err->code;
+	return lsps_check(conf, err)	       ?:
+		       labels_check(conf, err) ?:
+						 ranges_check(conf, err);
 }
 
 const struct schema lsrd_schema = {

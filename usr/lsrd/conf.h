@@ -7,6 +7,7 @@
 #include "lib/router.h"
 
 #define MAX_STATIC_LSPS 1048576
+#define MAX_TRUNKS (MPLS_TE_MAX_MEPS / 2)
 #define NAME_SIZE (MPLS_TE_MAX_NAME + 1)
 
 struct path_conf {
@@ -23,10 +24,15 @@ struct lsp_conf {
 	bool has_in;
 	struct ingress route;
 	char vrf[IFNAMSIZ];
-	/* Where it goes: by one path, by several, or to this router. */
+	/* Where it goes: by one path, by several, by a trunk, or to this router. */
 	struct path_conf path;
 	VEC(struct path_conf) paths;
+	char trunk[NAME_SIZE];
+	bool extra;
 	char device[IFNAMSIZ];
+	/* Local repair of the one path. */
+	struct path_conf backup, bypass;
+	char watch[NAME_SIZE];
 	uint8_t ttl;
 	bool entropy;
 	/* Its classes. */
@@ -34,6 +40,33 @@ struct lsp_conf {
 	bool has_class;
 	struct te_phbs_list phbs;
 	char meter[NAME_SIZE];
+};
+
+/* One of a trunk's bidirectional LSPs; either direction may be absent. */
+struct leg_conf {
+	struct path_conf path;
+	uint32_t in;
+	struct te_mep oam; /* if it has a mep_id */
+};
+
+struct trunk_conf {
+	char name[NAME_SIZE - 2]; /* its MEPs are NAME/w and NAME/b */
+	unsigned int line;
+	struct leg_conf legs[2]; /* by enum mpls_te_path */
+	struct te_protection protection;
+	bool revertive;
+	struct te_merger merger;
+	uint32_t returned;
+};
+
+struct pseudowire_conf {
+	char name[IFNAMSIZ];
+	unsigned int line;
+	uint32_t in;
+	struct te_pseudowire settings;
+	char trunk[NAME_SIZE];
+	struct path_conf transport;
+	char attachment[IFNAMSIZ];
 };
 
 struct meter_conf {
@@ -51,11 +84,21 @@ struct lsrd_conf {
 	struct router_conf router;
 	VEC(struct lsp_conf) lsps;
 	VEC(struct range_conf) ranges;
-	VEC(struct meter_conf) meters; /* sorted by name */
+	/* These are sorted by name. */
+	VEC(struct meter_conf) meters;
+	VEC(struct trunk_conf) trunks;
+	VEC(struct pseudowire_conf) pseudowires;
 	bool sysctls;
 };
 
-extern const struct schema lsrd_schema, lsp_schema, range_schema, meter_schema;
+extern const struct schema lsrd_schema, lsp_schema, range_schema, meter_schema,
+	path_schema, trunk_schema, pseudowire_schema;
+
+#define INVALID(...) error_set(err, EINVAL, __VA_ARGS__)
+/* In a field that holds a label of our own. */
+#define OWN_LABEL .min = MPLS_TE_LABEL_MIN, .max = MPLS_TE_LABEL_MAX
+
+int path_check(void *path, struct error *err);
 
 /* Fails unless the name is empty or in a section, which is sorted by name. */
 #define check_named(section, title, name, key, line, err)                    \

@@ -5,9 +5,7 @@
 #include "lib/conf.h"
 #include "lsrd/conf.h"
 
-#define INVALID(...) error_set(err, EINVAL, __VA_ARGS__)
-
-static int check_path(void *record, struct error *err)
+int path_check(void *record, struct error *err)
 {
 	const struct path_conf *path = record;
 
@@ -29,9 +27,9 @@ static const struct field path_fields[] = {
 	  .preset = "1" },
 };
 
-static const struct schema path_schema = {
+const struct schema path_schema = {
 	SCHEMA("path", struct path_conf, path_fields),
-	.check = check_path,
+	.check = path_check,
 };
 
 static int check_label(const struct lsp_conf *lsp, bool local,
@@ -84,14 +82,34 @@ static int check_classes(struct lsp_conf *lsp, bool local, struct error *err)
 	return 0;
 }
 
+static int check_protection(const struct lsp_conf *lsp, struct error *err)
+{
+	int repairs = !!*lsp->backup.port + !!*lsp->bypass.port;
+
+	if (*lsp->trunk && (*lsp->path.port || lsp->paths.n))
+		return INVALID(
+			"with 'trunk', give no 'via', 'port' or 'paths'");
+	if (lsp->extra && !*lsp->trunk)
+		return INVALID("'extra' needs 'trunk'");
+	if (repairs > 1)
+		return INVALID("give either 'backup' or 'bypass'");
+	if (repairs && !*lsp->path.port)
+		return INVALID(
+			"'backup' and 'bypass' go with 'via' and 'port'");
+	if (*lsp->watch && !repairs)
+		return INVALID("'watch' needs 'backup' or 'bypass'");
+	return 0;
+}
+
 static int check_lsp(void *record, struct error *err)
 {
 	struct lsp_conf *lsp = record;
-	bool local = !*lsp->path.port && !lsp->paths.n;
+	bool local = !*lsp->path.port && !lsp->paths.n && !*lsp->trunk;
 
 	if (lsp->has_in == !!lsp->route.prefix.addr.family)
 		return INVALID("give either 'in' or 'prefix'");
-	if (check_path(&lsp->path, err) || check_classes(lsp, local, err))
+	if (path_check(&lsp->path, err) || check_classes(lsp, local, err) ||
+	    check_protection(lsp, err))
 		return -err->code;
 	if (*lsp->path.port && lsp->paths.n)
 		return INVALID("give either 'via' and 'port', or 'paths'");
@@ -138,6 +156,13 @@ static const struct field lsp_fields[] = {
 	{ FIELD("model", struct lsp_conf, model, enum),
 	  .names = te_model_names },
 	{ FIELD("meter", struct lsp_conf, meter, string) },
+	{ FIELD("trunk", struct lsp_conf, trunk, string) },
+	{ FIELD("extra", struct lsp_conf, extra, bool) },
+	{ FIELD("backup", struct lsp_conf, backup, record),
+	  .schema = &path_schema },
+	{ FIELD("bypass", struct lsp_conf, bypass, record),
+	  .schema = &path_schema },
+	{ FIELD("watch", struct lsp_conf, watch, string) },
 };
 
 /* The fields from "in" to "metric" say what enters. */
@@ -157,11 +182,37 @@ static int by_entry_then_line(const void *left, const void *right)
 		       compare(a->line, b->line);
 }
 
+static int check_names(const struct lsrd_conf *conf, const struct lsp_conf *lsp,
+		       struct error *err)
+{
+	const struct trunk_conf *trunk = vec_find(&conf->trunks, lsp->trunk,
+						  compare_names);
+	const struct trunk_conf *watched = vec_find(&conf->trunks, lsp->watch,
+						    compare_names);
+	const char *why = NULL;
+
+	if (check_named(&conf->meters, "meter", lsp->meter, "static-lsps.meter",
+			lsp->line, err) ||
+	    check_named(&conf->trunks, "trunk", lsp->trunk, "static-lsps.trunk",
+			lsp->line, err) ||
+	    check_named(&conf->trunks, "trunk", lsp->watch, "static-lsps.watch",
+			lsp->line, err))
+		return -err->code;
+	if (trunk && !*trunk->legs[MPLS_TE_PATH_WORKING].path.port)
+		why = "trunk: it only receives";
+	else if (trunk && lsp->extra &&
+		 (!*trunk->legs[MPLS_TE_PATH_BACKUP].path.port ||
+		  trunk->protection.scheme == MPLS_TE_SCHEME_ONE_PLUS_ONE))
+		why = "extra: the trunk has no idle backup";
+	else if (watched && !watched->legs[MPLS_TE_PATH_WORKING].oam.mep_id)
+		why = "watch: the trunk's working path has no 'oam'";
+	return why ? conf_error_at(err, lsp->line, "static-lsps.%s", why) : 0;
+}
+
 int lsps_check(const struct lsrd_conf *conf, struct error *err)
 {
 	vec_each(lsp, &conf->lsps)
-		if (check_named(&conf->meters, "meter", lsp->meter,
-				"static-lsps.meter", lsp->line, err))
+		if (check_names(conf, lsp, err))
 			return -err->code;
 	vec_sort(&conf->lsps, by_entry_then_line);
 	for (size_t i = 1; i < conf->lsps.n; i++) {

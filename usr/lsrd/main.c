@@ -18,7 +18,7 @@
 struct lsrd {
 	struct applied applied;
 	struct topology topology;
-	struct monitor *links, *families;
+	struct monitor *links, *addresses, *families;
 	struct event *review;
 	/* The kernel may have lost objects though the devices look the same. */
 	bool suspect;
@@ -80,6 +80,21 @@ static void on_link(const struct nlmsghdr *msg, void *arg)
 	review_soon(d, lost);
 }
 
+/* IPv4 drops a route with its source address, and does not bring it back. */
+static void on_address(const struct nlmsghdr *msg, void *arg)
+{
+	struct daemon *d = arg;
+	const struct lsrd_conf *conf = d->conf;
+
+	if (!conf || (msg && msg->nlmsg_type != RTM_NEWADDR))
+		return;
+	vec_each(lsp, &conf->lsps)
+		if (lsp->route.source.family == AF_INET) {
+			review_soon(d, true);
+			return;
+		}
+}
+
 /* The module was loaded again, empty. */
 static void on_family(const struct nlmsghdr *msg, void *d)
 {
@@ -109,6 +124,10 @@ static int lsrd_start(struct daemon *d, struct error *err)
 	lsrd->links = monitor_open(d->base, NETLINK_ROUTE, RTNLGRP_LINK,
 				   on_link, d, err);
 	if (lsrd->links)
+		lsrd->addresses = monitor_open(d->base, NETLINK_ROUTE,
+					       RTNLGRP_IPV4_IFADDR, on_address,
+					       d, err);
+	if (lsrd->addresses)
 		lsrd->families = monitor_open(d->base, NETLINK_GENERIC,
 					      GENL_ID_CTRL, on_family, d, err);
 	return lsrd->families ? 0 : -err->code;
@@ -138,6 +157,7 @@ static void lsrd_stop(struct daemon *d)
 	struct lsrd *lsrd = d->state;
 
 	monitor_close(lsrd->links);
+	monitor_close(lsrd->addresses);
 	monitor_close(lsrd->families);
 	event_free(lsrd->review);
 	topology_close(&lsrd->topology);

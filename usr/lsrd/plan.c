@@ -10,7 +10,8 @@
 #include "lib/text.h"
 
 static void (*const parts[])(struct plan *plan) = {
-	plan_shared, plan_ports, plan_meters, plan_lsps, plan_ranges,
+	plan_shared,	  plan_ports, plan_meters, plan_trunks,
+	plan_pseudowires, plan_lsps,  plan_ranges,
 };
 
 void plan_make(struct plan *plan)
@@ -28,6 +29,7 @@ void plan_free(struct plan *plan)
 	state_free(&plan->present);
 	state_free(&plan->others);
 	state_free(&plan->wanted);
+	free(plan->trunks.v);
 	free(plan->warnings.v);
 }
 

@@ -19,6 +19,13 @@ struct dependency {
 	bool is_port;
 };
 
+/* What a trunk came to; any ID may be 0. */
+struct trunk {
+	uint32_t nexthop; /* to send by */
+	uint32_t mep; /* of the working path */
+	bool is_protected;
+};
+
 struct plan {
 	const struct lsrd_conf *conf;
 	const struct links *links;
@@ -28,6 +35,7 @@ struct plan {
 	void *dependencies; /* a tree */
 	void *known[STORE_COUNT]; /* trees, by name or settings */
 	uint32_t last_id;
+	VEC(struct trunk) trunks; /* in the order of the configuration's */
 	/* Part of the file can be applied only once this plan has been. */
 	bool incomplete;
 	VEC(struct error) warnings;
@@ -54,11 +62,19 @@ uint32_t plan_object(struct plan *plan, enum store_id store, void *object,
 /* The ID of the object that has been planned under this name, or 0. */
 uint32_t plan_named(struct plan *plan, enum store_id store, const char *name);
 
+/* The ID of this next hop, led to the path's gateway; 0 without its device. */
+uint32_t plan_gateway(struct plan *plan, struct te_nexthop nh,
+		      const struct path_conf *path, unsigned int line);
+void plan_label(struct plan *plan, struct te_label label, unsigned int line);
+struct trunk planned_trunk(const struct plan *plan, const char *name);
+
 /* The parts, in the order in which they run: */
 
 void plan_shared(struct plan *plan);
 void plan_ports(struct plan *plan);
 void plan_meters(struct plan *plan);
+void plan_trunks(struct plan *plan);
+void plan_pseudowires(struct plan *plan);
 void plan_lsps(struct plan *plan);
 void plan_ranges(struct plan *plan);
 

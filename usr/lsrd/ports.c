@@ -50,10 +50,11 @@ uint32_t plan_output_port(struct plan *plan, const char *name,
 			  unsigned int line)
 {
 	struct dependency *device = plan_device(plan, name, line);
+	const struct te_port output_only = {
+		.output_only = true, .queues = MPLS_TE_QUEUES_DIFFSERV
+	};
 
-	if (!device->is_port &&
-	    !want_port(plan, device, (struct te_port){ .output_only = true },
-		       line))
+	if (!device->is_port && !want_port(plan, device, output_only, line))
 		plan_warn(
 			plan, line,
 			"port %s is not listed under 'ports': it will send labelled packets, but not accept any",

@@ -2,7 +2,7 @@
 /*
  * The IDs of objects, which the file does not give and a restart must find
  * again. An object that has a name is known by it, and is changed in place.
- * Next hops and groups are known by their settings, and are never changed: all
+ * The others are known by their settings, and are never changed: all
  * LSPs that want the same one share it, and one that wants another gets a new
  * one before it leaves the old.
  */
@@ -12,8 +12,10 @@
 #include "lsrd/plan.h"
 
 /* The objects of these begin with their ID. One count serves them all. */
-static const enum store_id with_ids[] = { STORE_METERS, STORE_NEXTHOPS,
-					  STORE_GROUPS };
+static const enum store_id with_ids[] = {
+	STORE_METERS,	   STORE_NEXTHOPS, STORE_GROUPS,  STORE_MEPS,
+	STORE_PROTECTIONS, STORE_CHAINS,   STORE_MERGERS, STORE_PSEUDOWIRES,
+};
 
 struct known {
 	const struct schema *schema;
@@ -27,16 +29,20 @@ static struct known known_as(enum store_id store, const void *object)
 	const struct te_kind *kind = store_kind(store);
 	uint64_t settings = te_commands[kind->set].request & ~FIELD_BIT(0);
 	int name = schema_find(kind->schema, "name");
+	bool named = name >= 0 &&
+		     field_count(schema_field(kind->schema, name), object);
 
-	return (struct known){ kind->schema,
-			       name < 0 ? settings : FIELD_BIT(name), object };
+	return (struct known){ kind->schema, named ? FIELD_BIT(name) : settings,
+			       object };
 }
 
 static int by_identity(const void *left, const void *right)
 {
 	const struct known *a = left, *b = right;
 
-	return record_compare(a->schema, a->identity, a->object, b->object);
+	return compare(a->identity, b->identity) ?:
+		       record_compare(a->schema, a->identity, a->object,
+				      b->object);
 }
 
 static void remember(void **tree, struct known known)
@@ -111,8 +117,8 @@ uint32_t plan_named(struct plan *plan, enum store_id store, const char *name)
 	struct known key, **found;
 
 	memset(&object, 0, store_kind(store)->schema->size);
+	set_field(store_kind(store)->schema, &object, "name", name);
 	key = known_as(store, &object);
-	set_field(key.schema, &object, "name", name);
 	found = tfind(&key, &plan->known[store], by_identity);
 	return found && (*found)->wanted ? *(*found)->object : 0;
 }

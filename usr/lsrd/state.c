@@ -19,6 +19,11 @@ static const struct store stores[STORE_COUNT] = {
 	[STORE_METERS] = { &te_meter_kind },
 	[STORE_NEXTHOPS] = { &te_nexthop_kind },
 	[STORE_GROUPS] = { &te_group_kind },
+	[STORE_MEPS] = { &te_mep_kind },
+	[STORE_PROTECTIONS] = { &te_protection_kind },
+	[STORE_CHAINS] = { &te_nexthop_kind },
+	[STORE_MERGERS] = { &te_merger_kind },
+	[STORE_PSEUDOWIRES] = { &te_pseudowire_kind },
 	[STORE_LABELS] = { &te_label_kind, .only_ours = true },
 	[STORE_ROUTES] = { NULL, .only_ours = true },
 	[STORE_RANGES] = { &te_range_kind, .break_first = true },
@@ -138,6 +143,10 @@ static int read_store(struct kernel *k, enum store_id id, struct state *ours,
 		const void *object = (const char *)found.v + i * schema->size;
 		uint64_t owner = uint_load(field_value(f, object, 0), f->size);
 
+		if (stores[id].kind == &te_nexthop_kind &&
+		    !((const struct te_nexthop *)object)->next ==
+			    (id == STORE_CHAINS))
+			continue;
 		if (owner <= MPLS_TE_OWNER_MAX && our_owners & 1 << owner)
 			state_add(ours, id, object, 0);
 		else if (others && !stores[id].only_ours)
@@ -207,6 +216,27 @@ static bool is_due(const struct step *step, const void *object,
 	return step->change == CHANGE_SET ? differs : !twin;
 }
 
+/* The operator's own qdisc stays, and is no reason to refuse the whole file. */
+static void change_port(struct step *step, const struct te_port *wanted,
+			size_t index)
+{
+	unsigned int cmd = te_kind_command(&te_port_kind, step->change);
+	struct te_port port = *wanted;
+	struct error why, second;
+
+	if (!te_call(step->k->te, cmd, &port, NULL, &why))
+		return;
+	port.queues = MPLS_TE_QUEUES_NONE;
+	if (wanted->queues && why.code == EBUSY &&
+	    !te_call(step->k->te, cmd, &port, NULL, &second)) {
+		log_warn("no DiffServ queues: %s", why.text);
+		return;
+	}
+	refused(&why, index, step);
+	if (step->change == CHANGE_ADD && step->policy == WARN)
+		*vec_push(&step->k->unfit) = port.ifindex;
+}
+
 static void run_step(struct step *step, enum store_id id, enum change change)
 {
 	const struct state *other = change == CHANGE_DEL ? step->to :
@@ -229,6 +259,8 @@ static void run_step(struct step *step, enum store_id id, enum change change)
 		step->changes++;
 		if (!kind)
 			ingress_queue(nl, k->ingress_device, change, object, i);
+		else if (id == STORE_PORTS)
+			change_port(step, object, i);
 		else if (te_queue(k->te, te_kind_command(kind, change), object,
 				  i, &why))
 			refused(&why, i, step);
@@ -247,8 +279,11 @@ long state_move(struct kernel *k, const struct state *from,
 	for (id = 0; id < STORE_COUNT; id++)
 		if (stores[id].break_first)
 			run_step(&step, id, CHANGE_DEL);
-	for (id = 0; id < STORE_COUNT; id++)
+	for (id = 0; id < STORE_COUNT; id++) {
 		run_step(&step, id, CHANGE_ADD);
+		if (k->unfit.n)
+			return step.changes;
+	}
 	for (id = 0; id < STORE_COUNT; id++)
 		run_step(&step, id, CHANGE_SET);
 	for (id = STORE_COUNT; id-- > 0;)

@@ -15,6 +15,11 @@ enum store_id {
 	STORE_METERS,
 	STORE_NEXTHOPS,
 	STORE_GROUPS,
+	STORE_MEPS,
+	STORE_PROTECTIONS,
+	STORE_CHAINS, /* next hops that continue at another */
+	STORE_MERGERS,
+	STORE_PSEUDOWIRES,
 	STORE_LABELS,
 	STORE_ROUTES,
 	STORE_RANGES,
@@ -41,6 +46,8 @@ struct kernel {
 	uint32_t ingress_device;
 	/* A bit for each owner whose label range is ours to manage. */
 	unsigned int range_owners;
+	/* Under WARN, the devices that the last move could not make ports. */
+	VEC(uint32_t) unfit;
 };
 
 /* NULL for routes, which are not the module's. */
@@ -65,7 +72,8 @@ enum on_refusal {
 
 /*
  * Makes before it breaks: adds, then replaces, then removes. Returns the
- * number of changes, or the first refusal.
+ * number of changes, or the first refusal. If a device proves unfit, it stops
+ * there, before anything points at what cannot be made.
  */
 long state_move(struct kernel *k, const struct state *from,
 		const struct state *to, enum on_refusal policy,

@@ -88,7 +88,8 @@ static void keep_priority(void)
 
 void sysctls_apply(const struct lsrd_conf *conf)
 {
-	if (!conf->sysctls || (!conf->router.ports.n && !conf->lsps.n))
+	if (!conf->sysctls ||
+	    (!conf->router.ports.n && !conf->lsps.n && !conf->trunks.n))
 		return;
 	enable("ipv4", "all", "forwarding");
 	enable("ipv6", "all", "forwarding");

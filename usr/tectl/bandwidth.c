@@ -3,16 +3,6 @@
 #include "lib/units.h"
 #include "tectl/tectl.h"
 
-/* A measured value, to three digits; -j has them all. */
-static uint64_t rounded(uint64_t value)
-{
-	uint64_t unit = 1;
-
-	while (value / unit >= 1000)
-		unit *= 10;
-	return (value + unit / 2) / unit * unit;
-}
-
 static void rate_cell(struct table *table, uint64_t rate)
 {
 	table_cell(table, rate_text(rounded(rate)).s);
@@ -28,12 +18,10 @@ static void print_bandwidth(const void *object, void *arg)
 		return;
 	field_cell(table, schema, b, "ifindex");
 	table_cell(table, b->capacity ? rate_text(b->capacity).s : "unknown");
-	field_cell(table, schema, b, "reservable");
-	field_cell(table, schema, b, "reserved");
+	FIELD_CELLS(table, schema, b, "reservable", "reserved");
 	rate_cell(table, b->transit_rate);
 	rate_cell(table, b->local_rate);
-	field_cell(table, schema, b, "committed-ef");
-	field_cell(table, schema, b, "committed-af");
+	FIELD_CELLS(table, schema, b, "committed-ef", "committed-af");
 	table_cell(table, b->congested ? "yes" : "no");
 	field_cell(table, schema, b, "unreserved");
 }
@@ -71,8 +59,7 @@ static void print_queues(const void *object, void *arg)
 		field_cell(table, schema, q, "class");
 		rate_cell(table, q->transit_rate + q->local_rate);
 		rate_cell(table, q->transit_rate);
-		field_cell(table, schema, q, "packets");
-		field_cell(table, schema, q, "backlog-packets");
+		FIELD_CELLS(table, schema, q, "packets", "backlog-packets");
 		delay_cell(table, q, q->delay);
 		delay_cell(table, q, q->max_delay);
 		field_cell(table, schema, q, "drops");

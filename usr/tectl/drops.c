@@ -11,9 +11,7 @@ static void print_drops(const void *object, void *arg)
 		return;
 	field_cell(table, &te_drops_schema, drops, "reason");
 	table_number(table, drops->packets);
-	table_cell(table, drops->reason <= MPLS_TE_DROP_MAX ?
-				  te_drop_docs[drops->reason] :
-				  "");
+	table_cell(table, DOC(drop, drops->reason));
 }
 
 static int drops_show(struct cli *cli, const struct object *self)

@@ -60,7 +60,7 @@ static void print_label(const void *object, void *arg)
 	table_cell(table, text);
 	table_number(table, label->packets);
 	table_number(table, label->bytes);
-	options_format(l->schema, "map", label, notes, sizeof(notes));
+	options_format(l->schema, "offloaded", label, notes, sizeof(notes));
 	if (label->nexthop) {
 		paths_cells(l->context, label->nexthop, &label->out, notes,
 			    table);

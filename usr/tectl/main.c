@@ -10,12 +10,14 @@
 
 PLAIN_OBJECT(port, "ports", "Devices that labelled packets use.", "ef-share");
 PLAIN_OBJECT(nexthop, "nexthops", "Labels to push, and where to go then.",
-	     "map");
+	     "offloaded");
 PLAIN_OBJECT(group, "groups", "Weighted sets of next hops.");
 PLAIN_OBJECT(range, "ranges", "The labels from which each owner allocates.");
 PLAIN_OBJECT(meter, "meters", "Two-rate three-colour meters, for next hops.");
 PLAIN_OBJECT(reservation, "reservations", "Bandwidth that is held on ports.");
 PLAIN_OBJECT(flow, "flows", "Traffic that was admitted to ports.");
+PLAIN_OBJECT(merger, "mergers",
+	     "The far ends of 1+1 and turn-back protection.");
 
 static const struct object summary_object = {
 	OBJECT("summary", "Totals."),
@@ -24,11 +26,12 @@ static const struct object summary_object = {
 };
 
 #define WORD(object) (&(object).command.word)
-#define WRITABLE_OBJECTS                                                    \
-	WORD(label_object), WORD(port_object), WORD(nexthop_object),        \
-		WORD(group_object), WORD(route_object), WORD(range_object), \
-		WORD(meter_object), WORD(reservation_object),               \
-		WORD(flow_object)
+#define WRITABLE_OBJECTS                                                      \
+	WORD(label_object), WORD(port_object), WORD(nexthop_object),          \
+		WORD(group_object), WORD(route_object), WORD(range_object),   \
+		WORD(meter_object), WORD(reservation_object),                 \
+		WORD(flow_object), WORD(mep_object), WORD(protection_object), \
+		WORD(merger_object), WORD(pseudowire_object)
 #define OBJECTS                                                     \
 	WRITABLE_OBJECTS, WORD(drops_object), WORD(summary_object), \
 		WORD(daemons_object), WORD(bandwidth_object),       \
@@ -86,15 +89,22 @@ static int verb_run(struct cli *cli, const struct command *self)
 /* "label show" */
 int object_run(struct cli *cli, const struct command *self)
 {
-	static const struct word *const all[] = { VERBS, NULL };
-	static const struct word *const only_show[] = { WORD(show), NULL };
 	const struct object *object = (const struct object *)self;
-	const void *verb = &show;
+	const struct word *words[16] = { VERBS };
+	const struct command *command;
+	const void *choice = &show;
+	size_t n = object->change ? 4 : 1;
 	int ret = 0;
 
+	for (size_t i = 0; object->verbs && object->verbs[i]; i++)
+		words[n++] = object->verbs[i];
+	words[n] = NULL;
 	if (cli_more(cli))
-		ret = cli_choose(cli, object->change ? all : only_show, &verb);
-	return ret ?: act(cli, verb, object);
+		ret = cli_choose(cli, words, &choice);
+	command = choice;
+	if (ret || command->run != verb_run)
+		return ret ?: command->run(cli, command);
+	return act(cli, choice, object);
 }
 
 static int run(struct cli *cli)

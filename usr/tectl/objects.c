@@ -39,6 +39,22 @@ void field_cell(struct table *table, const struct schema *schema,
 	table_cell(table, text);
 }
 
+void field_cells(struct table *table, const struct schema *schema,
+		 const void *record, const char *const *names)
+{
+	while (*names)
+		field_cell(table, schema, record, *names++);
+}
+
+uint64_t rounded(uint64_t value)
+{
+	uint64_t unit = 1;
+
+	while (value / unit >= 1000)
+		unit *= 10;
+	return (value + unit / 2) / unit * unit;
+}
+
 int listing_close(struct listing *l, int status)
 {
 	if (status && !l->table.file && !l->json.count)
@@ -51,12 +67,50 @@ int listing_close(struct listing *l, int status)
 	return status;
 }
 
+struct search {
+	const struct field *name;
+	const char *wanted;
+	uint32_t id;
+};
+
+static void match_name(const void *object, void *arg)
+{
+	struct search *s = arg;
+
+	if (!s->id && !strcmp(field_value(s->name, object, 0), s->wanted))
+		s->id = *(const uint32_t *)object;
+}
+
+void object_resolve(struct cli *cli, const struct te_kind *kind)
+{
+	int name = schema_find(kind->schema, "name");
+	struct session *session = cli->state;
+	struct search s;
+	struct te *te;
+
+	if (name < 0 || kind->schema->fields->type != &type_uint ||
+	    !cli_more(cli) || isdigit(*cli->words[cli->next]) ||
+	    !strcmp(cli->words[cli->next], "help"))
+		return;
+	session_settle(cli);
+	s = (struct search){ schema_field(kind->schema, name),
+			     cli->words[cli->next] };
+	te = session_te(cli);
+	if (te)
+		te_walk(te, kind->get, NULL, match_name, &s, &cli->err);
+	if (s.id) {
+		session->key = number_text(s.id);
+		cli->words[cli->next] = session->key.s;
+	}
+}
+
 int object_query(struct cli *cli, const struct te_kind *kind,
 		 union te_object *query)
 {
 	const struct te_command *get = &te_commands[kind->get];
 
 	memset(query, 0, sizeof(*query));
+	object_resolve(cli, kind);
 	return cli_fields(cli, kind->schema, get->request | get->filter, query);
 }
 
@@ -87,7 +141,7 @@ int object_fetch(struct cli *cli, const struct te_kind *kind, const void *query,
 	return ret == -EINTR ? 0 : ret;
 }
 
-static uint64_t fields_from(const struct schema *schema, const char *first)
+uint64_t fields_from(const struct schema *schema, const char *first)
 {
 	return first ? ALL_FIELDS << schema_find(schema, first) : 0;
 }
@@ -233,6 +287,8 @@ int object_change(struct cli *cli, const struct object *self,
 	union te_object object;
 
 	memset(&object, 0, schema->size);
+	if (change == CHANGE_DEL)
+		object_resolve(cli, self->kind);
 	ret = cli_fields(cli, schema, te_commands[cmd].request, &object);
 	if (ret)
 		return ret;

@@ -20,6 +20,7 @@ struct trace {
 	void *arg;
 	size_t count;
 	unsigned int weight;
+	bool standby; /* beneath the idle path of a protection */
 	char notes[256]; /* what else happens on the way */
 	size_t depth;
 	uint32_t stack[MAX_STACK]; /* innermost first */
@@ -33,6 +34,8 @@ int paths_load(struct cli *cli, struct paths *p)
 	if (!te ||
 	    te_dump(te, MPLS_TE_CMD_NEXTHOP_GET, NULL, &p->nexthops, err) ||
 	    te_dump(te, MPLS_TE_CMD_GROUP_GET, NULL, &p->groups, err) ||
+	    te_dump(te, MPLS_TE_CMD_PROTECTION_GET, NULL, &p->protections,
+		    err) ||
 	    te_dump(te, MPLS_TE_CMD_PORT_GET, NULL, &p->ports, err))
 		return -err->code;
 	return 0;
@@ -42,10 +45,11 @@ void paths_free(struct paths *p)
 {
 	free(p->nexthops.v);
 	free(p->groups.v);
+	free(p->protections.v);
 	free(p->ports.v);
 }
 
-/* Dumps come in key order, and these three begin with a 32-bit key. */
+/* Dumps come in key order, and these all begin with a 32-bit key. */
 static int by_key(const void *a, const void *b)
 {
 	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
@@ -57,8 +61,30 @@ static void push(struct trace *t, const struct te_out_list *out)
 		t->stack[t->depth++] = out->v[i - 1];
 }
 
+static void follow(struct trace *t, uint32_t id, unsigned int hops);
+
+static void follow_leg(struct trace *t, const struct te_protection *p, int path,
+		       unsigned int hops)
+{
+	size_t noted = strlen(t->notes);
+	bool standby = t->standby;
+
+	t->standby |= path != p->active &&
+		      p->scheme != MPLS_TE_SCHEME_ONE_PLUS_ONE;
+	text_append(t->notes, sizeof(t->notes), ", %s%s%s", te_path_names[path],
+		    (path ? p->backup_failed : p->working_failed) ?
+			    " (failed)" :
+			    "",
+		    t->standby ? "" : " in use");
+	follow(t, path ? p->backup : p->working, hops);
+	t->standby = standby;
+	t->notes[noted] = '\0';
+}
+
 static void follow(struct trace *t, uint32_t id, unsigned int hops)
 {
+	const struct te_protection *p = vec_find(&t->paths->protections, &id,
+						 by_key);
 	const struct te_nexthop *nh = vec_find(&t->paths->nexthops, &id,
 					       by_key);
 	const struct te_group *group = vec_find(&t->paths->groups, &id, by_key);
@@ -85,6 +111,9 @@ static void follow(struct trace *t, uint32_t id, unsigned int hops)
 			t->weight = member->weight;
 			follow(t, member->nexthop, hops + 1);
 		}
+	} else if (p) {
+		follow_leg(t, p, MPLS_TE_PATH_WORKING, hops + 1);
+		follow_leg(t, p, MPLS_TE_PATH_BACKUP, hops + 1);
 	}
 	t->depth = depth;
 	t->notes[noted] = '\0';
@@ -155,10 +184,11 @@ static void visit_json(struct trace *t, const struct te_nexthop *last)
 						     json_integer(t->stack[i]));
 	state_text(last, state, sizeof(state));
 	json_array_append_new(
-		t->arg, json_pack("{so so ss ss si}", "out", stack, "port",
-				  json_text(port_name(t, last->port)), "via",
-				  addr_text(&last->via).s, "state", state,
-				  "weight", t->weight ?: 1));
+		t->arg,
+		json_pack("{so so ss ss si sb}", "out", stack, "port",
+			  json_text(port_name(t, last->port)), "via",
+			  addr_text(&last->via).s, "state", state, "weight",
+			  t->weight ?: 1, "standby", t->standby));
 }
 
 json_t *paths_json(const struct paths *paths, uint32_t id,

@@ -7,6 +7,7 @@
 #include "lib/ingress.h"
 #include "lib/output.h"
 #include "lib/te.h"
+#include "lib/units.h"
 
 /* A word that tectl takes first: a kind of object, a verb or a command. */
 struct command {
@@ -23,14 +24,16 @@ struct object {
 		      enum change change);
 	/* From this field on, those that are set share one column. */
 	const char *options;
+	/* Verbs of its own; ends with NULL. */
+	const struct word *const *verbs;
 };
 
 int object_run(struct cli *cli, const struct command *self);
 #define OBJECT(name, help) .command = { { name, help }, object_run }
 
 extern const struct object label_object, route_object, drops_object,
-	daemons_object, bandwidth_object, queues_object, isis_object,
-	ted_object;
+	daemons_object, bandwidth_object, queues_object, mep_object,
+	protection_object, pseudowire_object, isis_object, ted_object;
 extern const struct command reload_command, monitor_command, decode_command;
 
 /* session.c: sockets, opened when first needed */
@@ -39,6 +42,7 @@ struct session {
 	struct te *te;
 	struct nl *rtnl;
 	uint32_t ingress_device;
+	struct unit_text key; /* the word that object_resolve() put in */
 	void *shared; /* tree of the next hops that "via" may reuse */
 	VEC(uint32_t) made; /* the IDs of those that it had to create */
 };
@@ -57,6 +61,8 @@ int object_change(struct cli *cli, const struct object *self,
 /* Sends a change that has been parsed, and prints a key that the module chose. */
 int object_submit(struct cli *cli, const struct te_kind *kind,
 		  enum change change, void *object);
+/* If the next word is the name of an object, puts its key there instead. */
+void object_resolve(struct cli *cli, const struct te_kind *kind);
 /* Parses a key or a filter, which cli_fields() does for "get". */
 int object_query(struct cli *cli, const struct te_kind *kind,
 		 union te_object *query);
@@ -64,6 +70,8 @@ int object_query(struct cli *cli, const struct te_kind *kind,
 int object_fetch(struct cli *cli, const struct te_kind *kind, const void *query,
 		 te_object_fn *each, void *arg);
 
+/* The mask of the named field and all after it. */
+uint64_t fields_from(const struct schema *schema, const char *first);
 /* Appends ", WORDS" for the fields from the named one on, if any is set. */
 void options_format(const struct schema *schema, const char *first,
 		    const void *object, char *buf, size_t size);
@@ -90,6 +98,14 @@ struct table *listing_row(struct listing *l, const void *object);
 /* A cell with the named field of a record. */
 void field_cell(struct table *table, const struct schema *schema,
 		const void *record, const char *name);
+/* The same for each of the names, which end with NULL. */
+void field_cells(struct table *table, const struct schema *schema,
+		 const void *record, const char *const *names);
+#define FIELD_CELLS(table, schema, record, ...) \
+	field_cells(table, schema, record,      \
+		    (const char *const[]){ __VA_ARGS__, NULL })
+/* A measured value, to three digits; -j has them all. */
+uint64_t rounded(uint64_t value);
 /* Returns the status that it is given; if that is an error, adds no more. */
 int listing_close(struct listing *l, int status);
 
@@ -107,6 +123,12 @@ struct report {
 int report_show(struct cli *cli, const struct report *report, json_t *request);
 /* One cell for each of the keys, which are separated by spaces. */
 void report_cells(struct table *table, const json_t *item, const char *keys);
+
+/* What the spec says of an enum's value. A newer module may know more. */
+#define DOC(kind, value)                              \
+	((value) < ARRAY_SIZE(te_##kind##_docs) - 1 ? \
+		 te_##kind##_docs[value] :            \
+		 "")
 
 /* via.c: a path spelled out where a next hop's ID is due */
 
@@ -136,6 +158,7 @@ void via_sweep(struct session *session);
 struct paths {
 	VEC(struct te_nexthop) nexthops;
 	VEC(struct te_group) groups;
+	VEC(struct te_protection) protections;
 	VEC(struct te_port) ports;
 };
 

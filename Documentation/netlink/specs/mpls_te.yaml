@@ -17,6 +17,11 @@ doc: |
   A reservation holds some of a port's bandwidth, and a flow is traffic that was
   admitted to one. A meter polices what next hops send.
 
+  A protection is a group of a working and a backup next hop, and has its ID in
+  their space. A MEP watches a bidirectional LSP: it sends by a next hop, and
+  hears by the labels that name it. A merger ends the two paths of a protection
+  that numbers its packets. A pseudowire is a device whose frames ride an LSP.
+
   Every object has four operations. `add` fails with EEXIST if the key is
   taken. `set` creates the object or replaces it whole, atomically, keeping its
   counters; an attribute left out returns to its default. `del` removes it.
@@ -108,6 +113,23 @@ definitions:
     name: max-flows
     value: 262144
   - type: const
+    name: max-meps
+    value: 4096
+  - type: const
+    name: max-watchers
+    doc: How many objects may point at one MEP.
+    value: 4096
+  - type: const
+    name: max-history
+    doc: How many switch-overs a protection remembers.
+    value: 8
+  - type: const
+    name: max-mergers
+    value: 4096
+  - type: const
+    name: max-pseudowires
+    value: 16384
+  - type: const
     name: gateway4
     doc: 240.0.0.0 in host order, the base of IPv4 ingress gateways.
     value: 4026531840
@@ -152,6 +174,10 @@ definitions:
         doc: the port is down or has no carrier
       - name: no-port
         doc: the port or its device was removed
+      - name: failed
+        doc: OAM or a daemon says that the path of a protection has failed
+      - name: displaced
+        doc: it is for extra traffic, and the backup is in use
   - type: enum
     name: group-type
     doc: how a group chooses its member
@@ -195,6 +221,16 @@ definitions:
         doc: an allocation failed
       - name: policed
         doc: it exceeded its meter's peak rate
+      - name: displaced
+        doc: it was extra or turned back, and could not have the backup path
+      - name: duplicate
+        doc: a merger has passed a copy of it, or has stopped waiting for it
+      - name: misconnected
+        doc: its LSP's MEP hears from a stranger
+      - name: bad-oam
+        doc: it is an OAM packet that is malformed, unknown or not expected
+      - name: pseudowire-down
+        doc: its pseudowire is down
   - type: enum
     name: punt
     doc: why a packet is shown to user space
@@ -260,6 +296,140 @@ definitions:
         doc: it has
       - name: preempted
         doc: it has none, and stays until its owner deletes it or sets it again
+  - type: enum
+    name: scheme
+    doc: how a protection uses its backup
+    entries:
+      - name: local
+        doc: local repair; this router decides alone
+      - name: one-to-one
+        doc: one path at a time, agreed by PSC if there is a `backup-mep`
+      - name: one-plus-one
+        doc: numbered copies on both paths, for a merger
+      - name: turn-back
+        doc: as one-to-one, but numbered, so that a merger can restore the order
+  - type: enum
+    name: role
+    doc: what a next hop hands to the protection that is its `next`
+    entries:
+      - name: normal
+        doc: protected traffic
+      - name: extra
+        doc: traffic that has the backup path while that is idle
+      - name: returned
+        doc: packets that were turned back on the working path
+  - type: enum
+    name: path
+    doc: the paths of a protection
+    entries:
+      - name: working
+        doc: the usual one
+      - name: backup
+        doc: the protection path of RFC 6378
+  - type: enum
+    name: psc
+    doc: the states of RFC 6378, appendix A
+    entries:
+      - name: n
+        doc: normal
+      - name: ua-lo-l
+        doc: locked out
+      - name: ua-p-l
+        doc: backup failed
+      - name: ua-lo-r
+        doc: locked out by the far end
+      - name: ua-p-r
+        doc: backup failed at the far end
+      - name: pf-w-l
+        doc: working failed
+      - name: pf-w-r
+        doc: working failed at the far end
+      - name: pa-f-l
+        doc: forced switch
+      - name: pa-m-l
+        doc: manual switch
+      - name: pa-f-r
+        doc: forced switch by the far end
+      - name: pa-m-r
+        doc: manual switch by the far end
+      - name: wtr
+        doc: waiting to restore
+      - name: dnr
+        doc: not reverting
+  - type: enum
+    name: cause
+    doc: why a protection changed its path
+    entries:
+      - name: carrier
+        doc: a port, its carrier or a gateway was lost
+      - name: oam
+        doc: a MEP has a defect
+      - name: signal
+        doc: a program said that the path has failed
+      - name: returned
+        doc: a packet was turned back
+      - name: driver
+        doc: the offload driver switched by itself
+      - name: degrade
+        doc: the working path loses too many packets
+      - name: remote
+        doc: the far end asked for it
+      - name: command
+        doc: lockout, force, manual or clear
+      - name: restored
+        doc: the working path is good again
+  - type: enum
+    name: action
+    doc: what a protection can be told
+    entries:
+      - name: clear
+        doc: withdraw a lockout or switch, or stop waiting to restore
+      - name: lockout
+        doc: never use the backup
+      - name: force
+        doc: use the backup, even if it has failed
+      - name: manual
+        doc: use the backup until a path fails
+      - name: fail-working
+        doc: take the working path to have failed
+      - name: fail-backup
+        doc: take the backup path to have failed
+      - name: mend-working
+        doc: withdraw fail-working
+      - name: mend-backup
+        doc: withdraw fail-backup
+  - type: enum
+    name: test
+    doc: the on-demand functions of Y.1731
+    entries:
+      - name: loopback
+        doc: LBM and LBR
+      - name: loss
+        doc: LMM and LMR
+      - name: delay
+        doc: DMM and DMR
+  - type: enum
+    name: status
+    doc: whether a pseudowire passes frames
+    entries:
+      - name: up
+        doc: up
+      - name: no-transport
+        doc: no transport LSP
+      - name: no-out-label
+        doc: no outgoing label
+      - name: no-in-label
+        doc: no incoming label
+      - name: device-down
+        doc: its device is down
+      - name: attachment-down
+        doc: the attachment circuit is down
+      - name: transport-down
+        doc: the transport LSP is down
+      - name: mtu
+        doc: its MTU does not fit the transport LSP
+      - name: remote-fault
+        doc: the far end reports a fault
 
 attribute-sets:
   - name: port
@@ -284,6 +454,10 @@ attribute-sets:
         type: flag
       - name: mtu
         type: u32
+      - &offloaded
+        name: offloaded
+        doc: A driver has taken it over.
+        type: flag
       - name: rx-packets
         type: u64
       - name: rx-bytes
@@ -418,6 +592,7 @@ attribute-sets:
       - &bytes
         name: bytes
         type: u64
+      - *offloaded
       - &map
         name: map
         doc: What EXP means in these labels; standard by default.
@@ -444,6 +619,10 @@ attribute-sets:
         doc: Under uniform, what the meter re-marks gets a new DSCP as well.
         type: u8
         enum: model
+      - name: role
+        doc: normal by default. The others need a protection as `next`.
+        type: u8
+        enum: role
   - name: member
     attributes:
       - name: nexthop
@@ -471,6 +650,7 @@ attribute-sets:
       - *users
       - *packets
       - *bytes
+      - *offloaded
   - name: label
     attributes:
       - name: in
@@ -501,6 +681,7 @@ attribute-sets:
         enum: ttl
       - *packets
       - *bytes
+      - *offloaded
       - *map
       - *class
       - *phbs
@@ -508,6 +689,18 @@ attribute-sets:
         doc: The DiffServ model for a pop; pipe by default.
         type: u8
         enum: model
+      - name: mep
+        doc: Without `nexthop`, the ID of the MEP whose LSP ends in this label.
+        type: u32
+        checks: &an-id {min: 1, max: id-max}
+      - name: merger
+        doc: Without `nexthop`, the ID of the merger for its numbered packets.
+        type: u32
+        checks: *an-id
+      - name: pseudowire
+        doc: Without any of the above, the ID of the pseudowire for its frames.
+        type: u32
+        checks: *an-id
   - name: range
     attributes:
       - name: owner
@@ -730,6 +923,278 @@ attribute-sets:
         type: nest
         nested-attributes: queue
         multi-attr: true
+  - name: mep
+    attributes:
+      - *id
+      - *owner
+      - *name
+      - name: nexthop
+        doc: The ID of the next hop that pushes the LSP's label.
+        type: u32
+        checks: *an-id
+      - name: meg-id
+        doc: An ITU carrier code and a unique code, in 1 to 13 ASCII characters.
+        type: string
+        checks: {max-len: 13}
+      - name: mep-id
+        type: u16
+        checks: &mep-id {min: 1, max: 8191}
+      - name: remote-mep-id
+        type: u16
+        checks: *mep-id
+      - name: interval
+        doc: |
+          Nanoseconds between CCMs: 3.33 ms, 10 ms, 100 ms, 1 s (the default),
+          10 s, 1 min or 10 min.
+        type: u64
+      - name: level
+        doc: The MEG level; 7 by default.
+        type: u8
+        checks: {max: 7}
+      - name: degrade
+        doc: |
+          How many per cent of packets must be lost for signal degrade. Both
+          ends need it, since it puts counters into the CCMs.
+        type: u8
+        checks: {min: 1, max: 100}
+      - *users
+      - *offloaded
+      - name: heard
+        doc: A CCM has come from the remote MEP, at some time.
+        type: flag
+      - name: loc
+        doc: Loss of continuity.
+        type: flag
+      - name: rdi
+        doc: The remote MEP reports a defect.
+        type: flag
+      - name: mismerge
+        doc: CCMs come with another MEG ID.
+        type: flag
+      - name: unexpected-mep
+        type: flag
+      - name: unexpected-level
+        type: flag
+      - name: unexpected-period
+        type: flag
+      - name: degraded
+        type: flag
+      - name: ccm-sent
+        type: u64
+      - name: ccm-received
+        type: u64
+      - name: stalls
+        doc: How often a late timer put off the verdict on continuity.
+        type: u64
+  - name: probe
+    attributes:
+      - name: mep
+        doc: The ID of the MEP.
+        type: u32
+        checks: *an-id
+      - name: test
+        doc: loopback by default.
+        type: u8
+        enum: test
+      - name: transaction
+        doc: Any number; it comes back in the event.
+        type: u32
+      - name: size
+        doc: How many bytes of data a loopback carries; none by default.
+        type: u16
+        checks: {max: 9600}
+      - name: delay
+        doc: |
+          The round trip in nanoseconds; for the test delay, less the time spent
+          at the far end.
+        type: u64
+      - name: sent
+        doc: |
+          For the test loss, a count of data packets that wraps, as are the next
+          three. Two results give the loss between them.
+        type: u32
+      - name: far-received
+        type: u32
+      - name: far-sent
+        type: u32
+      - name: received
+        type: u32
+  - name: change
+    attributes:
+      - &time
+        name: time
+        doc: Since the Unix epoch, in ns.
+        type: u64
+      - &active
+        name: active
+        doc: The path that is in use. For one-plus-one, the one to rely on.
+        type: u8
+        enum: path
+      - &cause
+        name: cause
+        type: u8
+        enum: cause
+      - &psc
+        name: psc
+        type: u8
+        enum: psc
+  - name: switchover
+    attributes:
+      - name: protection
+        doc: Its ID.
+        type: u32
+      - *time
+      - *active
+      - *cause
+      - *psc
+  - name: protection
+    attributes:
+      - *id
+      - *owner
+      - *name
+      - name: scheme
+        doc: local by default.
+        type: u8
+        enum: scheme
+      - name: working
+        doc: The ID of a next hop or group.
+        type: u32
+        checks: *an-id
+      - name: backup
+        doc: Likewise.
+        type: u32
+        checks: *an-id
+      - name: working-mep
+        doc: The ID of a MEP that watches the working path.
+        type: u32
+        checks: *an-id
+      - name: backup-mep
+        doc: Likewise. PSC uses its channel.
+        type: u32
+        checks: *an-id
+      - name: non-revertive
+        doc: Stay on the backup when the working path is good again.
+        type: flag
+      - name: wait-to-restore
+        doc: In nanoseconds; by default 5 min, or 5 s for the scheme local.
+        type: u64
+        checks: {min: 1000000, max: 3600000000000}
+      - name: hold-off
+        doc: How many nanoseconds a failure must last to count; none by default.
+        type: u64
+        checks: {max: 10000000000}
+      - *state
+      - *active
+      - *psc
+      - name: working-failed
+        type: flag
+      - name: backup-failed
+        type: flag
+      - name: mismatch
+        doc: The far end switches in one direction only; the backup is not used.
+        type: flag
+      - *users
+      - *packets
+      - *bytes
+      - *offloaded
+      - name: switchovers
+        doc: How many there have been.
+        type: u64
+      - name: history
+        doc: The latest of them, oldest first, at most max-history.
+        type: nest
+        nested-attributes: change
+        multi-attr: true
+  - name: order
+    attributes:
+      - name: protection
+        doc: Its ID.
+        type: u32
+        checks: *an-id
+      - name: action
+        type: u8
+        enum: action
+  - name: merger
+    attributes:
+      - *id
+      - *owner
+      - *name
+      - name: wait
+        doc: |
+          How many nanoseconds a packet may wait for those before it. Without
+          this, duplicates are dropped and the order is left as it is.
+        type: u32
+        checks: {min: 100000, max: 1000000000}
+      - name: buffer
+        doc: How many packets may wait; 512 by default.
+        type: u16
+        checks: {min: 2, max: 16384}
+      - *users
+      - name: passed
+        type: u64
+      - name: duplicates
+        doc: Copies, and packets that came too late.
+        type: u64
+      - name: reordered
+        doc: Packets that had to wait.
+        type: u64
+      - name: skipped
+        doc: Numbers that were waited for in vain.
+        type: u64
+  - name: pseudowire
+    attributes:
+      - *id
+      - *owner
+      - name: name
+        doc: Of the device, which the module makes and brings up. It is fixed.
+        type: string
+        checks: {max-len: 15}
+      - name: out
+        doc: The service label to push.
+        type: u32
+        checks: {min: label-min, max: label-max}
+      - name: nexthop
+        doc: |
+          The ID of the transport LSP's next hop or group. For implicit null, it
+          is one that pushes nothing.
+        type: u32
+        checks: *an-id
+      - name: status
+        type: u8
+        enum: status
+      - name: path-mtu
+        doc: The largest MTU that the transport LSP has room for.
+        type: u32
+      - name: rx-packets
+        type: u64
+      - name: tx-packets
+        type: u64
+      - name: control-word
+        type: flag
+      - name: attachment
+        doc: |
+          The ifindex of an Ethernet or VLAN device to join it to, frame for
+          frame. Without it, its device is bridged or routed like any other.
+        type: u32
+        checks: {min: 1}
+      - name: vlan
+        doc: The tagged mode of RFC 4448; frames cross with this tag.
+        type: u16
+        checks: {min: 1, max: 4094}
+      - name: mtu
+        doc: If given, it must fit the transport LSP; 1,500 otherwise.
+        type: u16
+        checks: {min: 68}
+      - name: mep
+        doc: The ID of a MEP whose defects take it down.
+        type: u32
+        checks: *an-id
+      - name: remote-fault
+        doc: Signalling says that the far end cannot pass frames.
+        type: flag
+      - *map
+      - *class
+      - *phbs
 
 operations:
   list:
@@ -763,7 +1228,8 @@ operations:
       do:
         request: *port-key
         reply: &port-all
-          attributes: [ifindex, owner, output-only, name, up, mtu, rx-packets,
+          attributes: [ifindex, owner, output-only, name, up, mtu, offloaded,
+                       rx-packets,
                        rx-bytes, tx-packets, tx-bytes, capacity, queues,
                        ef-share, weight-be, weight-af1, weight-af2, weight-af3,
                        weight-af4, buffer, congestion-threshold, subscription,
@@ -788,11 +1254,11 @@ operations:
       do:
         request: &nexthop-write
           attributes: [id, owner, out, port, via4, via6, next, ttl, entropy,
-                       map, class, phbs, meter, model]
+                       map, class, phbs, meter, model, role]
         reply: &nexthop-all
           attributes: [id, owner, out, port, via4, via6, next, ttl, entropy,
                        state, lladdr, users, packets, bytes, map, class, phbs,
-                       meter, model]
+                       meter, model, role, offloaded]
     - name: nexthop-set
       doc: |
         Create or replace a next hop. While another next hop or a group points
@@ -834,7 +1300,8 @@ operations:
         request: &group-write
           attributes: [id, owner, type, members]
         reply: &group-all
-          attributes: [id, owner, type, members, state, users, packets, bytes]
+          attributes: [id, owner, type, members, state, users, packets, bytes,
+                       offloaded]
     - name: group-set
       doc: Create or replace a group, under the same rule as a next hop.
       attribute-set: group
@@ -872,10 +1339,11 @@ operations:
       do:
         request: &label-write
           attributes: [in, owner, out, nexthop, device, ttl, map, class, phbs,
-                       model]
+                       model, mep, merger, pseudowire]
         reply: &label-all
           attributes: [in, owner, out, nexthop, device, ttl, packets, bytes,
-                       map, class, phbs, model]
+                       map, class, phbs, model, mep, merger, pseudowire,
+                       offloaded]
     - name: label-set
       doc: Create or replace a label entry.
       attribute-set: label
@@ -1129,6 +1597,217 @@ operations:
           attributes: [ifindex, classes]
       dump:
         reply: *queues-all
+
+    - name: mep-add
+      doc: Create a MEP, which starts to send CCMs.
+      attribute-set: mep
+      flags: [admin-perm]
+      do:
+        request: &mep-write
+          attributes: [id, owner, name, nexthop, meg-id, mep-id, remote-mep-id,
+                       interval, level, degrade]
+        reply: &mep-all
+          attributes: [id, owner, name, nexthop, meg-id, mep-id, remote-mep-id,
+                       interval, level, degrade, users, offloaded, heard, loc,
+                       rdi, mismerge, unexpected-mep, unexpected-level,
+                       unexpected-period, degraded, ccm-sent, ccm-received,
+                       stalls]
+    - name: mep-set
+      doc: Create or replace a MEP.
+      attribute-set: mep
+      flags: [admin-perm]
+      do:
+        request: *mep-write
+    - name: mep-del
+      doc: Remove a MEP that nothing points at.
+      attribute-set: mep
+      flags: [admin-perm]
+      do:
+        request: *id-key
+    - name: mep-get
+      doc: Read MEPs.
+      attribute-set: mep
+      do:
+        request: *id-key
+        reply: *mep-all
+      dump:
+        request: *by-owner
+        reply: *mep-all
+    - name: mep-ntf
+      doc: A MEP was made or changed.
+      notify: mep-get
+      mcgrp: config
+    - name: mep-del-ntf
+      doc: A MEP is gone.
+      notify: mep-get
+      mcgrp: config
+    - name: mep-defect-ntf
+      doc: A defect came or went.
+      notify: mep-get
+      mcgrp: events
+    - name: probe-send
+      doc: |
+        Send one on-demand message. Its answer, if one comes before the next
+        message of that test is sent, is an event.
+      attribute-set: probe
+      flags: [admin-perm]
+      do:
+        request:
+          attributes: [mep, test, transaction, size]
+    - name: probe-ntf
+      doc: The answer.
+      attribute-set: probe
+      event:
+        attributes: [mep, test, transaction, delay, sent, far-received,
+                     far-sent, received]
+      mcgrp: events
+
+    - name: protection-add
+      doc: Create a protection.
+      attribute-set: protection
+      flags: [admin-perm]
+      do:
+        request: &protection-write
+          attributes: [id, owner, name, scheme, working, backup, working-mep,
+                       backup-mep, non-revertive, wait-to-restore, hold-off]
+        reply: &protection-all
+          attributes: [id, owner, name, scheme, working, backup, working-mep,
+                       backup-mep, non-revertive, wait-to-restore, hold-off,
+                       state, active, psc, working-failed, backup-failed,
+                       mismatch, users, packets, bytes, offloaded, switchovers,
+                       history]
+    - name: protection-set
+      doc: |
+        Create or replace a protection, under the same rule as a next hop. It
+        keeps its state and its history.
+      attribute-set: protection
+      flags: [admin-perm]
+      do:
+        request: *protection-write
+    - name: protection-del
+      doc: Remove a protection that nothing points at.
+      attribute-set: protection
+      flags: [admin-perm]
+      do:
+        request: *id-key
+    - name: protection-get
+      doc: Read protections.
+      attribute-set: protection
+      do:
+        request: *id-key
+        reply: *protection-all
+      dump:
+        request: *by-owner
+        reply: *protection-all
+    - name: protection-ntf
+      doc: A protection was made or changed.
+      notify: protection-get
+      mcgrp: config
+    - name: protection-del-ntf
+      doc: A protection is gone.
+      notify: protection-get
+      mcgrp: config
+    - name: protection-order
+      doc: |
+        Give a protection an order, whoever owns it. A switch fails with EBUSY
+        while a request of higher priority stands.
+      attribute-set: order
+      flags: [admin-perm]
+      do:
+        request:
+          attributes: [protection, action]
+    - name: switchover-ntf
+      doc: A protection changed its path.
+      attribute-set: switchover
+      event:
+        attributes: [protection, time, active, cause, psc]
+      mcgrp: events
+
+    - name: merger-add
+      doc: Create a merger.
+      attribute-set: merger
+      flags: [admin-perm]
+      do:
+        request: &merger-write
+          attributes: [id, owner, name, wait, buffer]
+        reply: &merger-all
+          attributes: [id, owner, name, wait, buffer, users, passed,
+                       duplicates, reordered, skipped]
+    - name: merger-set
+      doc: Create or replace a merger. Packets that wait are let go.
+      attribute-set: merger
+      flags: [admin-perm]
+      do:
+        request: *merger-write
+    - name: merger-del
+      doc: Remove a merger that no label names.
+      attribute-set: merger
+      flags: [admin-perm]
+      do:
+        request: *id-key
+    - name: merger-get
+      doc: Read mergers.
+      attribute-set: merger
+      do:
+        request: *id-key
+        reply: *merger-all
+      dump:
+        request: *by-owner
+        reply: *merger-all
+    - name: merger-ntf
+      doc: A merger was made or changed.
+      notify: merger-get
+      mcgrp: config
+    - name: merger-del-ntf
+      doc: A merger is gone.
+      notify: merger-get
+      mcgrp: config
+
+    - name: pseudowire-add
+      doc: Create a pseudowire and its device.
+      attribute-set: pseudowire
+      flags: [admin-perm]
+      do:
+        request: &pseudowire-write
+          attributes: [id, owner, name, out, nexthop, control-word, attachment,
+                       vlan, mtu, mep, remote-fault, map, class, phbs]
+        reply: &pseudowire-all
+          attributes: [id, owner, name, out, nexthop, control-word, attachment,
+                       vlan, mtu, mep, remote-fault, map, class, phbs, status,
+                       path-mtu, rx-packets, tx-packets]
+    - name: pseudowire-set
+      doc: Create or replace a pseudowire. Its device stays.
+      attribute-set: pseudowire
+      flags: [admin-perm]
+      do:
+        request: *pseudowire-write
+    - name: pseudowire-del
+      doc: Remove a pseudowire that no label names, and its device.
+      attribute-set: pseudowire
+      flags: [admin-perm]
+      do:
+        request: *id-key
+    - name: pseudowire-get
+      doc: Read pseudowires.
+      attribute-set: pseudowire
+      do:
+        request: *id-key
+        reply: *pseudowire-all
+      dump:
+        request: *by-owner
+        reply: *pseudowire-all
+    - name: pseudowire-ntf
+      doc: A pseudowire was made or changed.
+      notify: pseudowire-get
+      mcgrp: config
+    - name: pseudowire-del-ntf
+      doc: A pseudowire is gone.
+      notify: pseudowire-get
+      mcgrp: config
+    - name: pseudowire-status-ntf
+      doc: Its status changed.
+      notify: pseudowire-get
+      mcgrp: events
 
 mcast-groups:
   list:

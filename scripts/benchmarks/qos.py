@@ -2,7 +2,6 @@
 """DiffServ on a full port, and its cost beside mpls_router with ETS and flower."""
 
 from .forward import COST, LABEL, OURS, PEER
-from .lib import HELPERS
 from .lib.guest import boot
 from .lib.report import Report
 from .lib.rig import Rig
@@ -48,6 +47,5 @@ def run(report: Report) -> None:
     with boot(report) as guest:
         _cost(report, Rig(guest))
         report.progress("offering a 100 Mbit/s port twice that in best effort")
-        for line in guest.run(f"modprobe tun; {HELPERS}/qos").splitlines():
-            name, value = line.split()
-            report.figure(name, float(value), at_most=LIMITS.get(name))
+        guest.run("modprobe tun")
+        guest.figures(report, "qos", LIMITS)

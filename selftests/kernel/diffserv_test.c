@@ -2,6 +2,7 @@
 /* EXP and DSCP as labels go on and come off, and the queue that they choose. */
 
 #include <kselftest_harness.h>
+#include <netinet/udp.h>
 
 #include "queues.h"
 
@@ -284,6 +285,36 @@ TEST(meter_remarks_af)
 	SET(nexthop, .id = 1, .out = TE_OUT(200), VIA(1), .meter = 7,
 	    .model = MPLS_TE_MODEL_UNIFORM);
 	REMARKS(1, 1, 3);
+}
+
+TEST(meter_judges_the_class_that_the_lsp_gives)
+{
+	edge();
+	ADD(meter, .id = 7, .cir = FROZEN, .cbs = 1400, .pbs = 1400);
+	SET(nexthop, .id = 1, .out = TE_OUT(200), VIA(1), .meter = 7,
+	    L_LSP(EF));
+	inject(0, udp(.len = 1400));
+	await(1);
+	DROPS(udp(.len = 1400), POLICED);
+}
+
+TEST(meter_charges_gso_in_full)
+{
+	static const char data[20000];
+	int fd, segment = 1000;
+
+	edge();
+	ADD(meter, .id = 7, .cir = FROZEN, .cbs = 2000, .pbs = 2000);
+	SET(nexthop, .id = 1, .out = TE_OUT(200), VIA(1), .meter = 7,
+	    L_LSP(EF));
+	fd = connected(SOCK_DGRAM, FAR4);
+	SYS(setsockopt(fd, SOL_UDP, UDP_SEGMENT, &segment, sizeof(segment)));
+	SYS(send(fd, data, sizeof(data), 0));
+	for (int i = 0; i < 20; i++)
+		await(1);
+	SYS(send(fd, data, sizeof(data), 0));
+	inject(0, udp());
+	expect_drops(MPLS_TE_DROP_POLICED, 2);
 }
 
 TEST(bad_meters_are_refused)

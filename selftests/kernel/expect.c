@@ -217,17 +217,34 @@ static struct event *next_event(struct te *te)
 	return NULL;
 }
 
-const void *expect_event(struct te *te, unsigned int cmd)
+static struct event *take_event(struct te *te, double until)
 {
-	double until = deadline();
 	struct event *event;
 
 	while (!(event = next_event(te)))
 		await_readable(nl_fd(te_nl(te)), until);
+	event->te = NULL;
+	return event;
+}
+
+const void *await_event(struct te *te, unsigned int cmd)
+{
+	double until = deadline();
+	struct event *event;
+
+	do {
+		event = take_event(te, until);
+	} while (event->cmd != cmd);
+	return event->object;
+}
+
+const void *expect_event(struct te *te, unsigned int cmd)
+{
+	struct event *event = take_event(te, deadline());
+
 	if (event->cmd != cmd)
 		fail("wanted the event %s, got %s", te_commands[cmd].name,
 		     te_commands[event->cmd].name);
-	event->te = NULL;
 	return event->object;
 }
 

@@ -115,7 +115,6 @@ test_queues_meters_and_classes()
 	assert_match 'map l-lsp class af2 meter' "$(te show routes)"
 	assert_eq 0 "$(in_a cat /proc/sys/net/ipv4/ip_forward_update_priority)"
 
-	in_a ping -qc1 -W10 -Q 0x48 192.0.2.1 >/dev/null
 	reload 'ports: {eth0: {queues: none}}' 'meters: {gold: {cir: 2M}}' "$lsp"
 	assert_match '"name":"gold","cir":2000000,.*"green":1,' "$(te -j show meters)"
 	assert_match noqueue "$(in_a tc qdisc show dev eth0)"

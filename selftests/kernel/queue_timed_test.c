@@ -54,10 +54,10 @@ TEST(ef_is_capped_but_may_borrow)
 
 	router();
 	RUN(s);
-	EXPECT_NEAR(CAPACITY / 2, s[0].delivered, 2);
+	EXPECT_NEAR(CAPACITY * 0.5, s[0].delivered, 2);
 	SET(port, QUEUED(1), .capacity = CAPACITY, .ef_share = 20);
 	RUN(s);
-	EXPECT_NEAR(CAPACITY / 5, s[0].delivered, 2);
+	EXPECT_NEAR(CAPACITY * 0.2, s[0].delivered, 2);
 	load(s, 1, WARM_UP, LENGTH);
 	EXPECT_NEAR(CAPACITY, s[0].delivered, 1);
 }

@@ -93,6 +93,8 @@ void flush(void);
 struct te *listener(const char *group);
 /* Waits for its next event, which must be this one, and returns the object. */
 const void *expect_event(struct te *te, unsigned int cmd);
+/* The same, passing over others. */
+const void *await_event(struct te *te, unsigned int cmd);
 void expect_no_event(struct te *te);
 
 /* From the peer to the router; the raw form has its own Ethernet header. */
@@ -141,6 +143,7 @@ void expect_datagram(int fd, const struct frame *packet);
 
 #ifndef RIG_INTERNAL
 #define await(...) HERE(await(__VA_ARGS__))
+#define await_event(...) HERE(await_event(__VA_ARGS__))
 #define expect(...) HERE(expect(__VA_ARGS__))
 #define expect_datagram(...) HERE(expect_datagram(__VA_ARGS__))
 #define expect_drops(...) HERE(expect_drops(__VA_ARGS__))

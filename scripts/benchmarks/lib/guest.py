@@ -2,12 +2,12 @@
 """A VM under -icount, in which a nanosecond is an instruction."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from lab.machine import Machine, output
 
-from . import build
+from . import HELPERS, build
 from .report import Report
 
 
@@ -30,6 +30,12 @@ class Guest:
         script = f"from=$EPOCHREALTIME; {command} >&2; echo $from $EPOCHREALTIME"
         started, ended = map(float, self.run(script, netns=netns).split())
         return ended - started
+
+    def figures(self, report: Report, helper: str, limits: Mapping[str, float]) -> None:
+        """Run a program of HELPERS that prints NAME VALUE on each line."""
+        for line in self.run(f"{HELPERS}/{helper}").splitlines():
+            name, value = line.split()
+            report.figure(name, float(value), at_most=limits.get(name))
 
 
 @contextmanager

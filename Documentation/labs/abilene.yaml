@@ -7,6 +7,7 @@ credit: >-
   Cities, positions and links from Knight, Nguyen, Falkner, Bowden and Roughan,
   The Internet Topology Zoo, IEEE JSAC 29(9), 2011; CC BY 4.0
 
+lsps: ldp
 nodes:
   - {name: seattle, label: Seattle, latitude: 47.61, longitude: -122.33}
   - {name: sunnyvale, label: Sunnyvale, latitude: 37.37, longitude: -122.04}

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from . import PROGRAMS, LabError, document, isis
+from . import PROGRAMS, LabError, document, isis, ldp
 from .network import Network, Router
 
 Config = dict[str, Any]
@@ -57,6 +57,8 @@ def build(
     }
     if network.isis:
         config["isis"] = isis.section(network, router)
+    if network.lsps == "ldp":
+        config["ldp"] = ldp.section(router)
     links = {"ports": {port.name: port.link.config for port in router.ports}}
     for layer in (network.config, links, router.config):
         config = _merge(config, _expand(layer, router))

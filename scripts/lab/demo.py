@@ -94,6 +94,28 @@ def routing(demo: Demo) -> None:
     demo.show(demo.west, "tectl", "show", "ted")
 
 
+def _succeeds(demo: Demo, router: Router, *words: str) -> bool:
+    command = demo.lab.command(router.name, *words)
+    return not subprocess.run(
+        command, input=b"", capture_output=True, check=False
+    ).returncode
+
+
+def _lsp_works(demo: Demo) -> bool:
+    return all(
+        _succeeds(demo, start, "tectl", "ping", end.ipv4, "count", "1")
+        for start, end in ((demo.west, demo.east), (demo.east, demo.west))
+    )
+
+
+def signalling(demo: Demo) -> None:
+    """LDP has signalled the LSPs, and LSP traceroute checks one (RFC 8029)"""
+    _until(lambda: _lsp_works(demo), f"LDP signalled no LSP to {demo.east.label}")
+    demo.show(demo.west, "ldpctl", "show", "neighbors")
+    demo.show(demo.west, "ldpctl", "show", "lsps", "10.255.0.0/16")
+    demo.show(demo.west, "tectl", "trace", demo.east.ipv4)
+
+
 def find_lsp(demo: Demo) -> None:
     """The label-switched path, as each router's module holds it"""
     demo.hops = lsp.follow(demo.lab, demo.west, demo.east)
@@ -116,7 +138,7 @@ def traceroute(demo: Demo) -> None:
     """Traceroute: each router quotes the label that it received (RFC 4950)"""
     words = f"traceroute -4 -e -q 1 -N 1 -m 12 -w 5,0,0 {demo.east.name}"
     said = demo.show(demo.west, *words.split())
-    for hop in demo.hops[1:-1]:
+    for hop in demo.hops[1:]:
         if not re.search(rf"\b{hop.router.name} .*<MPLS:L={hop.label},", said):
             raise LabError(f"{hop.router.label} did not quote its label")
     if f"({demo.east.ipv4})" not in said.splitlines()[-1]:
@@ -161,19 +183,10 @@ def _metric(demo: Demo) -> int:
     return int(routes[0]["metric"]) if routes else 0
 
 
-def _answers(demo: Demo, address: str) -> bool:
-    command = demo.lab.command(demo.west.name, "ping", "-c1", "-W1", address)
-    return not subprocess.run(
-        command, input=b"", capture_output=True, check=False
-    ).returncode
-
-
 def reroute(demo: Demo) -> None:
-    """A fibre is cut, and IS-IS routes around it"""
+    """A fibre is cut, IS-IS routes around it, and the LSP follows"""
     hop = demo.hops[(len(demo.hops) - 1) // 2]
     (port,) = hop.router.ports_to(hop.port or "")
-    # The loopback would be reached by the static LSP, which does not move.
-    address = demo.east.ports[-1].ipv4
     route = ("tectl", "show", "isis", "routes", demo.east.ipv4)
     demo.show(demo.west, *route)
     before = _metric(demo)
@@ -181,11 +194,11 @@ def reroute(demo: Demo) -> None:
     demo.lab.cut([port], silent=False)
     try:
         _until(
-            lambda: _metric(demo) > before and _answers(demo, address),
+            lambda: _metric(demo) > before and _lsp_works(demo),
             f"IS-IS found no other way to {demo.east.label}",
         )
         demo.show(demo.west, *route)
-        demo.show(demo.west, *f"ping -c {PINGS} -i 0.2 -w 10 {address}".split())
+        demo.show(demo.west, "tectl", "trace", demo.east.ipv4)
     finally:
         demo.lab.mend([port])
 
@@ -193,6 +206,7 @@ def reroute(demo: Demo) -> None:
 # A step's docstring is its heading. It raises LabError if it fails.
 STEPS: list[Callable[[Demo], None]] = [
     routing,
+    signalling,
     find_lsp,
     ping,
     traceroute,

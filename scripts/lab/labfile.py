@@ -52,11 +52,12 @@ class _Entry:
             raise self.error(key, "expected a single value")
         return value
 
-    def unless_none(self, key: str, usual: str) -> bool:
-        text = self.text(key, usual)
-        if text not in (usual, "none"):
-            raise self.error(key, f'"{text}" is neither {usual} nor none')
-        return text == usual
+    def choice(self, key: str, *words: str) -> str:
+        """One of the words, the first by default, or "none"."""
+        text = self.text(key, words[0])
+        if text not in (*words, "none"):
+            raise self.error(key, f'"{text}" is neither {" nor ".join(words)} nor none')
+        return text
 
     def integer(self, key: str, default: int, low: int, high: int) -> int:
         text = self.text(key, str(default))
@@ -135,8 +136,8 @@ def load(path: Path) -> Network:
     network = Network(
         path,
         top.fragment(),
-        static_lsps=top.unless_none("lsps", "static"),
-        isis=top.unless_none("routing", "isis"),
+        lsps=top.choice("lsps", "static", "ldp"),
+        isis=top.choice("routing", "isis") == "isis",
     )
     for node in top.entries("nodes", NODE_KEYS, MAX_ROUTERS):
         _add_router(network, node)

@@ -98,7 +98,7 @@ class Port:
 class Network:
     path: Path
     config: dict[str, Any]
-    static_lsps: bool
+    lsps: str  # static, ldp or none
     isis: bool
     routers: dict[str, Router] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)

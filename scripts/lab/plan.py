@@ -9,7 +9,7 @@ def configs(network: Network, *, module: bool) -> dict[Router, config.Config]:
     """Each router's turnout.yaml, once its daemons have accepted it."""
     result = {}
     for router, hops in static.next_hops(network).items():
-        lsps = static.lsps(router, hops) if network.static_lsps else []
+        lsps = static.lsps(router, hops) if network.lsps == "static" else []
         result[router] = config.build(network, router, lsps, module=module)
         config.check(network, router, result[router])
     return result

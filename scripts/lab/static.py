@@ -17,7 +17,7 @@ NextHops = dict[Router, dict[Router, Port]]
 def next_hops(network: Network) -> NextHops:
     """For each router, the port that leads to each one that it can reach."""
     routers = list(network.routers.values())
-    if not network.static_lsps:
+    if network.lsps != "static":
         return {router: {} for router in routers}
     if len(routers) > MAX_ROUTERS:
         raise LabError(

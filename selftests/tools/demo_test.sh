@@ -27,13 +27,14 @@ test_traffic_rides_lsps_from_coast_to_coast()
 	local said
 
 	cat >"$TMP/lab.yaml" <<-END
+	lsps: ldp
 	nodes: [{name: seattle}, {name: denver}, {name: new-york}]
 	links: [{a: seattle, b: denver}, {a: denver, b: new-york},
 	        {a: seattle, b: new-york, metric: 50}]
 	END
 	telab up "$TMP/lab.yaml"
 	said=$(demo)
-	assert_match 'denver +swap 2003 for 3003' "$said"
+	assert_match 'label switched.*egress for the FEC.*denver +pop [0-9]+' "$said"
 	assert_match 'internal +30 .*cutting.*internal +60 ' "$said"
 	assert_match 'MiB of TCP rode LSPs from seattle to new-york' "$said"
 }
@@ -41,7 +42,7 @@ test_traffic_rides_lsps_from_coast_to_coast()
 test_the_demo_fails_if_traffic_does_not_arrive()
 {
 	telab cut denver new-york --silent
-	assert_fails 'ping failed on seattle|does not know every link' demo
+	assert_fails 'signalled no LSP|failed on seattle|does not know every link' demo
 }
 
 test_down_ends_the_vm()

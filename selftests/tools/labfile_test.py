@@ -70,7 +70,8 @@ class Reading(Files):
             self.assertEqual(network.router("no").label, "Tromsø")
 
     def test_lsps_follow_the_shortest_path(self):
-        configs = self.configs(TOP / "Documentation/labs/abilene.yaml")
+        text = (TOP / "Documentation/labs/abilene.yaml").read_text()
+        configs = self.configs(self.write(text.replace("lsps: ldp", "lsps: static")))
         onward = {"out": ["6011"], "via": "10.0.5.2", "port": "eth2"}
         self.assertIn({"in": "4011"} | onward, configs["denver"]["static-lsps"])
         self.assertIn({"in": "11011"}, configs["new-york"]["static-lsps"])

@@ -5,46 +5,27 @@
 #include "isisd/rib.h"
 #include "lib/output.h"
 
-#define set json_object_set_new
-
-static void set_text(json_t *to, const char *key, const char *text)
-{
-	if (text && *text)
-		set(to, key, json_text(text));
-}
-
-static void set_number(json_t *to, const char *key, uint64_t number)
-{
-	set(to, key, json_integer((json_int_t)number));
-}
-
-static json_t *append_object(json_t *array)
-{
-	json_t *object = json_object();
-
-	json_array_append_new(array, object);
-	return object;
-}
-
 static void show_adjacency(const struct adjacency *adj, json_t *to)
 {
 	const struct circuit *c = adj->circuit;
 	const struct isis *isis = c->isis;
 
-	set(to, "system-id", isis_id_json(adj->system, ID_SYSTEM));
-	set_text(to, "hostname", lsdb_hostname(isis, adj->system).s);
-	set_text(to, "interface", c->conf->name);
-	set_text(to, "level", isis_levels_text(adj->levels));
-	set_text(to, "state", isis_state_names[adj->state]);
-	set_number(to, "holding-time",
-		   agenda_until(isis->agenda, adj->hold.when) / NSEC_PER_SEC);
-	set_number(to, "seconds", (isis_now(isis) - adj->since) / NSEC_PER_SEC);
-	set_text(to, "mac", isis_mac_text(adj->mac).s);
-	set_text(to, "address", addr_text(&adj->ipv4).s);
-	set_text(to, "address6", addr_text(&adj->ipv6).s);
+	json_put(to, "system-id", isis_id_json(adj->system, ID_SYSTEM));
+	json_put_text(to, "hostname", lsdb_hostname(isis, adj->system).s);
+	json_put_text(to, "interface", c->conf->name);
+	json_put_text(to, "level", isis_levels_text(adj->levels));
+	json_put_text(to, "state", isis_state_names[adj->state]);
+	json_put_number(to, "holding-time",
+			agenda_until(isis->agenda, adj->hold.when) /
+				NSEC_PER_SEC);
+	json_put_number(to, "seconds",
+			(isis_now(isis) - adj->since) / NSEC_PER_SEC);
+	json_put_text(to, "mac", isis_mac_text(adj->mac).s);
+	json_put_text(to, "address", addr_text(&adj->ipv4).s);
+	json_put_text(to, "address6", addr_text(&adj->ipv6).s);
 	if (adj->slot < LEVELS && adj->state != ADJ_DOWN)
-		set_number(to, "priority", adj->priority);
-	set_text(to, "reason", adj->reason);
+		json_put_number(to, "priority", adj->priority);
+	json_put_text(to, "reason", adj->reason);
 }
 
 json_t *show_neighbors(const struct isis *isis)
@@ -54,7 +35,7 @@ json_t *show_neighbors(const struct isis *isis)
 
 	vec_each(c, &isis->circuits)
 		TAILQ_FOREACH(adj, &(*c)->adjacencies, node)
-			show_adjacency(adj, append_object(rows));
+			show_adjacency(adj, json_append_object(rows));
 	return rows;
 }
 
@@ -68,36 +49,39 @@ static void show_company(const struct circuit *c, json_t *to)
 		up += adj->state == ADJ_UP;
 		reason = adj->reason;
 	}
-	set_number(to, "neighbors", up);
-	set_text(to, "reason", up ? NULL : reason);
+	json_put_number(to, "neighbors", up);
+	json_put_text(to, "reason", up ? NULL : reason);
 	for (int i = 0; i < LEVELS; i++)
 		if (c->lanes[i].lan_id)
-			set(to, i == LEVEL_1 ? "level-1-dis" : "level-2-dis",
-			    isis_id_json(c->lanes[i].lan_id, ID_NODE));
+			json_put(to,
+				 i == LEVEL_1 ? "level-1-dis" : "level-2-dis",
+				 isis_id_json(c->lanes[i].lan_id, ID_NODE));
 }
 
 static void show_circuit(const struct circuit *c, json_t *to)
 {
-	set_text(to, "interface", c->conf->name);
-	set_text(to, "state",
-		 c->trouble ? "down" :
-		 c->levels  ? "up" :
-			      "passive");
-	set_text(to, "network", c->p2p ? "point-to-point" : "broadcast");
-	set_text(to, "level",
-		 isis_levels_text(c->conf->levels & c->isis->conf->levels));
-	set_number(to, "metric", circuit_metric(c));
-	set_number(to, "mtu", c->link.mtu);
+	json_put_text(to, "interface", c->conf->name);
+	json_put_text(to, "state",
+		      c->trouble ? "down" :
+		      c->levels	 ? "up" :
+				   "passive");
+	json_put_text(to, "network", c->p2p ? "point-to-point" : "broadcast");
+	json_put_text(to, "level",
+		      isis_levels_text(c->conf->levels &
+				       c->isis->conf->levels));
+	json_put_number(to, "metric", circuit_metric(c));
+	json_put_number(to, "mtu", c->link.mtu);
 	show_company(c, to);
 	if (c->conf->ldp_sync)
-		set_text(to, "ldp-sync", c->ldp_ready ? "ready" : "waiting");
-	set_number(to, "received", c->counters.received);
-	set_number(to, "sent", c->counters.sent);
-	set_number(to, "retransmitted", c->counters.retransmitted);
-	set_number(to, "malformed", c->counters.malformed);
-	set_number(to, "authentication-failures", c->counters.unauthentic);
-	set_number(to, "refused", c->counters.refused);
-	set_text(to, "last-drop", c->complaint);
+		json_put_text(to, "ldp-sync",
+			      c->ldp_ready ? "ready" : "waiting");
+	json_put_number(to, "received", c->counters.received);
+	json_put_number(to, "sent", c->counters.sent);
+	json_put_number(to, "retransmitted", c->counters.retransmitted);
+	json_put_number(to, "malformed", c->counters.malformed);
+	json_put_number(to, "authentication-failures", c->counters.unauthentic);
+	json_put_number(to, "refused", c->counters.refused);
+	json_put_text(to, "last-drop", c->complaint);
 }
 
 json_t *show_interfaces(const struct isis *isis)
@@ -105,7 +89,7 @@ json_t *show_interfaces(const struct isis *isis)
 	json_t *rows = json_array();
 
 	vec_each(c, &isis->circuits)
-		show_circuit(*c, append_object(rows));
+		show_circuit(*c, json_append_object(rows));
 	return rows;
 }
 
@@ -114,18 +98,20 @@ json_t *show_levels(const struct isis *isis)
 	json_t *rows = json_array();
 
 	level_each(level, isis) {
-		json_t *to = append_object(rows);
+		json_t *to = json_append_object(rows);
 
-		set_number(to, "level", level->index + 1);
-		set(to, "system-id", isis_id_json(isis->system, ID_SYSTEM));
-		set_text(to, "hostname", isis->conf->hostname);
-		set(to, "overload", json_boolean(originate_overloaded(level)));
-		set(to, "attached", json_boolean(isis->attached));
-		set_number(to, "lsps", level->n_lsps);
-		set_number(to, "routes", isis->n_routes);
-		set_number(to, "spf-runs", level->spf_runs);
-		set_number(to, "partial-runs", isis->partial_runs);
-		set_number(to, "unadvertised", level->unadvertised);
+		json_put_number(to, "level", level->index + 1);
+		json_put(to, "system-id",
+			 isis_id_json(isis->system, ID_SYSTEM));
+		json_put_text(to, "hostname", isis->conf->hostname);
+		json_put(to, "overload",
+			 json_boolean(originate_overloaded(level)));
+		json_put(to, "attached", json_boolean(isis->attached));
+		json_put_number(to, "lsps", level->n_lsps);
+		json_put_number(to, "routes", isis->n_routes);
+		json_put_number(to, "spf-runs", level->spf_runs);
+		json_put_number(to, "partial-runs", isis->partial_runs);
+		json_put_number(to, "unadvertised", level->unadvertised);
 	}
 	return rows;
 }
@@ -139,8 +125,8 @@ static void show_lsp(const struct isis *isis, const struct lsp *lsp,
 	if (detail)
 		pdu.tlvs = reader_of(lsp->data + LSP_HEADER_LEN,
 				     lsp->len - LSP_HEADER_LEN);
-	set_number(to, "level", lsp->level + 1);
-	set(to, "own", json_boolean(lsp_is_own(isis, lsp->entry.id)));
+	json_put_number(to, "level", lsp->level + 1);
+	json_put(to, "own", json_boolean(lsp_is_own(isis, lsp->entry.id)));
 	json_object_update_new(to, isis_describe(&pdu));
 }
 
@@ -158,8 +144,8 @@ json_t *show_database(const struct isis *isis, const char *filter, bool detail)
 			    strncasecmp(filter, isis_id_text(id, ID_LSP).s,
 					strlen(filter)) != 0)
 				continue;
-			to = append_object(rows);
-			set_text(to, "hostname", name.s);
+			to = json_append_object(rows);
+			json_put_text(to, "hostname", name.s);
 			show_lsp(isis, lsp, detail, to);
 		}
 	}
@@ -171,10 +157,10 @@ static json_t *show_hop(const struct isis *isis, const struct hop *hop)
 	const struct circuit *c = circuit_find(isis, hop->ifindex);
 	json_t *to = json_object();
 
-	set_text(to, "via", addr_text(&hop->via).s);
-	set_text(to, "interface", c ? c->conf->name : NULL);
-	set_number(to, "ifindex", hop->ifindex);
-	set(to, "system-id", isis_id_json(hop->neighbor, ID_SYSTEM));
+	json_put_text(to, "via", addr_text(&hop->via).s);
+	json_put_text(to, "interface", c ? c->conf->name : NULL);
+	json_put_number(to, "ifindex", hop->ifindex);
+	json_put(to, "system-id", isis_id_json(hop->neighbor, ID_SYSTEM));
 	return to;
 }
 
@@ -193,20 +179,20 @@ json_t *show_route(const struct isis *isis, const struct dest *dest)
 {
 	json_t *to = json_object(), *hops = json_array(), *alternate;
 
-	set_text(to, "prefix", prefix_text(&dest->prefix).s);
+	json_put_text(to, "prefix", prefix_text(&dest->prefix).s);
 	if (dest->source != SOURCE_SUMMARY)
-		set_number(to, "level", dest->source - SOURCE_LEVEL_1 + 1);
-	set_text(to, "type", type_of(dest));
-	set_number(to, "metric", dest->metric);
+		json_put_number(to, "level", dest->source - SOURCE_LEVEL_1 + 1);
+	json_put_text(to, "type", type_of(dest));
+	json_put_number(to, "metric", dest->metric);
 	vec_each(hop, dest->hops)
 		json_array_append_new(hops, show_hop(isis, hop));
-	set(to, "nexthops", hops);
+	json_put(to, "nexthops", hops);
 	if (!has_alternate(dest->hops))
 		return to;
 	alternate = show_hop(isis, &dest->hops->alternate);
-	set_text(alternate, "protects",
-		 dest->hops->protects_node ? "node" : "link");
-	set(to, "alternate", alternate);
+	json_put_text(alternate, "protects",
+		      dest->hops->protects_node ? "node" : "link");
+	json_put(to, "alternate", alternate);
 	return to;
 }
 

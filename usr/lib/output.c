@@ -152,3 +152,43 @@ json_t *json_text(const char *text)
 	text_escape(safe, sizeof(safe), text);
 	return json_string(safe);
 }
+
+void table_cells(struct table *table, const json_t *item, const char *keys)
+{
+	while (*keys) {
+		size_t len = strcspn(keys, " ");
+		const json_t *value = json_object_getn(item, keys, len);
+
+		if (json_is_integer(value))
+			table_number(table, json_integer_value(value));
+		else if (json_is_true(value))
+			table_cell(table, "yes");
+		else
+			table_cell(table, json_string_value(value) ?: "");
+		keys += len + !!keys[len];
+	}
+}
+
+void json_put_text(json_t *to, const char *key, const char *text)
+{
+	if (text && *text)
+		json_put(to, key, json_text(text));
+}
+
+void json_put_number(json_t *to, const char *key, uint64_t number)
+{
+	json_put(to, key, json_integer((json_int_t)number));
+}
+
+void json_put_flag(json_t *to, const char *key, bool flag)
+{
+	json_put(to, key, json_boolean(flag));
+}
+
+json_t *json_append_object(json_t *array)
+{
+	json_t *object = json_object();
+
+	json_array_append_new(array, object);
+	return object;
+}

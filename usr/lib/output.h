@@ -28,6 +28,8 @@ void table_open(struct table *t, FILE *file, const char *headings);
 /* Cells fill rows from the left. An empty one shows as "-". */
 void table_cell(struct table *t, const char *text);
 void table_number(struct table *t, uint64_t value);
+/* One cell for each of the keys, which are separated by spaces. */
+void table_cells(struct table *table, const json_t *item, const char *keys);
 void table_close(struct table *t);
 
 struct json_list {
@@ -45,5 +47,13 @@ void json_print_words(FILE *file, const json_t *value);
 
 /* A JSON string from any bytes: what is not UTF-8 is escaped as in logs. */
 json_t *json_text(const char *text);
+
+/* Members of an object. A value is taken over; an empty text is left out. */
+#define json_put json_object_set_new
+void json_put_text(json_t *to, const char *key, const char *text);
+void json_put_number(json_t *to, const char *key, uint64_t number);
+void json_put_flag(json_t *to, const char *key, bool flag);
+/* Appends an empty object, and returns it. */
+json_t *json_append_object(json_t *array);
 
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "lib/rtnl.h"
 
+#include <linux/fib_rules.h>
 #include <linux/if_ether.h>
 #include <string.h>
 
@@ -208,6 +209,54 @@ bool route_parse(const struct nlmsghdr *msg, struct route *route)
 	return true;
 }
 
+static struct addr gateway_in(const struct nlattr **attrs)
+{
+	const struct nlattr *via = attrs[RTA_VIA];
+
+	if (!via)
+		return addr_of(attrs[RTA_GATEWAY]);
+	return addr_from_bytes(
+		((const struct rtvia *)mnl_attr_get_payload(via))->rtvia_addr,
+		mnl_attr_get_payload_len(via) - sizeof(struct rtvia));
+}
+
+size_t route_parse_hops(const struct nlmsghdr *msg, struct route_hop *hops,
+			size_t most)
+{
+	const struct nlattr *attrs[RTA_MAX + 1];
+	const struct rtnexthop *hop;
+	size_t n = 0;
+	int left;
+
+	nl_index_message(msg, sizeof(struct rtmsg), attrs, RTA_MAX);
+	if (!attrs[RTA_MULTIPATH]) {
+		*hops = (struct route_hop){ gateway_in(attrs),
+					    u32_of(attrs[RTA_OIF]) };
+		return 1;
+	}
+	hop = mnl_attr_get_payload(attrs[RTA_MULTIPATH]);
+	left = mnl_attr_get_payload_len(attrs[RTA_MULTIPATH]);
+	for (; n < most && left > 0 && RTNH_OK(hop, left);
+	     hop = RTNH_NEXT(hop)) {
+		left -= RTNH_ALIGN(hop->rtnh_len);
+		nl_index(RTNH_DATA(hop), hop->rtnh_len - sizeof(*hop), attrs,
+			 RTA_MAX);
+		hops[n++] = (struct route_hop){ gateway_in(attrs),
+						hop->rtnh_ifindex };
+	}
+	return n;
+}
+
+int routes_walk(struct nl *nl, uint32_t table, nl_message_fn *each, void *arg,
+		struct error *err)
+{
+	struct nlmsghdr *msg = nl_begin(nl, RTM_GETROUTE, 0);
+
+	mnl_nlmsg_put_extra_header(msg, sizeof(struct rtmsg));
+	mnl_attr_put_u32(msg, RTA_TABLE, table);
+	return nl_dump(nl, each, arg, err);
+}
+
 static void collect_route(const struct nlmsghdr *msg, void *arg)
 {
 	struct routes *routes = arg;
@@ -294,4 +343,23 @@ void route_queue(struct nl *nl, enum change change, const struct route *route,
 				       route->onlink };
 
 	route_queue_hops(nl, change, route, &hop, 1, tag);
+}
+
+void rule_queue(struct nl *nl, enum change change,
+		const struct policy_rule *rule, size_t tag)
+{
+	struct nlmsghdr *msg = change == CHANGE_DEL ?
+				       nl_begin(nl, RTM_DELRULE, 0) :
+				       nl_begin(nl, RTM_NEWRULE,
+						NLM_F_CREATE | NLM_F_EXCL);
+	struct fib_rule_hdr *header =
+		mnl_nlmsg_put_extra_header(msg, sizeof(*header));
+
+	header->family = rule->family;
+	header->action = FR_ACT_TO_TBL;
+	mnl_attr_put_u32(msg, FRA_PRIORITY, rule->priority);
+	mnl_attr_put_u32(msg, FRA_TABLE, rule->table);
+	mnl_attr_put_u32(msg, FRA_SUPPRESS_PREFIXLEN, rule->min_length - 1);
+	mnl_attr_put_u8(msg, FRA_PROTOCOL, rule->protocol);
+	nl_queue(nl, tag);
 }

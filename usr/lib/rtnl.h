@@ -79,6 +79,12 @@ int link_addresses_dump(struct nl *nl, struct link_addresses *addresses,
 
 /* False unless the message is about an IPv4 or IPv6 route, of any type. */
 bool route_parse(const struct nlmsghdr *msg, struct route *route);
+/* Reads at most "most" of its hops, and returns how many. */
+size_t route_parse_hops(const struct nlmsghdr *msg, struct route_hop *hops,
+			size_t most);
+/* Streams the routes of one table; see nl_dump(). */
+int routes_walk(struct nl *nl, uint32_t table, nl_message_fn *each, void *arg,
+		struct error *err);
 /* The unicast routes by one device, or by any if 0, of every table. */
 int routes_dump(struct nl *nl, uint32_t ifindex, struct routes *routes,
 		struct error *err);
@@ -89,5 +95,14 @@ void route_queue(struct nl *nl, enum change change, const struct route *route,
 void route_queue_hops(struct nl *nl, enum change change,
 		      const struct route *route, const struct route_hop *hops,
 		      size_t n_hops, size_t tag);
+
+/* "lookup TABLE", unless the route found there is shorter than min_length. */
+struct policy_rule {
+	uint32_t family, priority, table, min_length;
+	uint8_t protocol;
+};
+
+void rule_queue(struct nl *nl, enum change change,
+		const struct policy_rule *rule, size_t tag);
 
 #endif

@@ -209,3 +209,15 @@ int te_read_events(struct te *te, te_event_fn *each, void *arg,
 
 	return nl_read_events(te->nl, deliver, &sink, err);
 }
+
+bool te_announced(const struct nlmsghdr *msg)
+{
+	const struct genlmsghdr *header = mnl_nlmsg_get_payload(msg);
+	const struct nlattr *attrs[CTRL_ATTR_FAMILY_NAME + 1];
+
+	nl_index_message(msg, GENL_HDRLEN, attrs, CTRL_ATTR_FAMILY_NAME);
+	return header->cmd == CTRL_CMD_NEWFAMILY &&
+	       attrs[CTRL_ATTR_FAMILY_NAME] &&
+	       !strcmp(mnl_attr_get_str(attrs[CTRL_ATTR_FAMILY_NAME]),
+		       MPLS_TE_FAMILY_NAME);
+}

@@ -82,6 +82,9 @@ int te_subscribe(struct te *te, const char *group, struct error *err);
 int te_read_events(struct te *te, te_event_fn *each, void *arg,
 		   struct error *err);
 
+/* Whether an event of nlctrl says that the module has been loaded, empty. */
+bool te_announced(const struct nlmsghdr *msg);
+
 #include "te_spec.h"
 
 #endif

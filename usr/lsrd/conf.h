@@ -4,6 +4,7 @@
 #define LSRD_CONF_H
 
 #include "lib/ingress.h"
+#include "lib/ranges.h"
 #include "lib/router.h"
 
 #define MAX_STATIC_LSPS 1048576
@@ -75,15 +76,10 @@ struct meter_conf {
 	struct te_meter meter;
 };
 
-struct range_conf {
-	struct te_range range;
-	unsigned int line;
-};
-
 struct lsrd_conf {
 	struct router_conf router;
 	VEC(struct lsp_conf) lsps;
-	VEC(struct range_conf) ranges;
+	struct range_confs ranges;
 	/* These are sorted by name. */
 	VEC(struct meter_conf) meters;
 	VEC(struct trunk_conf) trunks;
@@ -91,8 +87,8 @@ struct lsrd_conf {
 	bool sysctls;
 };
 
-extern const struct schema lsrd_schema, lsp_schema, range_schema, meter_schema,
-	path_schema, trunk_schema, pseudowire_schema;
+extern const struct schema lsrd_schema, lsp_schema, meter_schema, path_schema,
+	trunk_schema, pseudowire_schema;
 
 #define INVALID(...) error_set(err, EINVAL, __VA_ARGS__)
 /* In a field that holds a label of our own. */

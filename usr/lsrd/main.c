@@ -98,18 +98,7 @@ static void on_address(const struct nlmsghdr *msg, void *arg)
 /* The module was loaded again, empty. */
 static void on_family(const struct nlmsghdr *msg, void *d)
 {
-	const struct nlattr *attrs[CTRL_ATTR_FAMILY_NAME + 1];
-	const struct genlmsghdr *header;
-
-	if (!msg) {
-		review_soon(d, true);
-		return;
-	}
-	header = mnl_nlmsg_get_payload(msg);
-	nl_index_message(msg, GENL_HDRLEN, attrs, CTRL_ATTR_FAMILY_NAME);
-	if (header->cmd == CTRL_CMD_NEWFAMILY && attrs[CTRL_ATTR_FAMILY_NAME] &&
-	    !strcmp(mnl_attr_get_str(attrs[CTRL_ATTR_FAMILY_NAME]),
-		    MPLS_TE_FAMILY_NAME))
+	if (!msg || te_announced(msg))
 		review_soon(d, true);
 }
 

@@ -63,22 +63,6 @@ const struct command reload_command = {
 	reload,
 };
 
-void report_cells(struct table *table, const json_t *item, const char *keys)
-{
-	while (*keys) {
-		size_t len = strcspn(keys, " ");
-		const json_t *value = json_object_getn(item, keys, len);
-
-		if (json_is_integer(value))
-			table_number(table, json_integer_value(value));
-		else if (json_is_true(value))
-			table_cell(table, "yes");
-		else
-			table_cell(table, json_string_value(value) ?: "");
-		keys += len + !!keys[len];
-	}
-}
-
 /* Takes over the items. */
 static int report_print(struct cli *cli, const struct report *report,
 			json_t *items)
@@ -95,7 +79,7 @@ static int report_print(struct cli *cli, const struct report *report,
 		else if (report->row)
 			report->row(&l.table, item);
 		else
-			report_cells(&l.table, item, report->keys);
+			table_cells(&l.table, item, report->keys);
 	}
 	json_decref(items);
 	return listing_close(&l, 0);

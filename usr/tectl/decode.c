@@ -14,6 +14,7 @@
 
 static const struct decoder *const decoders[] = {
 	&isis_decoder,
+	&ldp_decoder,
 };
 
 /* One direction of a TCP connection. */

@@ -8,19 +8,7 @@
 
 #include <jansson.h>
 
-#include "lib/addr.h"
-#include "lib/cursor.h"
-
-/* What is under the link, label and IP headers of a frame. */
-struct packet {
-	bool osi;
-	uint8_t ip_protocol;
-	struct addr source, destination;
-	uint16_t source_port, destination_port;
-	uint32_t sequence; /* of TCP */
-	bool syn;
-	struct reader payload;
-};
+#include "lib/frames.h"
 
 struct decoding;
 
@@ -39,7 +27,7 @@ struct decoder {
 	void (*decode)(struct decoding *d, struct reader pdu);
 };
 
-extern const struct decoder isis_decoder;
+extern const struct decoder isis_decoder, ldp_decoder;
 
 /* Each prints one line. The details are an object, which is taken over. */
 void decode_report(struct decoding *d, const char *type, json_t *details);
@@ -53,11 +41,5 @@ typedef void capture_fn(size_t number, int link_type, struct reader frame,
 			void *arg);
 int capture_read(const char *path, capture_fn *each, void *arg,
 		 struct error *err);
-
-/* frames.c */
-
-bool frame_link_known(int link_type);
-/* False if the frame holds neither OSI nor the start of an IP packet. */
-bool frame_unwrap(int link_type, struct reader frame, struct packet *packet);
 
 #endif

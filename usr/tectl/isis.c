@@ -38,10 +38,10 @@ static void lsp_row(struct table *table, const json_t *lsp)
 	static const char *const flags[] = { "own", "attached", "overload" };
 	char text[64] = "";
 
-	report_cells(table, lsp, "level lsp-id hostname");
+	table_cells(table, lsp, "level lsp-id hostname");
 	hex_cell(table, json_object_get(lsp, "sequence"), 8);
 	hex_cell(table, json_object_get(lsp, "checksum"), 4);
-	report_cells(table, lsp, "lifetime length");
+	table_cells(table, lsp, "lifetime length");
 	for (size_t i = 0; i < ARRAY_SIZE(flags); i++)
 		if (json_is_true(json_object_get(lsp, flags[i])))
 			text_append(text, sizeof(text), "%s%s",
@@ -117,14 +117,14 @@ static void route_row(struct table *table, const json_t *route)
 	const json_t *hops = json_object_get(route, "nexthops");
 
 	for (size_t i = 0; !i || i < json_array_size(hops); i++) {
-		report_cells(table, route, lead);
-		report_cells(table, json_array_get(hops, i),
-			     "via interface protects");
+		table_cells(table, route, lead);
+		table_cells(table, json_array_get(hops, i),
+			    "via interface protects");
 	}
 	if (!alternate)
 		return;
-	report_cells(table, route, lead);
-	report_cells(table, alternate, "via interface protects");
+	table_cells(table, route, lead);
+	table_cells(table, alternate, "via interface protects");
 }
 
 static int show_routes(struct cli *cli, const struct view *self)

@@ -115,6 +115,8 @@ static int run(struct cli *cli)
 		&reload_command.word,
 		&monitor_command.word,
 		&decode_command.word,
+		&ping_command.word,
+		&trace_command.word,
 		NULL,
 	};
 	const struct command *command;

@@ -34,7 +34,8 @@ int object_run(struct cli *cli, const struct command *self);
 extern const struct object label_object, route_object, drops_object,
 	daemons_object, bandwidth_object, queues_object, mep_object,
 	protection_object, pseudowire_object, isis_object, ted_object;
-extern const struct command reload_command, monitor_command, decode_command;
+extern const struct command reload_command, monitor_command, decode_command,
+	ping_command, trace_command;
 
 /* session.c: sockets, opened when first needed */
 
@@ -121,8 +122,6 @@ struct report {
 
 /* Takes over the request, and prints the answer as a table or as JSON. */
 int report_show(struct cli *cli, const struct report *report, json_t *request);
-/* One cell for each of the keys, which are separated by spaces. */
-void report_cells(struct table *table, const json_t *item, const char *keys);
 
 /* What the spec says of an enum's value. A newer module may know more. */
 #define DOC(kind, value)                              \

@@ -21,12 +21,14 @@ CLONE_NEWNET = 0x40000000
 SO_RCVBUFFORCE = 33
 
 
-def wait_for(what: str, condition: Callable[[], bool], seconds: float = 120) -> None:
+def wait_for(
+    what: str, condition: Callable[[], bool], seconds: float = 120, poll: float = 0.05
+) -> None:
     deadline = time.monotonic() + seconds
     while not condition():
         if time.monotonic() > deadline:
             raise LabError(f"gave up waiting for {what}")
-        time.sleep(0.05)
+        time.sleep(poll)
 
 
 def frr_version() -> str:
@@ -104,8 +106,9 @@ class Node:
         output(["vtysh", "--vty_socket", str(home), "--config_dir", str(home), *words])
 
     def megabytes(self) -> float:
-        """The proportional set size of its daemons."""
-        texts = (Path(f"/proc/{p.pid}/smaps_rollup").read_text() for p in self.daemons)
+        """The proportional set size of its daemons, and of their children."""
+        pids = output(["ip", "netns", "pids", self.name]).split()
+        texts = (Path(f"/proc/{pid}/smaps_rollup").read_text() for pid in pids)
         sizes = re.findall(r"^Pss: +(\d+) kB", "".join(texts), re.MULTILINE)
         return sum(map(int, sizes)) * 1024 / 1e6
 

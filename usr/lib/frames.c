@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Takes the link, label, IP and transport headers off a captured frame. */
+#include "lib/frames.h"
+
 #include <linux/if_ether.h>
 #include <linux/mpls.h>
 #include <netinet/ip.h>
 #include <netinet/tcp.h>
 #include <pcap/dlt.h>
 #include <sys/param.h>
-
-#include "tectl/decode.h"
 
 /* Each link layer yields an EtherType, 0 for none, or this. */
 #define TYPE_OSI 0x00fe

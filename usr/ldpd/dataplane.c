@@ -1,0 +1,275 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Our connection to the module, and what happens to it behind our back. */
+#include "ldpd/dataplane.h"
+
+#include <linux/genetlink.h>
+#include <stdlib.h>
+
+#include "lib/log.h"
+
+#define REAP_TIME (500 * NSEC_PER_MSEC)
+#define REPAIR_TIME (5 * NSEC_PER_SEC)
+
+void dataplane_failed(struct data_plane *dp, const struct error *why)
+{
+	if (!alarm_pending(&dp->repair))
+		log_warn("cannot program the kernel, and will try again: %s",
+			 why->text);
+	alarm_within(&dp->repair, REPAIR_TIME);
+}
+
+/* What is to go may have gone, and a rule may be there from our last run. */
+static void on_refusal(const struct error *why, size_t may_fail, void *dp)
+{
+	if (!may_fail)
+		dataplane_failed(dp, why);
+}
+
+void dataplane_queue(struct data_plane *dp, unsigned int cmd,
+		     const void *object)
+{
+	struct error err;
+
+	te_queue(dp->te, cmd, object,
+		 cmd != MPLS_TE_CMD_LABEL_SET && cmd != MPLS_TE_CMD_NEXTHOP_SET,
+		 &err);
+	alarm_within(&dp->commit, 0);
+}
+
+void dataplane_commit(struct data_plane *dp)
+{
+	struct error err;
+
+	if (!dp)
+		return;
+	nl_flush(te_nl(dp->te), &err);
+	nl_flush(dp->rtnl, &err);
+}
+
+static void commit_due(void *dp)
+{
+	dataplane_commit(dp);
+}
+
+void hop_delete(struct data_plane *dp, const struct te_hop *hop)
+{
+	const struct te_protection protection = { .id = hop->id, OURS };
+	const struct te_nexthop nexthop = { .id = hop->id, OURS };
+	const struct te_group group = { .id = hop->id, OURS };
+
+	if (hop->del == MPLS_TE_CMD_NEXTHOP_DEL)
+		dataplane_queue(dp, hop->del, &nexthop);
+	else if (hop->del == MPLS_TE_CMD_GROUP_DEL)
+		dataplane_queue(dp, hop->del, &group);
+	else
+		dataplane_queue(dp, hop->del, &protection);
+}
+
+void hop_retire(struct data_plane *dp, struct te_hop hop)
+{
+	*vec_push(&dp->retiring) = hop;
+	alarm_within(&dp->reap, REAP_TIME);
+}
+
+static void reap(void *arg)
+{
+	struct data_plane *dp = arg;
+
+	pws_review(dp->ldpd->ldp);
+	vec_each(hop, &dp->retired)
+		hop_delete(dp, hop);
+	free(dp->retired.v);
+	dp->retired = dp->retiring;
+	dp->retiring = (struct te_hops){};
+	if (dp->retired.n)
+		alarm_set(&dp->reap, REAP_TIME);
+}
+
+static void repair(void *arg)
+{
+	struct data_plane *dp = arg;
+	struct ldp *ldp = dp->ldpd->ldp;
+	struct error err;
+
+	if (ingress_device_make(dp->rtnl, &dp->device, &err))
+		dataplane_failed(dp, &err);
+	dp->generation++;
+	memset(dp->has_rules, 0, sizeof(dp->has_rules));
+	walk_include(&ldp->sweep, NULL);
+	alarm_within(&ldp->pw_review, 0);
+}
+
+void dataplane_rewrite(struct data_plane *dp)
+{
+	if (dp)
+		alarm_set(&dp->repair, 0);
+}
+
+void dataplane_follow(struct data_plane *dp, struct devices *devices)
+{
+	VEC(struct te_port) ports = {};
+	struct error err;
+
+	if (!dp || te_dump(dp->te, MPLS_TE_CMD_PORT_GET, NULL, &ports, &err)) {
+		free(ports.v);
+		return;
+	}
+	vec_each(device, devices) {
+		device->port = PORT_NONE;
+		vec_each(port, &ports)
+			if (port->ifindex == device->link.ifindex)
+				device->port = port->output_only ?
+						       PORT_OUTPUT_ONLY :
+						       PORT_OK;
+	}
+	free(ports.v);
+}
+
+static void on_event(unsigned int cmd, const void *object, void *arg)
+{
+	struct data_plane *dp = arg;
+
+	if (cmd == MPLS_TE_CMD_PORT_NTF || cmd == MPLS_TE_CMD_PORT_DEL_NTF) {
+		routing_review_devices(dp->ldpd->routing);
+	} else if (cmd == MPLS_TE_CMD_PSEUDOWIRE_STATUS_NTF) {
+		dp->pw_events++;
+		alarm_within(&dp->ldpd->ldp->pw_review, 0);
+	}
+}
+
+static void events_readable(evutil_socket_t fd, short what, void *arg)
+{
+	struct data_plane *dp = arg;
+	struct error err;
+
+	ticker_wake(&dp->ldpd->ticker);
+	if (!te_read_events(dp->events, on_event, dp, &err))
+		return;
+	on_event(MPLS_TE_CMD_PORT_NTF, NULL, dp);
+	on_event(MPLS_TE_CMD_PSEUDOWIRE_STATUS_NTF, NULL, dp);
+}
+
+/* The module was loaded again: start afresh, with the labels that we gave out. */
+static void reopen(void *arg)
+{
+	struct ldpd *ldpd = arg;
+	struct data_plane *old = ldpd->dataplane;
+	struct error err;
+	struct te *te = te_open(&err);
+	struct te_range range = { OURS };
+	bool same = te && !te_range_get(old->te, &range, &range, &err);
+
+	te_close(te);
+	if (!te || same)
+		return;
+	dataplane_close(ldpd, DATAPLANE_KEEP);
+	if (dataplane_prepare(ldpd, ldpd->ldp->file, &err))
+		log_error("%s; reload to try again", err.text);
+	dataplane_rewrite(ldpd->dataplane);
+	routing_review_devices(ldpd->routing);
+}
+
+static void on_family(const struct nlmsghdr *msg, void *arg)
+{
+	struct data_plane *dp = arg;
+
+	ticker_wake(&dp->ldpd->ticker);
+	if (!msg || te_announced(msg))
+		alarm_set(&dp->reopen, 0);
+}
+
+static int connect_all(struct data_plane *dp, struct error *err)
+{
+	struct event_base *base = dp->ldpd->daemon->base;
+
+	dp->te = te_open(err);
+	dp->events = dp->te ? te_open(err) : NULL;
+	dp->rtnl = dp->events ? nl_open(NETLINK_ROUTE, err) : NULL;
+	if (!dp->rtnl || te_subscribe(dp->events, MPLS_TE_MCGRP_CONFIG, err) ||
+	    te_subscribe(dp->events, MPLS_TE_MCGRP_EVENTS, err) ||
+	    ingress_device_make(dp->rtnl, &dp->device, err))
+		return -err->code;
+	nl_on_refusal(te_nl(dp->te), on_refusal, dp);
+	nl_on_refusal(dp->rtnl, on_refusal, dp);
+	routing_ignore(dp->ldpd->routing, dp->rtnl);
+	dp->event_watch = must(event_new(base, nl_fd(te_nl(dp->events)),
+					 EV_READ | EV_PERSIST, events_readable,
+					 dp));
+	event_add(dp->event_watch, NULL);
+	dp->families = monitor_open(base, NETLINK_GENERIC, GENL_ID_CTRL,
+				    on_family, dp, err);
+	if (dp->families)
+		dp->ldpd->responder = responder_open(dp->ldpd, err);
+	return dp->ldpd->responder ? 0 : -err->code;
+}
+
+int dataplane_prepare(struct ldpd *ldpd, const struct ldpd_conf *conf,
+		      struct error *err)
+{
+	struct agenda *agenda = &ldpd->ticker.agenda;
+	struct data_plane *dp = ldpd->dataplane;
+	bool fresh = !dp;
+	int ret = 0;
+
+	if (fresh) {
+		dp = xzalloc(sizeof(*dp));
+		dp->ldpd = ldpd;
+		ldpd->dataplane = dp;
+		alarm_init(&dp->commit, agenda, commit_due, dp);
+		alarm_init(&dp->reap, agenda, reap, dp);
+		alarm_init(&dp->repair, agenda, repair, dp);
+		alarm_init(&dp->reopen, agenda, reopen, ldpd);
+		ret = connect_all(dp, err);
+	}
+	if (!ret && te_range_set(dp->te, &conf->labels, err))
+		ret = error_wrap(
+			err,
+			"cannot take the labels from %u to %u (see label-ranges)",
+			conf->labels.first, conf->labels.last);
+	if (ret && fresh)
+		dataplane_close(ldpd, DATAPLANE_KEEP);
+	return ret;
+}
+
+static void forget_installed(struct ldp *ldp)
+{
+	fec_each(fec, ldp) {
+		lsp_each(lsp, fec) {
+			installed_free(lsp);
+			lsp->preserved = false;
+		}
+	}
+	pw_each(pw, ldp) {
+		free(pw->installed);
+		pw->installed = NULL;
+		pw->preserved = false;
+	}
+}
+
+void dataplane_close(struct ldpd *ldpd, enum dataplane_exit how)
+{
+	struct data_plane *dp = ldpd->dataplane;
+
+	if (!dp)
+		return;
+	if (how == DATAPLANE_CLEAR)
+		dataplane_clear(dp);
+	forget_installed(ldpd->ldp);
+	responder_close(ldpd->responder);
+	alarm_cancel(&dp->commit);
+	alarm_cancel(&dp->reap);
+	alarm_cancel(&dp->repair);
+	alarm_cancel(&dp->reopen);
+	monitor_close(dp->families);
+	if (dp->event_watch)
+		event_free(dp->event_watch);
+	nl_close(dp->rtnl);
+	te_close(dp->events);
+	te_close(dp->te);
+	leftovers_free(&dp->leftovers);
+	free(dp->retired.v);
+	free(dp->retiring.v);
+	free(dp);
+	ldpd->dataplane = NULL;
+	ldpd->responder = NULL;
+}

@@ -1,0 +1,262 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* ldpd: distributes labels for the kernel's routes, and signals pseudowires. */
+#include <stdlib.h>
+#include <sys/resource.h>
+
+#include "ldpd/dataplane.h"
+#include "ldpd/show.h"
+#include "lib/ctl.h"
+#include "lib/log.h"
+#include "lib/output.h"
+
+#define SYNC_STREAM "igp-sync"
+#define EVENT_STREAM "events"
+#define MESSAGE_STREAM "messages"
+
+static void on_sync_changed(struct ldp *ldp)
+{
+	struct ldpd *ldpd = ldpd_of(ldp);
+
+	ctl_publish(ldpd->daemon->ctl, SYNC_STREAM, ldp_show_sync(ldp));
+}
+
+static void on_event(struct ldp *ldp, int level, const char *subject,
+		     const char *text)
+{
+	struct ctl *ctl = ldpd_of(ldp)->daemon->ctl;
+
+	log_at(level, "%s: %s", subject, text);
+	if (ctl_subscribed(ctl, EVENT_STREAM))
+		ctl_publish(ctl, EVENT_STREAM,
+			    json_pack("{so so}", "subject", json_text(subject),
+				      "event", json_text(text)));
+}
+
+static void on_message(struct peer *peer, bool sent, const struct ldp_msg *msg)
+{
+	struct ctl *ctl = ldpd_of(peer->ldp)->daemon->ctl;
+	json_t *line;
+
+	if (!ctl_subscribed(ctl, MESSAGE_STREAM))
+		return;
+	line = json_pack("{ss ss}", sent ? "to" : "from", peer->name.s, "type",
+			 ldp_type_name(msg->type));
+	json_object_update_new(line, ldp_describe(msg));
+	ctl_publish(ctl, MESSAGE_STREAM, line);
+}
+
+static const struct ldp_io io = {
+	.send_hello = udp_send_hello,
+	.expect = tcp_expect,
+	.connect = tcp_connect,
+	.write = tcp_write,
+	.close = tcp_hang_up,
+	.program = dataplane_program,
+	.program_pw = dataplane_program_pw,
+	.recovered = dataplane_recovered,
+	.sync_changed = on_sync_changed,
+	.event = on_event,
+	.message = on_message,
+};
+
+static struct ldp *router(struct daemon *d)
+{
+	struct ldpd *ldpd = d->state;
+
+	ticker_wake(&ldpd->ticker);
+	return ldpd->ldp;
+}
+
+#define PLAIN_VIEW(name)                                                    \
+	static json_t *show_##name(struct daemon *d, const json_t *request, \
+				   struct error *err)                       \
+	{                                                                   \
+		return ldp_show_##name(router(d));                          \
+	}
+
+PLAIN_VIEW(summary)
+PLAIN_VIEW(neighbors)
+PLAIN_VIEW(discovery)
+PLAIN_VIEW(pseudowires)
+PLAIN_VIEW(sync)
+
+static int read_prefix(const json_t *request, const char *key,
+		       struct prefix *prefix, struct error *err)
+{
+	const char *text = json_string_value(json_object_get(request, key));
+
+	return text ? prefix_parse(text, prefix, err) : 0;
+}
+
+/* The answer has "rows", and "next" if there are more: the next one's "from". */
+static json_t *show_page(struct daemon *d, const json_t *request,
+			 json_t *(*show)(struct ldp *ldp, struct page *page),
+			 struct error *err)
+{
+	struct page page = {};
+	json_t *answer;
+
+	if (read_prefix(request, "within", &page.within, err) ||
+	    read_prefix(request, "from", &page.from, err))
+		return NULL;
+	answer = json_pack("{so}", "rows", show(router(d), &page));
+	if (page.from.addr.family)
+		json_put_text(answer, "next", prefix_text(&page.from).s);
+	return answer;
+}
+
+static json_t *show_bindings(struct daemon *d, const json_t *request,
+			     struct error *err)
+{
+	return show_page(d, request, ldp_show_bindings, err);
+}
+
+static json_t *show_lsps(struct daemon *d, const json_t *request,
+			 struct error *err)
+{
+	return show_page(d, request, ldp_show_lsps, err);
+}
+
+static json_t *clear(struct daemon *d, const json_t *request, struct error *err)
+{
+	const char *which =
+		json_string_value(json_object_get(request, "neighbor"));
+	struct ldp *ldp = router(d);
+	struct addr id = {};
+	struct peer *peer;
+
+	if (which && addr_parse(which, &id, err))
+		return NULL;
+	if (which && !peer_find(ldp, ntohl(id.v4.s_addr))) {
+		error_set(err, ENOENT, "%s is not a neighbour", which);
+		return NULL;
+	}
+	TAILQ_FOREACH(peer, &ldp->peers, node) {
+		if (which && peer->id.lsr != ntohl(id.v4.s_addr))
+			continue;
+		session_close(peer, STATUS_SHUTDOWN,
+			      "it was cleared by the operator");
+		peer->backoff = 0;
+		alarm_set(&peer->retry, 0);
+		if (peer_restarting(peer))
+			alarm_set(&peer->stale, 0);
+	}
+	return json_true();
+}
+
+static json_t *detach(struct daemon *d, const json_t *request,
+		      struct error *err)
+{
+	static const struct timeval time_to_answer = { .tv_usec = 100000 };
+	struct ldpd *ldpd = d->state;
+
+	if (!ldpd->dataplane || !ldpd->ldp->conf->graceful_restart) {
+		error_set(
+			err, EINVAL,
+			"that needs 'graceful-restart' and 'dataplane: kernel'");
+		return NULL;
+	}
+	ldpd->detaching = true;
+	event_base_loopexit(d->base, &time_to_answer);
+	return json_true();
+}
+
+static json_t *subscribe(struct daemon *d, const json_t *request,
+			 struct error *err)
+{
+	return json_true();
+}
+
+/* Each interface and peer takes a descriptor or two. */
+static void raise_file_limit(void)
+{
+	struct rlimit limit;
+
+	if (getrlimit(RLIMIT_NOFILE, &limit))
+		return;
+	limit.rlim_cur = limit.rlim_max;
+	setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+static int ldpd_start(struct daemon *d, struct error *err)
+{
+	struct ldpd *ldpd = xzalloc(sizeof(*ldpd));
+
+	raise_file_limit();
+	d->state = ldpd;
+	ldpd->daemon = d;
+	ticker_open(&ldpd->ticker, d->base);
+	ldpd->ldp = ldp_new(&io, ldpd, &ldpd->ticker.agenda,
+			    loop_now() / NSEC_PER_MSEC);
+	ldpd->routing = routing_open(ldpd, err);
+	return ldpd->routing ? 0 : -err->code;
+}
+
+static int ldpd_apply(struct daemon *d, const void *file, struct error *err)
+{
+	const struct ldpd_conf *conf = file;
+	bool programs = conf->enabled &&
+			conf->router.dataplane == DATAPLANE_KERNEL;
+	struct ldpd *ldpd = d->state;
+	bool fresh = programs && !ldpd->dataplane;
+	struct ldp *ldp = router(d);
+
+	if (udp_prepare(ldpd, &conf->ldp, err) ||
+	    tcp_prepare(ldpd, &conf->ldp, err) ||
+	    (programs && dataplane_prepare(ldpd, conf, err)))
+		return -err->code;
+	if (!programs)
+		dataplane_close(ldpd, DATAPLANE_CLEAR);
+	ldp_configure(ldp, conf);
+	routing_configure(ldpd->routing);
+	if (fresh)
+		dataplane_take_over(ldpd->dataplane);
+	else
+		dataplane_rewrite(ldpd->dataplane);
+	return 0;
+}
+
+static void ldpd_stop(struct daemon *d)
+{
+	struct ldpd *ldpd = d->state;
+	struct ldp *ldp = router(d);
+
+	if (!ldpd->detaching)
+		ldp_shut_down(ldp);
+	dataplane_close(ldpd,
+			ldpd->detaching ? DATAPLANE_KEEP : DATAPLANE_CLEAR);
+	ldp_free(ldp);
+	routing_close(ldpd->routing);
+	tcp_close(ldpd->tcp);
+	udp_close(ldpd->udp);
+	ticker_close(&ldpd->ticker);
+	free(ldpd);
+}
+
+int main(int argc, char **argv)
+{
+	static const struct daemon_command commands[] = {
+		{ "summary", show_summary },
+		{ "neighbors", show_neighbors },
+		{ "discovery", show_discovery },
+		{ "bindings", show_bindings },
+		{ "lsps", show_lsps },
+		{ "pseudowires", show_pseudowires },
+		{ "clear", clear },
+		{ "detach", detach },
+		{ SYNC_STREAM, show_sync },
+		{ EVENT_STREAM, subscribe },
+		{ MESSAGE_STREAM, subscribe },
+		{},
+	};
+	static const struct daemon_ops ops = {
+		.name = "ldpd",
+		.schema = &ldpd_schema,
+		.start = ldpd_start,
+		.apply = ldpd_apply,
+		.stop = ldpd_stop,
+		.commands = commands,
+	};
+
+	return daemon_main(&ops, argc, argv);
+}

@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The daemon around the router of ldp.h: all its sockets. */
+#ifndef LDPD_SHELL_H
+#define LDPD_SHELL_H
+
+#include "ldpd/pw.h"
+#include "lib/daemon.h"
+#include "lib/loop.h"
+
+struct ldpd {
+	struct daemon *daemon;
+	struct ticker ticker;
+	struct ldp *ldp;
+	struct udp *udp;
+	struct tcp *tcp;
+	struct routing *routing;
+	/* Both are NULL without the module. */
+	struct data_plane *dataplane;
+	struct responder *responder;
+	bool detaching; /* we are to exit and leave forwarding as it is */
+};
+
+static inline struct ldpd *ldpd_of(const struct ldp *ldp)
+{
+	return ldp->owner;
+}
+
+/* udp.c: hellos, and what the other sockets have in common with them */
+
+void socket_send(int fd, const struct datagram *out, uint16_t port);
+/* Calls back whenever it is readable; watch_close() closes it. */
+struct event *watch_open(struct ldpd *ldpd, int fd, event_callback_fn fn,
+			 void *arg);
+void watch_close(struct event *watch);
+
+#define FAMILY_INDEX(family) ((family) == AF_INET6)
+
+/* Opens what the configuration needs and is not yet open. */
+int udp_prepare(struct ldpd *ldpd, const struct ldp_conf *conf,
+		struct error *err);
+void udp_close(struct udp *udp);
+/* Listens on the interfaces that run LDP, and no others. */
+void udp_follow(struct udp *udp);
+void udp_send_hello(struct ldp *ldp, const struct datagram *hello);
+
+/* tcp.c: sessions */
+
+int tcp_prepare(struct ldpd *ldpd, const struct ldp_conf *conf,
+		struct error *err);
+void tcp_close(struct tcp *tcp);
+void tcp_expect(struct peer *peer);
+void tcp_connect(struct peer *peer);
+size_t tcp_write(struct peer *peer, const void *data, size_t len);
+void tcp_hang_up(struct peer *peer);
+
+/* routing.c: devices, addresses and routes from the kernel; alternates from isisd */
+
+struct routing *routing_open(struct ldpd *ldpd, struct error *err);
+void routing_close(struct routing *routing);
+/* Reads everything afresh. */
+void routing_configure(struct routing *routing);
+void routing_review_devices(struct routing *routing);
+/* We need not hear of what this socket of ours changes. */
+void routing_ignore(struct routing *routing, const struct nl *sender);
+
+/* responder.c: LSP ping */
+
+struct responder *responder_open(struct ldpd *ldpd, struct error *err);
+void responder_close(struct responder *responder);
+
+#endif

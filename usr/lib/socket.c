@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "lib/socket.h"
+
+#include <netinet/ip.h>
+#include <unistd.h>
+
+union endpoint endpoint_of(const struct addr *addr, uint16_t port)
+{
+	union endpoint endpoint = { .v6 = { addr->family, htons(port) } };
+
+	if (addr->family == AF_INET)
+		endpoint.v4.sin_addr = addr->v4;
+	else
+		endpoint.v6.sin6_addr = addr->v6;
+	return endpoint;
+}
+
+struct addr endpoint_addr(const union endpoint *endpoint)
+{
+	if (endpoint->any.sa_family == AF_INET)
+		return addr_from_bytes(&endpoint->v4.sin_addr,
+				       sizeof(struct in_addr));
+	return addr_from_bytes(&endpoint->v6.sin6_addr,
+			       sizeof(struct in6_addr));
+}
+
+int socket_set(int fd, int level, int option, int value)
+{
+	return setsockopt(fd, level, option, &value, sizeof(value));
+}
+
+int socket_open(int type, const struct addr *addr, uint16_t port,
+		struct error *err)
+{
+	int fd = socket(addr->family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	union endpoint local = endpoint_of(addr, port);
+
+	if (fd < 0)
+		return error_sys(err, "cannot open a socket");
+	socket_set(fd, SOL_SOCKET, SO_REUSEADDR, type == SOCK_STREAM);
+	if (addr->family == AF_INET) {
+		socket_set(fd, IPPROTO_IP, IP_TOS, IPTOS_CLASS_CS6);
+		socket_set(fd, IPPROTO_IP, IP_TTL, MAXTTL);
+	} else {
+		socket_set(fd, IPPROTO_IPV6, IPV6_V6ONLY, true);
+		socket_set(fd, IPPROTO_IPV6, IPV6_TCLASS, IPTOS_CLASS_CS6);
+		socket_set(fd, IPPROTO_IPV6, IPV6_UNICAST_HOPS, MAXTTL);
+	}
+	if (!bind(fd, &local.any, sizeof(local)))
+		return fd;
+	error_sys(err, "cannot bind to %s, %s port %u", addr_text(addr).s,
+		  type == SOCK_STREAM ? "TCP" : "UDP", port);
+	close(fd);
+	return -err->code;
+}
+
+struct addr all_routers(uint32_t family)
+{
+	if (family == AF_INET)
+		return (struct addr){ AF_INET, .v4.s_addr = htonl(
+						       INADDR_ALLRTRS_GROUP) };
+	return (struct addr){ AF_INET6, .bytes = { 0xff, 0x02, [15] = 2 } };
+}

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* IPv4 and IPv6 sockets, by struct addr. */
+#ifndef LIB_SOCKET_H
+#define LIB_SOCKET_H
+
+#include <sys/socket.h>
+
+#include "lib/addr.h"
+
+union endpoint {
+	struct sockaddr any;
+	struct sockaddr_in v4;
+	struct sockaddr_in6 v6;
+};
+
+union endpoint endpoint_of(const struct addr *addr, uint16_t port);
+struct addr endpoint_addr(const union endpoint *endpoint);
+/* Bound, for network control, with a TTL of 255; or else negative. */
+int socket_open(int type, const struct addr *addr, uint16_t port,
+		struct error *err);
+int socket_set(int fd, int level, int option, int value);
+/* The group that every router on a link listens to. */
+struct addr all_routers(uint32_t family);
+
+#endif

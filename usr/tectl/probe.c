@@ -1,0 +1,259 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "tectl/probe.h"
+
+#include <linux/if_ether.h>
+#include <linux/if_packet.h>
+#include <linux/mpls.h>
+#include <netinet/ip.h>
+#include <netinet/udp.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "lib/legs.h"
+#include "lib/loop.h"
+
+/* A tunnel's route, in the main table, beats LDP's, as it does for packets. */
+static int find_nexthop(struct cli *cli, struct prober *p, uint32_t *id)
+{
+	struct nl *rtnl = session_rtnl(cli);
+	const struct ingress *best = NULL;
+	struct ingresses routes = {};
+	uint32_t device;
+	int ret = rtnl ? ingress_device_find(rtnl, &device, &cli->err) ?:
+			 ingress_dump(rtnl, device, &routes, &cli->err) :
+			 -cli->err.code;
+
+	vec_each(route, &routes) {
+		if (route->prefix.len > p->fec.len ||
+		    !prefix_contains(&route->prefix, &p->fec.addr) ||
+		    (route->table != RT_TABLE_MAIN &&
+		     route->owner != MPLS_TE_OWNER_LDP))
+			continue;
+		if (!best || route->prefix.len > best->prefix.len)
+			best = route;
+	}
+	if (best) {
+		*id = best->nexthop;
+		p->fec = best->prefix;
+	} else if (!ret) {
+		ret = error_set(&cli->err, ENETUNREACH, "no LSP leads to %s",
+				prefix_text(&p->fec).s);
+	}
+	free(routes.v);
+	return ret;
+}
+
+static int find_way(struct cli *cli, struct prober *p)
+{
+	struct te *te = session_te(cli);
+	struct te_legs legs = {};
+	size_t usable = 0;
+	uint32_t id = 0;
+	int ret = te ? find_nexthop(cli, p, &id) ?:
+		       te_legs_read(te, id, NULL, &legs, &cli->err) :
+		       -cli->err.code;
+
+	vec_each(leg, &legs.legs)
+		if (!leg->idle && leg->last.state == MPLS_TE_STATE_UP)
+			legs.legs.v[usable++] = *leg;
+	if (usable)
+		p->way = legs.legs.v[p->flow % usable].last;
+	else if (!ret && legs.legs.n)
+		ret = error_set(&cli->err, ENETDOWN, "the next hop %s is %s",
+				addr_text(&legs.legs.v->last.via).s,
+				te_state_names[legs.legs.v->last.state]);
+	te_legs_free(&legs);
+	return ret;
+}
+
+/* Unless one is given, the address that the kernel would send from. */
+static int choose_source(struct prober *p, struct error *err)
+{
+	union endpoint at = endpoint_of(&p->fec.addr, ECHO_PORT);
+	socklen_t size = sizeof(at);
+	int fd, ret = 0;
+
+	if (p->source.family)
+		return p->source.family == p->fec.addr.family ?
+			       0 :
+			       error_set(
+				       err, EINVAL,
+				       "'source' and the FEC differ in IP version");
+	fd = socket(at.any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	if (fd < 0)
+		return error_sys(err, "cannot open a socket");
+	if (connect(fd, &at.any, size) || getsockname(fd, &at.any, &size))
+		ret = error_sys(err, "cannot choose a source address");
+	p->source = endpoint_addr(&at);
+	close(fd);
+	return ret;
+}
+
+int prober_open(struct cli *cli, struct prober *p)
+{
+	union endpoint local = {};
+	socklen_t size = sizeof(local);
+	int ret = find_way(cli, p) ?: choose_source(p, &cli->err);
+
+	if (ret)
+		return ret;
+	p->replies = socket_open(SOCK_DGRAM, &p->source, 0, &cli->err);
+	if (p->replies < 0)
+		return p->replies;
+	getsockname(p->replies, &local.any, &size);
+	p->port = ntohs(local.v4.sin_port);
+	p->handle = getpid();
+	p->link = socket(AF_PACKET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	if (p->link >= 0)
+		return 0;
+	ret = error_sys(&cli->err, "cannot open a packet socket");
+	close(p->replies);
+	return ret;
+}
+
+void prober_close(struct prober *p)
+{
+	close(p->link);
+	close(p->replies);
+}
+
+static uint32_t add_words(uint32_t sum, const uint8_t *data, size_t len)
+{
+	for (size_t i = 0; i < len; i++)
+		sum += i % 2 ? data[i] : data[i] << 8;
+	return sum;
+}
+
+static uint16_t checksum(uint32_t sum)
+{
+	while (sum >> 16)
+		sum = (sum & 0xffff) + (sum >> 16);
+	return (uint16_t)~sum ?: 0xffff;
+}
+
+/* With a TTL of 1 and an alert, lest it go on as IP where the LSP breaks. */
+static void write_ip(struct writer *w, const struct addr *from,
+		     const struct addr *to, size_t len)
+{
+	size_t start = w->len,
+	       header = sizeof(struct iphdr) + sizeof(echo_alert4);
+
+	if (from->family == AF_INET) {
+		write_u16(w, IPVERSION << 12 | header / 4 << 8);
+		write_u16(w, header + len);
+		write_u32(w, IP_DF);
+		write_u32(w, 1 << 24 | IPPROTO_UDP << 16);
+	} else {
+		write_u32(w, 6 << 28);
+		write_u16(w, sizeof(echo_alert6) + len);
+		write_u16(w, IPPROTO_HOPOPTS << 8 | 1);
+	}
+	write_bytes(w, from->bytes, addr_size(from));
+	write_bytes(w, to->bytes, addr_size(to));
+	if (from->family == AF_INET) {
+		write_bytes(w, echo_alert4, sizeof(echo_alert4));
+		write_uint_at(w, start + offsetof(struct iphdr, check), 2,
+			      checksum(add_words(0, w->buf + start, header)));
+	} else {
+		write_bytes(w, echo_alert6, sizeof(echo_alert6));
+	}
+}
+
+static void write_packet(struct writer *w, const struct prober *p,
+			 const struct writer *echo)
+{
+	struct addr to = { p->source.family };
+	size_t len = sizeof(struct udphdr) + echo->len, size = addr_size(&to),
+	       start;
+	uint32_t loopback = htonl(INADDR_LOOPBACK + p->flow), sum;
+
+	if (to.family == AF_INET6)
+		to.v6.s6_addr16[5] = 0xffff;
+	memcpy(to.bytes + size - sizeof(loopback), &loopback, sizeof(loopback));
+	write_ip(w, &p->source, &to, len);
+	start = w->len;
+	write_u16(w, p->port);
+	write_u16(w, ECHO_PORT);
+	write_u16(w, len);
+	write_u16(w, 0);
+	write_bytes(w, echo->buf, echo->len);
+	sum = add_words(add_words(IPPROTO_UDP + len, p->source.bytes, size),
+			to.bytes, size);
+	write_uint_at(w, start + offsetof(struct udphdr, check), 2,
+		      checksum(add_words(sum, w->buf + start, w->len - start)));
+}
+
+static int send_request(struct prober *p, uint8_t ttl,
+			const struct echo *request, struct error *err)
+{
+	const struct te_out_list *out = &p->way.out;
+	uint16_t ip = p->source.family == AF_INET ? ETH_P_IP : ETH_P_IPV6;
+	struct sockaddr_ll to = { AF_PACKET, htons(out->n ? ETH_P_MPLS_UC : ip),
+				  p->way.port, .sll_halen = ETH_ALEN };
+	uint8_t inner[ECHO_MAX_SIZE], outer[2 * ECHO_MAX_SIZE];
+	struct writer echo = writer_of(inner, sizeof(inner));
+	struct writer w = writer_of(outer, sizeof(outer));
+
+	memcpy(to.sll_addr, p->way.lladdr, ETH_ALEN);
+	echo_encode(&echo, request);
+	for (size_t i = 0; i < out->n; i++)
+		write_u32(&w, out->v[i] << MPLS_LS_LABEL_SHIFT |
+				      p->exp << MPLS_LS_TC_SHIFT |
+				      (i + 1 == out->n ? MPLS_LS_S_MASK : 0) |
+				      ttl);
+	write_packet(&w, p, &echo);
+	if (sendto(p->link, outer, w.len, 0, (struct sockaddr *)&to,
+		   sizeof(to)) < 0)
+		return error_sys(err, "cannot send %zu bytes", w.len);
+	return 0;
+}
+
+static bool read_reply(const struct prober *p, struct probe_result *result)
+{
+	uint8_t buf[ECHO_MAX_SIZE];
+	union endpoint from = {};
+	socklen_t size = sizeof(from);
+	ssize_t len = recvfrom(p->replies, buf, sizeof(buf), 0, &from.any,
+			       &size);
+	struct echo *reply = &result->reply;
+
+	result->from = endpoint_addr(&from);
+	return len > 0 && echo_decode(reader_of(buf, len), reply) >= 0 &&
+	       reply->type == ECHO_REPLY && reply->handle == p->handle &&
+	       reply->sequence == p->sequence;
+}
+
+int probe(struct prober *p, uint8_t ttl, const struct echo_mapping *mapping,
+	  struct probe_result *result, struct error *err)
+{
+	static const uint8_t padding[ECHO_MAX_SIZE] = { ECHO_PAD_DROP };
+	struct echo request = {
+		ECHO_VALIDATE,
+		ECHO_REQUEST,
+		ECHO_BY_UDP,
+		.handle = p->handle,
+		.sequence = ++p->sequence,
+		.sent = echo_time(),
+		.n_fecs = 1,
+		.fecs = { { p->fec.addr.family == AF_INET ? ECHO_FEC_LDP4 :
+							    ECHO_FEC_LDP6,
+			    p->fec } },
+		.pad = reader_of(padding, p->size),
+	};
+	struct pollfd ready = { p->replies, POLLIN };
+	uint64_t start = loop_now();
+
+	if (mapping)
+		request.mappings[request.n_mappings++] = *mapping;
+	*result = (struct probe_result){};
+	if (send_request(p, ttl, &request, err))
+		return -err->code;
+	while (!result->answered && result->time < p->timeout) {
+		poll(&ready, 1,
+		     (p->timeout - result->time) / NSEC_PER_MSEC + 1);
+		result->answered = read_reply(p, result);
+		result->time = loop_now() - start;
+	}
+	return 0;
+}

@@ -162,13 +162,13 @@ test_isisd_waits_for_labels_and_gives_alternates()
 	for n in 1 2 3; do
 		options=": {$P2P, $HELLOS, ldp-sync: yes}"
 		COMMON="isis: {net: 49.0001.0000.0000.000$n.00, lfa: yes, interfaces: {lo: {}, ${ports[n]/,/$options,}$options}}" \
-			ldp_conf $n "${ports[n]}"
-		defer show_log $n
-		run_isisd $n
+			ldp_conf "$n" "${ports[n]}"
+		defer show_log "$n"
+		run_isisd "$n"
 	done
 	wait_for 60 shows 1 'isis interfaces' 'map(select(."ldp-sync" == "waiting")) | length == 2'
 	for n in 1 2 3; do
-		run_ldpd $n
+		run_ldpd "$n"
 	done
 	wait_for 60 shows 1 'isis interfaces' 'map(select(."ldp-sync" == "ready")) | length == 2'
 	wait_for 60 ldp_says 1 'lsps 10.255.0.2' 'imp-null +to2 .*[0-9] +to3 +10.1.3.3 +yes'

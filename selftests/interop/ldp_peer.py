@@ -70,6 +70,7 @@ class Peer:
         self.buffer = b""
         self.queue: list[Message] = []
         self.heard: list[bytes] = []
+        self.hello_flags = 0
 
     def message(self, kind: int, *tlvs: bytes) -> bytes:
         self.id += 1
@@ -79,7 +80,9 @@ class Peer:
         return tlv(1, socket.inet_aton(self.address) + b"\0\0" + body)
 
     def hello(self) -> bytes:
-        return self.pdu(self.message(HELLO, tlv(0x400, struct.pack("!HH", 600, 0))))
+        return self.pdu(
+            self.message(HELLO, tlv(0x400, struct.pack("!HH", 600, self.hello_flags)))
+        )
 
     def connect(self, router: str) -> None:
         with socket.socket(type=socket.SOCK_DGRAM) as udp:
@@ -89,14 +92,14 @@ class Peer:
             udp.sendto(self.hello(), ("224.0.0.2", PORT))
         self.tcp.close()
         self.tcp = socket.create_connection((router, PORT), PATIENCE, (self.address, 0))
+        self.tcp.setsockopt(socket.IPPROTO_IP, socket.IP_TTL, 255)
         self.buffer, self.queue = b"", []
 
     def offer(
         self, router: str, *more: bytes, flags: int, keepalive: int = 600
     ) -> None:
-        terms = struct.pack(
-            "!HHBBH4sH", 1, keepalive, flags, 0, 0, socket.inet_aton(router), 0
-        )
+        receiver = socket.inet_aton(router)
+        terms = struct.pack("!HHBBH4sH", 1, keepalive, flags, 0, 0, receiver, 0)
         self.send(INIT, tlv(SESSION, terms), *more)
 
     def open(self, router: str, *more: bytes, flags: int) -> None:

@@ -323,6 +323,16 @@ class Faults(Rig):
         self.assertIn("link-local source", self.show("discovery")[0]["reason"])
         self.assertEqual([], self.show("neighbors"))
 
+    def test_gtsm_drops_what_comes_from_afar(self):
+        self.start("gtsm: yes")
+        self.up.hello_flags = 0x2000
+        self.up.open(ROUTER, flags=0)
+        self.up.tcp.setsockopt(socket.IPPROTO_IP, socket.IP_TTL, 254)
+        self.up.send(p.MAPPING, *MAPPING)
+        drops = ("ip", "netns", "exec", self.ns, "nstat", "-as", "TcpExtTCPMinTTLDrop")
+        self.until(lambda: "TTL" in run(*drops))
+        self.assertEqual(0, self.show("summary")[0]["downstream"])
+
     def test_a_flood_is_bounded_and_stalls_nobody(self):
         self.start("max-bindings: 1000")
         for peer in (self.up, self.other):

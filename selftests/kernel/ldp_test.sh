@@ -24,9 +24,9 @@ defer rm -rf "$TMP"
 chain 4
 connect 1 3
 for n in 1 2 3 4; do
-	COMMON="ports: {${PORTS[n]}}" ldp_conf $n "${PORTS[n]}" "$PAPER, ${WIRES[n]}"
-	run_daemon $n lsrd
-	run_ldpd $n
+	COMMON="ports: {${PORTS[n]}}" ldp_conf "$n" "${PORTS[n]}" "$PAPER, ${WIRES[n]}"
+	run_daemon "$n" lsrd
+	run_ldpd "$n"
 done
 
 # Each case has a directory of its own, but the routers stay where they are.
@@ -133,8 +133,8 @@ test_kill_and_restart_loses_nothing()
 	for n in 2 1; do
 		kill -9 "${ldpd_pid[n]}"
 		wait_for 30 ldp_says 3 neighbors "10.255.0.$n +[cn]"
-		run_ldpd $n
-		wait_for 60 ldp_says $n 'lsps 10.255.0.4' ' up .* established'
+		run_ldpd "$n"
+		wait_for 60 ldp_says "$n" 'lsps 10.255.0.4' ' up .* established'
 	done
 	wait_for 60 ldp_says 1 pseudowires ' up '
 	assert_no_loss

@@ -73,24 +73,6 @@ static void format_net(const struct field *f, const void *value, char *buf,
 static const struct type type_net = { REPR_BYTES, "NET", parse_net,
 				      format_net };
 
-/* Neither an error nor "-n -v" may give a secret away. */
-static int parse_secret(const struct field *f, const char *text, void *value,
-			struct error *err)
-{
-	if (!*text || !text_copy(value, f->size, text))
-		return INVALID("expected 1 to %zu bytes", f->size - 1);
-	return 0;
-}
-
-static void format_secret(const struct field *f, const void *value, char *buf,
-			  size_t size)
-{
-	text_copy(buf, size, "(hidden)");
-}
-
-static const struct type type_secret = { REPR_STRING, "TEXT", parse_secret,
-					 format_secret };
-
 static const char *const algorithm_names[] = {
 	"none",		"cleartext",	"hmac-md5",
 	"hmac-sha-1",	"hmac-sha-224", "hmac-sha-256",

@@ -81,7 +81,7 @@ static void on_mapping(struct peer *peer, struct fec *fec,
 	if (to.lsp && !to.down &&
 	    peer->n_downstream < peer->ldp->conf->max_bindings)
 		to.down = downstream_add(to.lsp, peer);
-	if (to.down) {
+	if (to.lsp && to.down) {
 		take(to, msg);
 		return;
 	}

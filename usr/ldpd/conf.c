@@ -47,7 +47,7 @@ static const struct schema interface_schema = {
 
 static const struct field neighbor_fields[] = {
 	{ FIELD("id", struct neighbor_conf, id, ipv4) },
-	{ FIELD("password", struct neighbor_conf, password, string) },
+	{ FIELD("password", struct neighbor_conf, password, secret) },
 	{ FIELD("gtsm", struct neighbor_conf, gtsm, bool),
 	  .has = AT(struct neighbor_conf, has_gtsm) },
 };
@@ -196,9 +196,12 @@ static int check(void *record, struct error *err)
 	conf->labels = (struct te_range){ TE_GIVEN(owner, MPLS_TE_OWNER_LDP),
 					  .first = DEFAULT_FIRST_LABEL,
 					  .last = DEFAULT_LAST_LABEL };
-	vec_each(item, &conf->ranges)
-		if (item->range.owner == MPLS_TE_OWNER_LDP)
-			conf->labels = item->range;
+	vec_each(item, &conf->ranges) {
+		if (item->range.owner != MPLS_TE_OWNER_LDP)
+			continue;
+		conf->labels = item->range;
+		conf->has_labels = true;
+	}
 	if (!conf->enabled)
 		return 0;
 	if (!conf->router.router_id.family)

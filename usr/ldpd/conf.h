@@ -79,7 +79,7 @@ struct ldpd_conf {
 	struct router_conf router;
 	struct range_confs ranges;
 	struct ldp_conf ldp; /* all zero if the file has no such section */
-	bool enabled;
+	bool enabled, has_labels;
 	struct te_range labels; /* ours among the ranges, or the default */
 };
 

@@ -85,12 +85,23 @@ static void reap(void *arg)
 		alarm_set(&dp->reap, REAP_TIME);
 }
 
+static bool module_answers(struct data_plane *dp)
+{
+	struct te_summary summary = {};
+	struct error err;
+
+	return !te_summary_get(dp->te, &summary, &summary, &err);
+}
+
 static void repair(void *arg)
 {
 	struct data_plane *dp = arg;
 	struct ldp *ldp = dp->ldpd->ldp;
 	struct error err;
 
+	/* Asking for its device would load the module that somebody unloaded. */
+	if (!module_answers(dp))
+		return;
 	if (ingress_device_make(dp->rtnl, &dp->device, &err))
 		dataplane_failed(dp, &err);
 	dp->generation++;
@@ -153,14 +164,12 @@ static void events_readable(evutil_socket_t fd, short what, void *arg)
 static void reopen(void *arg)
 {
 	struct ldpd *ldpd = arg;
-	struct data_plane *old = ldpd->dataplane;
 	struct error err;
 	struct te *te = te_open(&err);
-	struct te_range range = { OURS };
-	bool same = te && !te_range_get(old->te, &range, &range, &err);
+	bool loaded = te;
 
 	te_close(te);
-	if (!te || same)
+	if (!loaded || module_answers(ldpd->dataplane))
 		return;
 	dataplane_close(ldpd, DATAPLANE_KEEP);
 	if (dataplane_prepare(ldpd, ldpd->ldp->file, &err))

@@ -92,7 +92,7 @@ extern const uint8_t echo_alert4[4], echo_alert6[8];
 #define ECHO_PAD_COPY 2
 
 /* 0, or the code with which to answer; -1 if there is not even a header. */
-int echo_decode(struct reader data, struct echo *echo);
+int echo_decode(struct reader r, struct echo *echo);
 void echo_encode(struct writer *w, const struct echo *echo);
 const char *echo_code_text(uint8_t code);
 uint64_t echo_time(void);

@@ -256,7 +256,7 @@ struct paths *paths_hold(struct paths *paths);
 void paths_put(struct ldp *ldp, struct paths *paths);
 /* Adjacencies, addresses or interfaces have changed. */
 void paths_suspect(struct ldp *ldp);
-void paths_resolve(void *ldp);
+void paths_resolve(void *arg);
 
 /* lsp.c */
 

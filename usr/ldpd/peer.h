@@ -146,7 +146,7 @@ void peer_up(struct peer *peer);
 void peer_down(struct peer *peer, uint64_t reconnect_time);
 /* Drops what was kept for its restart. */
 void peer_forget_stale(struct peer *peer);
-void peer_synchronised(void *peer);
+void peer_synchronised(void *arg);
 
 /* session.c */
 

@@ -288,9 +288,11 @@ void pws_review(void *ldp)
 
 void pws_free(struct ldp *ldp)
 {
-	while (!RB_EMPTY(&ldp->pws)) {
-		unconfigure(RB_ROOT(&ldp->pws));
-		pw_free(RB_ROOT(&ldp->pws));
+	struct pw *pw, *next;
+
+	RB_FOREACH_SAFE(pw, pw_tree, &ldp->pws, next) {
+		unconfigure(pw);
+		pw_free(pw);
 	}
 }
 

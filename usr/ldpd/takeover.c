@@ -125,6 +125,9 @@ void dataplane_clear(struct data_plane *dp)
 		delete_label(dp, label);
 	vec_each(pw, &left->pws)
 		dataplane_queue(dp, MPLS_TE_CMD_PSEUDOWIRE_DEL, pw);
+	if (!dp->ldpd->ldp->file->has_labels)
+		dataplane_queue(dp, MPLS_TE_CMD_RANGE_DEL,
+				&(struct te_range){ OURS });
 	delete_hops(dp, &left->hops);
 }
 

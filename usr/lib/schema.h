@@ -44,7 +44,7 @@ struct type {
 extern const struct type type_uint, type_rate, type_duration, type_percent,
 	type_factor, type_enum, type_ifindex, type_bool, type_string,
 	type_ifname, type_addr, type_ipv4, type_prefix, type_bytes, type_blob,
-	type_record;
+	type_record, type_secret;
 
 /* What "bool" has become after passing through a macro around FIELD(). */
 #define type__Bool type_bool

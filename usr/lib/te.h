@@ -77,8 +77,8 @@ int te_walk(struct te *te, unsigned int cmd, const void *filter,
 int te_dump(struct te *te, unsigned int cmd, const void *filter, void *vec,
 	    struct error *err);
 
-/* The group is an MPLS_TE_MCGRP_* name; see nl_read_events(). */
-int te_subscribe(struct te *te, const char *group, struct error *err);
+/* The name is one of MPLS_TE_MCGRP_*; see nl_read_events(). */
+int te_subscribe(struct te *te, const char *name, struct error *err);
 int te_read_events(struct te *te, te_event_fn *each, void *arg,
 		   struct error *err);
 

@@ -269,3 +269,22 @@ static void format_record(const struct field *f, const void *value, char *buf,
 }
 
 TYPE(record, REPR_RECORD, "");
+
+/* Neither an error nor "-n -v" may give a secret away. */
+static int parse_secret(const struct field *f, const char *text, void *value,
+			struct error *err)
+{
+	if (!*text || !text_copy(value, f->size, text))
+		return error_set(err, EINVAL, "expected 1 to %zu bytes",
+				 f->size - 1);
+	return 0;
+}
+
+static void format_secret(const struct field *f, const void *value, char *buf,
+			  size_t size)
+{
+	text_copy(buf, size, "(hidden)");
+}
+
+const struct type type_secret = { REPR_STRING, "TEXT", parse_secret,
+				  format_secret };

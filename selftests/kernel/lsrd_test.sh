@@ -120,6 +120,20 @@ test_queues_meters_and_classes()
 	assert_match noqueue "$(in_a tc qdisc show dev eth0)"
 }
 
+test_keeps_the_operators_qdisc()
+{
+	write 'ports: {own: {capacity: 10M}}'
+	ip -n "$A" link add name own up type veth peer name peer
+	defer ip -n "$A" link delete dev own
+	tc -n "$A" qdisc add dev own root handle 5: pfifo
+	start
+	logged 'warning: no DiffServ queues: .*own'
+	shows own show ports
+	reload 'ports: {own: {capacity: 20M}}'
+	shows 'own +20M' show bandwidth
+	assert_match '^qdisc pfifo 5: root' "$(tc -n "$A" qdisc show dev own)"
+}
+
 test_reload_loses_nothing()
 {
 	local ping round=0 sent
@@ -214,6 +228,31 @@ test_follows_devices()
 	wait_for 30 shows '200 +late' show labels
 	ip -n "$A" link delete dev late
 	wait_for 30 shows '"ports":0,"nexthops":0,"labels":0' -j show summary
+}
+
+test_unfit_device_leaves_the_other_paths()
+{
+	write "$PORT" 'static-lsps: [{prefix: 192.0.2.0/24, out: [100],' \
+		"paths: [{$VIA}, {via: 10.9.0.2, port: unfit}]}]"
+	start
+	ip -n "$A" tuntap add name unfit mode tun
+	defer ip -n "$A" link delete dev unfit
+	wait_for 30 logged 'cannot add port.*to the kernel'
+	lacks unfit show routes
+	reaches 192.0.2.1
+}
+
+test_route_returns_with_its_source()
+{
+	ip -n "$A" address add 10.7.0.1/32 dev lo
+	defer ip -n "$A" address delete 10.7.0.1/32 dev lo
+	write "$PORT" "static-lsps: [${INGRESS/out/source: 10.7.0.1, out}]"
+	start
+	ip -n "$A" address delete 10.7.0.1/32 dev lo
+	lacks 192.0.2.0/24 show routes
+	ip -n "$A" address add 10.7.0.1/32 dev lo
+	wait_for 30 shows 192.0.2.0/24 show routes
+	assert_match 'src 10.7.0.1' "$(ip -n "$A" route get 192.0.2.1)"
 }
 
 test_restores_the_ingress_device()

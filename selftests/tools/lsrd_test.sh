@@ -25,6 +25,13 @@ understood()
 	lsrd -nv -c "$1"
 }
 
+# example PAGE: its first block of YAML is the file.
+example()
+{
+	awk '/^```/ { on = /yaml/ && !n++; next } on' \
+		"$TOP/Documentation/$1.md" >"$TMP/conf"
+}
+
 start()
 {
 	write 'dataplane: none' 'router-id: 10.255.0.1'
@@ -42,8 +49,7 @@ test_manual_example_in_any_encoding()
 {
 	local plain encoding
 
-	awk '/^```/ { on = /yaml/ && !n++; next } on' \
-		"$TOP/Documentation/configuration.md" >"$TMP/conf"
+	example configuration
 	plain=$(understood "$TMP/conf")
 	assert_match '"capacity":100000000,.*"colors":\[1\].*"in":100,' "$plain"
 	for encoding in UTF-8 UTF-16LE UTF-16BE; do
@@ -57,14 +63,72 @@ test_manual_example_in_any_encoding()
 
 test_diffserv_keys()
 {
-	awk '/^```/ { on = /yaml/ && !n++; next } on' \
-		"$TOP/Documentation/diffserv.md" >"$TMP/conf"
+	example diffserv
 	assert_match '"ef-share":30,.*"map":"l-lsp","class":"af4"' "$(understood "$TMP/conf")"
 	refused "1: ports.a.alpha: 1.00 is out of range" 'ports: {a: {alpha: 1}}'
 	refused "1: meters.m: 'pir' is below" 'meters: {m: {cir: 2M, pir: 1M}}'
 	refused "2: static-lsps.meter: unknown meter 'gol'; did you mean 'gold'" \
 		'meters: {gold: {cir: 1M}}' "static-lsps: [{in: 16, meter: gol, $VIA}]"
 	refused "1: .*needs a class from af1" 'static-lsps: [{in: 16, map: table-2, class: ef}]'
+}
+
+test_trunk_keys()
+{
+	local leg="{out: [16], $VIA}" oam='meg-id: A, mep-id: 1, remote-mep-id'
+	local both="working: $leg, backup: $leg"
+
+	example protection
+	assert_match '"extra":true.*"name":"east".*"meg-id":"ACMEEAST2".*"scheme":"1:1"' \
+		"$(understood "$TMP/conf")"
+	refused "1: trunks.t: 'working' is missing" 'trunks: {t: {}}'
+	refused "1: trunks.t: 'backup' is missing" "trunks: {t: {working: $leg, scheme: 1+1}}"
+	refused '1: .*must go the same ways' "trunks: {t: {working: $leg, backup: {in: 17}}}"
+	refused "1: trunks.t.scheme: .*did you mean 'turn-back'" \
+		"trunks: {t: {$both, scheme: turnback}}"
+	refused "1: .*'returned' is for the head end" "trunks: {t: {$both, returned: 17}}"
+	refused "1: .*'reorder-wait' is for" "trunks: {t: {$both, reorder-wait: 1ms}}"
+	refused "1: .*1\+1 needs a label" "trunks: {t: {scheme: 1+1, working: $leg, backup: {$VIA}}}"
+	refused "1: .*labels both ways" "trunks: {t: {working: {$VIA, oam: {$oam: 2}}}}"
+	refused "1: .*must differ" "trunks: {t: {working: {oam: {$oam: 1}}}}"
+	refused "1: .*use 3.33ms, 10ms" "trunks: {t: {working: {oam: {$oam: 2, interval: 5ms}}}}"
+	refused '2: static-lsps.in: label 17 is taken already, on line 1' \
+		'trunks: {t: {working: {in: 17}}}' 'static-lsps: [{in: 17}]'
+	refused '1: .*range of ldp' 'trunks: {t: {working: {in: 17}}}' \
+		'label-ranges: {ldp: {first: 16, last: 99}}'
+}
+
+test_protection_keys_of_lsps()
+{
+	local trunks="trunks: {east: {working: {$VIA}}, sink: {working: {in: 99}}}"
+
+	refused "2: static-lsps.trunk: unknown trunk 'eats'; did you mean 'east'" \
+		"$trunks" 'static-lsps: [{in: 16, trunk: eats}]'
+	refused '2: .*only receives' "$trunks" 'static-lsps: [{in: 16, trunk: sink}]'
+	refused '2: .*no idle backup' "$trunks" 'static-lsps: [{in: 16, trunk: east, extra: true}]'
+	refused "2: .*has no 'oam'" "$trunks" \
+		"static-lsps: [{in: 16, $VIA, backup: {$VIA}, watch: east}]"
+	refused "1: .*give no 'via'" "static-lsps: [{in: 16, trunk: east, $VIA}]"
+	refused "1: .*'extra' needs 'trunk'" "static-lsps: [{in: 16, extra: true, $VIA}]"
+	refused "1: .*'watch' needs" "static-lsps: [{in: 16, watch: east, $VIA}]"
+	refused "1: .*either 'backup' or 'bypass'" \
+		"static-lsps: [{in: 16, $VIA, backup: {$VIA}, bypass: {$VIA}}]"
+}
+
+test_pseudowire_keys()
+{
+	local pw='pseudowires: {pw0: {in: 16, out: 17'
+
+	example pseudowires
+	assert_match '"name":"pw0".*"control-word":true.*"attachment":"eth5.100".*"out":\[300\]' \
+		"$(understood "$TMP/conf")"
+	refused "1: pseudowires.pw0: 'out' is missing" 'pseudowires: {pw0: {in: 16}}'
+	refused "1: pseudowires.trunk: unknown trunk 't'" "$pw, trunk: t}}"
+	refused "1: .*either 'trunk' or 'transport'" "$pw, trunk: t, transport: {$VIA}}}"
+	refused '1: pseudowires.pw0.vlan: 4095 is out of range' "$pw, vlan: 4095}}"
+	refused '1: pseudowires.trunk: it only receives' "$pw, trunk: t}}" \
+		'trunks: {t: {working: {in: 99}}}'
+	refused '2: pseudowires.in: label 16 is taken already' "$pw}," 'pw1: {in: 16, out: 18}}'
+	refused '1: .*range of ldp' "$pw}}" 'label-ranges: {ldp: {first: 16, last: 99}}'
 }
 
 test_anchors_merges_and_foreign_sections()

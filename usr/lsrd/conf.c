@@ -41,6 +41,7 @@ int name_check(const void *v, size_t n, size_t size, const char *title,
 struct claim {
 	uint32_t label;
 	unsigned int line;
+	const char *key;
 };
 
 static int by_label_then_line(const void *left, const void *right)
@@ -50,30 +51,39 @@ static int by_label_then_line(const void *left, const void *right)
 	return compare(a->label, b->label) ?: compare(a->line, b->line);
 }
 
-/* No two sections may take the same incoming label; 0 stands for none. */
+/* No label may be taken twice, or from another owner; 0 stands for none. */
 static int labels_check(const struct lsrd_conf *conf, struct error *err)
 {
 	VEC(struct claim) all = {};
 	int ret = 0;
 
 	vec_each(t, &conf->trunks) {
-		*vec_push(&all) = (struct claim){ t->legs[0].in, t->line };
-		*vec_push(&all) = (struct claim){ t->legs[1].in, t->line };
-		*vec_push(&all) = (struct claim){ t->returned, t->line };
+		for (size_t i = 0; i < ARRAY_SIZE(t->legs); i++)
+			*vec_push(&all) = (struct claim){ t->legs[i].in,
+							  t->line,
+							  "trunks.in" };
+		*vec_push(&all) = (struct claim){ t->returned, t->line,
+						  "trunks.returned" };
 	}
 	vec_each(pw, &conf->pseudowires)
-		*vec_push(&all) = (struct claim){ pw->in, pw->line };
-	if (!all.n)
-		return 0;
+		*vec_push(&all) = (struct claim){ pw->in, pw->line,
+						  "pseudowires.in" };
 	vec_each(lsp, &conf->lsps)
-		*vec_push(&all) = (struct claim){ lsp->in, lsp->line };
+		*vec_push(&all) = (struct claim){ lsp->in, lsp->line,
+						  "static-lsps.in" };
 	vec_sort(&all, by_label_then_line);
-	for (size_t i = 1; i < all.n && !ret; i++)
-		if (all.v[i].label && all.v[i].label == all.v[i - 1].label)
+	for (size_t i = 0; i < all.n && !ret; i++) {
+		const struct claim *c = &all.v[i];
+
+		if (i && c->label && c->label == c[-1].label)
 			ret = conf_error_at(
-				err, all.v[i].line,
-				"in: label %u is taken already, on line %u",
-				all.v[i].label, all.v[i - 1].line);
+				err, c->line,
+				"%s: label %u is taken already, on line %u",
+				c->key, c->label, c[-1].line);
+		else
+			ret = ranges_allow(conf, c->label, c->key, c->line,
+					   err);
+	}
 	free(all.v);
 	return ret;
 }
@@ -85,8 +95,8 @@ static int check(void *record, struct error *err)
 	vec_sort(&conf->meters, compare_names);
 	vec_sort(&conf->trunks, compare_names);
 	vec_each(pw, &conf->pseudowires)
-		if (check_named(&conf->trunks, "trunk", pw->trunk,
-				"pseudowires.trunk", pw->line, err))
+		if (trunk_check_use(conf, pw->trunk, "pseudowires.trunk",
+				    pw->line, err))
 			return -err->code;
 	return lsps_check(conf, err)	       ?:
 		       labels_check(conf, err) ?:

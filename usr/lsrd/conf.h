@@ -107,5 +107,11 @@ int name_check(const void *v, size_t n, size_t size, const char *title,
 /* The checks that span a section. */
 int lsps_check(const struct lsrd_conf *conf, struct error *err);
 int ranges_check(const struct lsrd_conf *conf, struct error *err);
+/* Fails if an incoming label of ours lies in another owner's range. */
+int ranges_allow(const struct lsrd_conf *conf, uint32_t label, const char *key,
+		 unsigned int line, struct error *err);
+/* Fails unless the name is empty or that of a trunk which sends. */
+int trunk_check_use(const struct lsrd_conf *conf, const char *name,
+		    const char *key, unsigned int line, struct error *err);
 
 #endif

@@ -193,16 +193,14 @@ static int check_names(const struct lsrd_conf *conf, const struct lsp_conf *lsp,
 
 	if (check_named(&conf->meters, "meter", lsp->meter, "static-lsps.meter",
 			lsp->line, err) ||
-	    check_named(&conf->trunks, "trunk", lsp->trunk, "static-lsps.trunk",
-			lsp->line, err) ||
+	    trunk_check_use(conf, lsp->trunk, "static-lsps.trunk", lsp->line,
+			    err) ||
 	    check_named(&conf->trunks, "trunk", lsp->watch, "static-lsps.watch",
 			lsp->line, err))
 		return -err->code;
-	if (trunk && !*trunk->legs[MPLS_TE_PATH_WORKING].path.port)
-		why = "trunk: it only receives";
-	else if (trunk && lsp->extra &&
-		 (!*trunk->legs[MPLS_TE_PATH_BACKUP].path.port ||
-		  trunk->protection.scheme == MPLS_TE_SCHEME_ONE_PLUS_ONE))
+	if (trunk && lsp->extra &&
+	    (!*trunk->legs[MPLS_TE_PATH_BACKUP].path.port ||
+	     trunk->protection.scheme == MPLS_TE_SCHEME_ONE_PLUS_ONE))
 		why = "extra: the trunk has no idle backup";
 	else if (watched && !watched->legs[MPLS_TE_PATH_WORKING].oam.mep_id)
 		why = "watch: the trunk's working path has no 'oam'";

@@ -9,6 +9,19 @@ static bool excludes_static(const struct te_range *range, uint32_t label)
 	       label <= range->last;
 }
 
+int ranges_allow(const struct lsrd_conf *conf, uint32_t label, const char *key,
+		 unsigned int line, struct error *err)
+{
+	vec_each(r, &conf->ranges)
+		if (excludes_static(&r->range, label))
+			return conf_error_at(
+				err, line,
+				"%s: %u lies in the range of %s, on line %u",
+				key, label, te_owner_names[r->range.owner],
+				r->line);
+	return 0;
+}
+
 int ranges_check(const struct lsrd_conf *conf, struct error *err)
 {
 	vec_each(a, &conf->ranges) {
@@ -21,12 +34,6 @@ int ranges_check(const struct lsrd_conf *conf, struct error *err)
 					err, a->line,
 					"label-ranges.%s: overlaps the range on line %u",
 					owner, b->line);
-		vec_each(lsp, &conf->lsps)
-			if (excludes_static(&a->range, lsp->in))
-				return conf_error_at(
-					err, lsp->line,
-					"static-lsps.in: %u lies in the range of %s, on line %u",
-					lsp->in, owner, a->line);
 	}
 	return 0;
 }

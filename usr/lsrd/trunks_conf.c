@@ -2,6 +2,7 @@
 /* The keys of "trunks", and what makes one valid. */
 #include <ctype.h>
 
+#include "lib/conf.h"
 #include "lib/units.h"
 #include "lsrd/conf.h"
 
@@ -150,3 +151,14 @@ const struct schema trunk_schema = {
 	.line = AT(struct trunk_conf, line),
 	.check = check_trunk,
 };
+
+int trunk_check_use(const struct lsrd_conf *conf, const char *name,
+		    const char *key, unsigned int line, struct error *err)
+{
+	const struct trunk_conf *t = vec_find(&conf->trunks, name,
+					      compare_names);
+
+	if (t && !*t->legs[MPLS_TE_PATH_WORKING].path.port)
+		return conf_error_at(err, line, "%s: it only receives", key);
+	return check_named(&conf->trunks, "trunk", name, key, line, err);
+}

@@ -177,10 +177,11 @@ static int run_test(struct cli *cli, const struct command *self)
 	struct words w = {};
 	int ret;
 
-	object_resolve(cli, &te_mep_kind);
-	ret = cli_fields(cli, &words_schema, ALL_FIELDS, &w);
+	ret = object_fields(cli, &te_mep_kind, &words_schema, ALL_FIELDS, &w);
 	if (ret)
 		return ret;
+	if (!w.mep)
+		return error_set(&cli->err, EINVAL, "'mep' is missing");
 	w.count = w.count ?: 3;
 	w.interval = w.interval ?: NSEC_PER_SEC;
 	w.timeout = w.timeout ?: 2 * NSEC_PER_SEC;

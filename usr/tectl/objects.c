@@ -69,39 +69,59 @@ int listing_close(struct listing *l, int status)
 
 struct search {
 	const struct field *name;
-	const char *wanted;
+	struct suggestion names;
+	char best[64]; /* outlives the object that it came from */
 	uint32_t id;
 };
 
 static void match_name(const void *object, void *arg)
 {
 	struct search *s = arg;
+	const char *name = field_value(s->name, object, 0);
 
-	if (!s->id && !strcmp(field_value(s->name, object, 0), s->wanted))
+	if (s->id || !*name)
+		return;
+	if (!strcmp(name, s->names.typed))
 		s->id = *(const uint32_t *)object;
+	suggestion_offer(&s->names, name);
+	if (s->names.best == name) {
+		text_copy(s->best, sizeof(s->best), name);
+		s->names.best = s->best;
+	}
 }
 
-void object_resolve(struct cli *cli, const struct te_kind *kind)
+static bool may_be_name(const char *word)
 {
-	int name = schema_find(kind->schema, "name");
+	return word[strspn(word, "0123456789")] && strcmp(word, "help") != 0;
+}
+
+int object_fields(struct cli *cli, const struct te_kind *kind,
+		  const struct schema *schema, uint64_t mask, void *record)
+{
+	int name = schema_find(kind->schema, "name"), ret;
 	struct session *session = cli->state;
+	size_t first = cli->next;
 	struct search s;
 	struct te *te;
 
 	if (name < 0 || kind->schema->fields->type != &type_uint ||
-	    !cli_more(cli) || isdigit(*cli->words[cli->next]) ||
-	    !strcmp(cli->words[cli->next], "help"))
-		return;
+	    !cli_more(cli) || !may_be_name(cli->words[first]))
+		return cli_fields(cli, schema, mask, record);
 	session_settle(cli);
 	s = (struct search){ schema_field(kind->schema, name),
-			     cli->words[cli->next] };
+			     { cli->words[first] } };
 	te = session_te(cli);
 	if (te)
 		te_walk(te, kind->get, NULL, match_name, &s, &cli->err);
 	if (s.id) {
 		session->key = number_text(s.id);
-		cli->words[cli->next] = session->key.s;
+		cli->words[first] = session->key.s;
 	}
+	ret = cli_fields(cli, schema, mask, record);
+	if (ret < 0 && te && cli->next == first)
+		return suggestion_error(&s.names, kind->schema->name,
+					&cli->err);
+	return ret;
 }
 
 int object_query(struct cli *cli, const struct te_kind *kind,
@@ -110,8 +130,8 @@ int object_query(struct cli *cli, const struct te_kind *kind,
 	const struct te_command *get = &te_commands[kind->get];
 
 	memset(query, 0, sizeof(*query));
-	object_resolve(cli, kind);
-	return cli_fields(cli, kind->schema, get->request | get->filter, query);
+	return object_fields(cli, kind, kind->schema,
+			     get->request | get->filter, query);
 }
 
 static bool has_key(const struct te_kind *kind, const void *object)
@@ -284,12 +304,14 @@ int object_change(struct cli *cli, const struct object *self,
 	const struct schema *schema = self->kind->schema;
 	unsigned int cmd = te_kind_command(self->kind, change);
 	int owner = schema_find(schema, "owner"), ret;
+	uint64_t mask = te_commands[cmd].request;
 	union te_object object;
 
 	memset(&object, 0, schema->size);
 	if (change == CHANGE_DEL)
-		object_resolve(cli, self->kind);
-	ret = cli_fields(cli, schema, te_commands[cmd].request, &object);
+		ret = object_fields(cli, self->kind, schema, mask, &object);
+	else
+		ret = cli_fields(cli, schema, mask, &object);
 	if (ret)
 		return ret;
 	/* Left as zero, which is "user". A range's owner is its key. */

@@ -57,9 +57,9 @@ static void print_protection(const void *object, void *arg)
 	if (!p->history.n)
 		table_cell(table, "");
 	for (size_t i = p->history.n; i--;) {
-		while (table->column != table->columns - 1)
-			table_cell(table, " ");
 		change_cell(table, &p->history.v[i]);
+		for (size_t column = 1; i && column < table->columns; column++)
+			table_cell(table, " ");
 	}
 }
 
@@ -83,8 +83,8 @@ static int give_order(struct cli *cli, const struct command *self)
 	struct te *te;
 	int ret;
 
-	object_resolve(cli, &te_protection_kind);
-	ret = cli_fields(cli, &te_order_schema, FIELD_BIT(0), &order);
+	ret = object_fields(cli, &te_protection_kind, &te_order_schema,
+			    FIELD_BIT(0), &order);
 	if (ret)
 		return ret;
 	te = session_te(cli);

@@ -43,7 +43,7 @@ struct session {
 	struct te *te;
 	struct nl *rtnl;
 	uint32_t ingress_device;
-	struct unit_text key; /* the word that object_resolve() put in */
+	struct unit_text key; /* the word that object_fields() put in */
 	void *shared; /* tree of the next hops that "via" may reuse */
 	VEC(uint32_t) made; /* the IDs of those that it had to create */
 };
@@ -62,8 +62,9 @@ int object_change(struct cli *cli, const struct object *self,
 /* Sends a change that has been parsed, and prints a key that the module chose. */
 int object_submit(struct cli *cli, const struct te_kind *kind,
 		  enum change change, void *object);
-/* If the next word is the name of an object, puts its key there instead. */
-void object_resolve(struct cli *cli, const struct te_kind *kind);
+/* As cli_fields(), but the key may be given as the name of such an object. */
+int object_fields(struct cli *cli, const struct te_kind *kind,
+		  const struct schema *schema, uint64_t mask, void *record);
 /* Parses a key or a filter, which cli_fields() does for "get". */
 int object_query(struct cli *cli, const struct te_kind *kind,
 		 union te_object *query);

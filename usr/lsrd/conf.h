@@ -94,7 +94,7 @@ extern const struct schema lsrd_schema, lsp_schema, meter_schema, path_schema,
 /* In a field that holds a label of our own. */
 #define OWN_LABEL .min = MPLS_TE_LABEL_MIN, .max = MPLS_TE_LABEL_MAX
 
-int path_check(void *path, struct error *err);
+int path_check(void *record, struct error *err);
 
 /* Fails unless the name is empty or in a section, which is sorted by name. */
 #define check_named(section, title, name, key, line, err)                    \

@@ -24,7 +24,7 @@ DAEMONS = {
 EVERY_PORT = "*"
 
 
-def _merge(base: Any, over: Any) -> Any:
+def merge(base: Any, over: Any) -> Any:
     if not (isinstance(base, dict) and isinstance(over, dict)):
         return over
     merged = dict(base)
@@ -32,7 +32,7 @@ def _merge(base: Any, over: Any) -> Any:
         if key == "static-lsps" and isinstance(value, list):
             merged[key] = [*base.get(key, []), *value]
         else:
-            merged[key] = _merge(base.get(key), value)
+            merged[key] = merge(base.get(key), value)
     return merged
 
 
@@ -42,7 +42,7 @@ def _expand(tree: Any, router: Router) -> Any:
     named = {k: _expand(v, router) for k, v in tree.items() if k != EVERY_PORT}
     if EVERY_PORT not in tree:
         return named
-    return _merge({port.name: tree[EVERY_PORT] for port in router.ports}, named)
+    return merge({port.name: tree[EVERY_PORT] for port in router.ports}, named)
 
 
 def build(
@@ -61,7 +61,7 @@ def build(
         config["ldp"] = ldp.section(router)
     links = {"ports": {port.name: port.link.config for port in router.ports}}
     for layer in (network.config, links, router.config):
-        config = _merge(config, _expand(layer, router))
+        config = merge(config, _expand(layer, router))
     return config
 
 

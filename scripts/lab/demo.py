@@ -5,65 +5,21 @@ import argparse
 import json
 import os
 import re
-import shlex
 import subprocess
-import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Any
 
-from . import CHECKOUT, LabError, lsp
+from . import CHECKOUT, LabError, lsp, services
 from .network import Router
 from .running import Lab, names
-from .text import printable, table
+from .stage import Demo, bold, say, until
+from .text import table
 
 LAB_FILE = CHECKOUT / "Documentation" / "labs" / "abilene.yaml"
 WEST, EAST = "seattle", "new-york"
 PINGS = 3
 TCP_SECONDS = 3
-SETTLE_SECONDS = 30
-
-
-def _bold(text: str) -> str:
-    plain = not sys.stdout.isatty() or "NO_COLOR" in os.environ
-    return text if plain else f"\033[1m{text}\033[0m"
-
-
-def _say(text: str) -> None:
-    for line in printable(text).split("\n"):
-        print(f"    {line}".rstrip(), flush=True)
-
-
-@dataclass
-class Demo:
-    """What the steps share."""
-
-    lab: Lab
-    west: Router
-    east: Router
-    hops: list[lsp.Hop] = field(default_factory=list)
-    tcp_bytes: int = 0
-
-    def show(self, router: Router, *words: str) -> str:
-        """Run a command that must succeed, as if it had been typed."""
-        print(f"    {_bold(f'{router.name}# {shlex.join(words)}')}", flush=True)
-        lines = []
-        with subprocess.Popen(
-            self.lab.command(router.name, *words),
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            errors="replace",
-        ) as process:
-            for line in process.stdout or ():
-                lines.append(line)
-                if line.strip():
-                    _say(line.rstrip())
-        if process.returncode:
-            raise LabError(f"{words[0]} failed on {router.name}")
-        return "".join(lines)
 
 
 def _operation(hop: lsp.Hop) -> str:
@@ -73,20 +29,13 @@ def _operation(hop: lsp.Hop) -> str:
     return f"swap {hop.label} for {out}" if out else f"pop {hop.label}"
 
 
-def _until(settled: Callable[[], bool], failure: str) -> None:
-    deadline = time.monotonic() + SETTLE_SECONDS
-    while not settled():
-        if time.monotonic() > deadline:
-            raise LabError(failure)
-
-
 def _ask(demo: Demo, *words: str) -> list[Any]:
     return list(json.loads(demo.lab.run(demo.west.name, "tectl", "-j", "show", *words)))
 
 
 def routing(demo: Demo) -> None:
     """IS-IS has found the neighbours, and the bandwidth of every link"""
-    _until(
+    until(
         lambda: len(_ask(demo, "ted")) == 2 * len(demo.lab.network.links),
         f"{demo.west.label} does not know every link",
     )
@@ -110,7 +59,7 @@ def _lsp_works(demo: Demo) -> bool:
 
 def signalling(demo: Demo) -> None:
     """LDP has signalled the LSPs, and LSP traceroute checks one (RFC 8029)"""
-    _until(lambda: _lsp_works(demo), f"LDP signalled no LSP to {demo.east.label}")
+    until(lambda: _lsp_works(demo), f"LDP signalled no LSP to {demo.east.label}")
     demo.show(demo.west, "ldpctl", "show", "neighbors")
     demo.show(demo.west, "ldpctl", "show", "lsps", "10.255.0.0/16")
     demo.show(demo.west, "tectl", "trace", demo.east.ipv4)
@@ -123,7 +72,7 @@ def find_lsp(demo: Demo) -> None:
         (hop.router.label, _operation(hop), f"out {hop.port}" if hop.port else "")
         for hop in demo.hops
     ]
-    _say(table(rows))
+    say(table(rows))
 
 
 def ping(demo: Demo) -> None:
@@ -190,10 +139,10 @@ def reroute(demo: Demo) -> None:
     route = ("tectl", "show", "isis", "routes", demo.east.ipv4)
     demo.show(demo.west, *route)
     before = _metric(demo)
-    _say(f"cutting {hop.router.label} - {port.peer.router.label}")
+    say(f"cutting {hop.router.label} - {port.peer.router.label}")
     demo.lab.cut([port], silent=False)
     try:
-        _until(
+        until(
             lambda: _metric(demo) > before and _lsp_works(demo),
             f"IS-IS found no other way to {demo.east.label}",
         )
@@ -212,12 +161,14 @@ STEPS: list[Callable[[Demo], None]] = [
     traceroute,
     bulk_tcp,
     counters,
+    services.diffserv,
     reroute,
+    services.protection,
 ]
 
 
 def _heading(number: int, text: str | None) -> None:
-    print(_bold(f"\n[{number}/{len(STEPS) + 1}] {text}"), flush=True)
+    print(bold(f"\n[{number}/{len(STEPS) + 1}] {text}"), flush=True)
 
 
 def _arguments() -> argparse.Namespace:
@@ -241,9 +192,9 @@ def main() -> int:
     _heading(1, "The Abilene backbone")
     if args.keep and name in names():
         lab = Lab.find(name)
-        _say("using the lab that is up")
+        say("using the lab that is up")
     else:
-        lab = Lab.up(LAB_FILE, name, options, _say)
+        lab = Lab.up(LAB_FILE, name, options, say)
     try:
         demo = Demo(lab, lab.network.router(WEST), lab.network.router(EAST))
         for number, step in enumerate(STEPS, 2):
@@ -254,7 +205,7 @@ def main() -> int:
             lab.down()
 
     print(
-        _bold(
+        bold(
             f"\nPing, traceroute and {demo.tcp_bytes >> 20:,} MiB of TCP rode "
             f"LSPs from {demo.west.label} to {demo.east.label} "
             f"({time.monotonic() - started:.0f} s)."

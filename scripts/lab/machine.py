@@ -56,12 +56,15 @@ class Machine:
         if self.vm and subprocess.call([VM, *options, "--start", self.vm]):
             raise LabError("the VM did not start")
 
-    def build(self, files: dict[str, str]) -> None:
+    def put(self, files: dict[str, str]) -> None:
         unpack = 'mkdir -p "$1" && tar -xm --no-same-owner -C "$1"'
         output(
             self.command("sh", "-c", unpack, "sh", self.directory),
             _archive(files),
         )
+
+    def build(self, files: dict[str, str]) -> None:
+        self.put(files)
         self.ask("up")
 
     def halt(self) -> None:

@@ -201,6 +201,26 @@ dead_daemons()
 	done
 }
 
+# configs ROUTER...: prints each turnout.yaml as a document of one stream.
+configs()
+{
+	local router
+
+	for router; do
+		printf -- '---\n%s\n' "$(<"$lab/routers/$router/turnout.yaml")"
+	done
+}
+
+# reload ROUTER...
+reload()
+{
+	local router
+
+	for router; do
+		(run "$router" tectl reload)
+	done
+}
+
 # Prints two lines of JSON: the wire's devices, and their qdiscs.
 wire_state()
 {

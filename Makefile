@@ -34,6 +34,7 @@ module-%: FORCE ## Build the module for a test kernel: 6.1, 6.12 or debug
 
 demo: ## Carry traffic across a backbone in a VM, installing what is lacking
 	@scripts/deps build vm
+	@$(MAKE) $(JOBS) programs
 	@scripts/demo
 
 test: ## Run the tests, those of the module on Linux 6.12

@@ -336,6 +336,20 @@ TEST(an_alternate_carries_on_when_the_link_fails)
 	}
 }
 
+TEST(alternates_make_no_loop_around_a_router_without_ldp)
+{
+	struct net *net = line(3, "");
+
+	net_link(net, 0, 2, true);
+	route_to(net, FEC, 2);
+	net_alternate(net, 0, FEC, 1);
+	net_alternate(net, 1, FEC, 0);
+	net_kill(net, 2);
+	net_run(net, 2 * SETTLED);
+	EXPECT_EQ(FATE_ROUTED, net_send(net, 0, FEC, 2));
+	net_free(net);
+}
+
 TEST(running_out_of_labels_is_told_and_so_is_the_end_of_it)
 {
 	struct net *net = line(3, PAPER);

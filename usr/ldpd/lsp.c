@@ -53,6 +53,22 @@ static bool switching(const struct lsp *lsp)
 	return lsp->nh && lsp->nh->state != NH_OLD_NH_DRAINING;
 }
 
+/*
+ * An alternate stands in for a link that has failed, never for a next hop that
+ * merely gave no label: two routers would then be each other's way for good.
+ */
+static bool backs_up(const struct lsp *lsp, const struct next_hop *alternate,
+		     const struct forwarding *fw)
+{
+	if (fw->n)
+		return alternate->ifindex != fw->legs[0].ifindex ||
+		       addr_compare(&alternate->gateway, &fw->legs[0].gateway);
+	for (size_t i = 0; i < lsp->route->n; i++)
+		if (discovery_find(lsp->fec->ldp, lsp->route->v[i].ifindex))
+			return false;
+	return true;
+}
+
 /* Fills in the forwarding, and returns the mapping of its longest leg. */
 static const struct downstream *connect_legs(const struct lsp *lsp,
 					     struct forwarding *fw)
@@ -66,7 +82,7 @@ static const struct downstream *connect_legs(const struct lsp *lsp,
 	fw->n = 0;
 	fw->ingress = false;
 	fw->has_backup = false;
-	if (!paths || !fec_route(fec) || fec_is_egress(fec))
+	if (!lsp->route || !fec_route(fec) || fec_is_egress(fec))
 		return NULL;
 	for (hop = paths->v; hop < paths->v + paths->n; hop++) {
 		down = label_by(lsp, hop);
@@ -79,8 +95,7 @@ static const struct downstream *connect_legs(const struct lsp *lsp,
 	}
 	hop = fec->alternate ? fec->alternate->v : NULL;
 	down = hop ? label_by(lsp, hop) : NULL;
-	if (down && (!fw->n || hop->ifindex != fw->legs[0].ifindex ||
-		     addr_compare(&hop->gateway, &fw->legs[0].gateway))) {
+	if (down && backs_up(lsp, hop, fw)) {
 		fw->legs[fw->n] = (struct leg){ hop->gateway, hop->ifindex,
 						down->label };
 		/* Between a failure and the new route, it is all that there is. */

@@ -11,7 +11,7 @@
 #define OPEN_TIME (15 * NSEC_PER_SEC)
 #define KEEPALIVES_PER_TIME 3
 #define FIRST_RETRY NSEC_PER_SEC
-#define LAST_RETRY (15 * NSEC_PER_SEC)
+#define LAST_RETRY (4 * NSEC_PER_SEC)
 /* Section 2.5.3: after the terms were refused, much longer. */
 #define FIRST_REJECTED_RETRY (15 * NSEC_PER_SEC)
 #define LAST_REJECTED_RETRY (120 * NSEC_PER_SEC)

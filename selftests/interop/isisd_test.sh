@@ -45,6 +45,8 @@ test_bad_files_are_explained()
 		"$NET, import: {source: bgp}"
 	refused 'isis.export: no prefix can match' \
 		"$NET, export: {prefix: 10.0.0.0/16, max-length: 8}"
+	refused 'isis: route-protocol: 186 marks the routes of others' \
+		"$NET, route-protocol: 186"
 	COMMON='ports: {a: {colors: 31}}' refused 'ports.a.colors: 31 signals' "$NET"
 }
 
@@ -72,6 +74,9 @@ test_equal_paths_numbered_and_unnumbered()
 	ours 4 "$L2" to2 "to3: $P2P"
 	wait_for 60 has_route 1 10.255.0.4 'via 10.1.2.2 .*via 10.255.0.3 dev to3 .*onlink'
 	wait_for 60 has_route 1 2001:db8:ff::4 'dev to2 .*dev to3'
+	ip -n "${ns[1]}" route replace 10.255.0.4 proto isis metric 115 \
+		nexthop via 10.1.2.2 nexthop via 10.1.2.9
+	wait_for 60 has_route 1 10.255.0.4 'via 10.255.0.3 '
 	ip -n "${ns[2]}" link set dev to4 down
 	wait_for 60 has_route 1 10.255.0.4 '^10.255.0.4 via 10.255.0.3 dev to3'
 	wait_for 60 pings 1 4
@@ -111,6 +116,41 @@ test_routes_that_the_kernel_loses_come_back()
 	wait_for 60 no_route 2 192.0.2.0/24
 	wait_for 60 pings 1 2
 	no_route 2 198.51.100.0/24
+}
+
+# As when the kernel has refused a change, and kept the route that it had.
+test_a_route_with_the_wrong_next_hop_is_mended()
+{
+	pair
+	ip -n "${ns[1]}" route replace 10.255.0.2 via 10.1.2.9 proto isis metric 115
+	wait_for 60 has_route 1 10.255.0.2 'via 10.1.2.2 '
+}
+
+test_only_routes_that_work_are_redistributed()
+{
+	routers 1 2 3
+	connect 1 2
+	connect 1 3
+	ip -n "${ns[1]}" -batch - <<-EOF
+		route add 192.0.2.0/24 via 10.1.3.3
+		route add 2001:db8:7::/48 via fe80::3 dev to3
+		route add 198.51.100.0/24 via 10.1.3.3
+		route append 198.51.100.0/24 via 10.1.3.4
+		route add 203.0.113.0/24 via 10.1.3.3
+	EOF
+	ours 1 "$L2, redistribute: kernel" "to2: $P2P"
+	ours 2 "$L2" "to1: $P2P"
+	wait_for 60 has_route 2 192.0.2.0/24
+	wait_for 60 has_route 2 2001:db8:7::/48
+	printf 'route del %s.0/24\n' 198.51.100 203.0.113 | ip -n "${ns[1]}" -batch -
+	wait_for 60 no_route 2 203.0.113.0/24
+	wait_for 60 has_route 2 198.51.100.0/24
+	# Without a carrier, the kernel keeps the routes.
+	ip -n "${ns[3]}" link set dev to1 down
+	wait_for 60 no_route 2 192.0.2.0/24
+	wait_for 60 no_route 2 2001:db8:7::/48
+	ip -n "${ns[3]}" link set dev to1 up
+	wait_for 60 has_route 2 192.0.2.0/24
 }
 
 test_a_reload_keeps_adjacencies_and_a_bad_one_changes_nothing()

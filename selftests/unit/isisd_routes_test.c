@@ -97,6 +97,61 @@ TEST(a_summary_stands_for_its_parts_while_there_are_any)
 	sim_free(sim);
 }
 
+TEST(a_summary_does_not_discard_what_the_area_has_a_route_for)
+{
+	struct sim *sim = area("summaries: [{prefix: 172.16.0.0/16}]");
+
+	learn(sim, 0, "172.16.0.0/16", SOURCE_STATIC);
+	learn(sim, 0, "172.16.1.0/24", SOURCE_STATIC);
+	sim_run(sim, SEC(10));
+	EXPECT_EQ(2, ROUTE(3, "172.16.0.0/16")->hops->n);
+	ASSERT_EQ(1, ROUTE(1, "172.16.0.0/16")->hops->n);
+	EXPECT_EQ(sim_system(0),
+		  ROUTE(1, "172.16.0.0/16")->hops->v[0].neighbor);
+	sim_free(sim);
+}
+
+TEST(an_overloaded_border_draws_no_traffic_between_levels)
+{
+	struct sim *sim =
+		area("redistribute: level-2, overload-on-startup: 30s");
+
+	sim_start(sim, 2, "redistribute: level-2");
+	sim_run(sim, SEC(20));
+	EXPECT_EQ(1, TO(3, 0)->hops->n);
+	EXPECT_EQ(1, TO(0, 3)->hops->n);
+	EXPECT_EQ(sim_system(2), TO(3, 0)->hops->v[0].neighbor);
+	EXPECT_TRUE(sim_all_reach(sim));
+	sim_run(sim, SEC(20));
+	EXPECT_EQ(2, TO(3, 0)->hops->n);
+	EXPECT_EQ(2, TO(0, 3)->hops->n);
+	sim_free(sim);
+}
+
+TEST(a_border_without_the_whole_backbone_is_no_way_out)
+{
+	struct sim *sim = area("max-lsps: 4");
+
+	sim_start(sim, 2, "");
+	sim_run(sim, SEC(10));
+	learn(sim, 3, "192.0.2.0/24", SOURCE_STATIC);
+	sim_run(sim, SEC(10));
+	for (int i = 0; i < 200; i++) {
+		char text[32];
+
+		snprintf(text, sizeof(text), "172.16.%d.0/24", i);
+		learn(sim, 3, text, SOURCE_STATIC);
+	}
+	sim_run(sim, SEC(10));
+	EXPECT_EQ(1, ROUTE(0, "0.0.0.0/0")->hops->n);
+	EXPECT_EQ(1, TO(3, 0)->hops->n);
+	sim_start(sim, 1, "");
+	sim_run(sim, SEC(80));
+	EXPECT_EQ(2, ROUTE(0, "0.0.0.0/0")->hops->n);
+	EXPECT_EQ(2, TO(3, 0)->hops->n);
+	sim_free(sim);
+}
+
 TEST(policy_goes_by_prefix_and_source)
 {
 	struct sim *sim = row(3, P2P);
@@ -218,6 +273,18 @@ TEST(alternates_are_loop_free)
 	sim_free(sim);
 }
 
+/* RFC 5286 section 3.5 */
+TEST(a_link_costed_out_at_the_far_end_is_no_alternate)
+{
+	struct sim *sim = figure_1(P2P "metric: 3");
+
+	strcpy(sim_port(sim, 2, 0)->options, P2P "metric: 16777214");
+	sim_start(sim, 2, L2);
+	sim_run(sim, SEC(2));
+	EXPECT_FALSE(has_alternate(TO(0, 3)->hops));
+	sim_free(sim);
+}
+
 /* Figure 3: N has its own link to S, but reaches D across the LAN that failed. */
 TEST(an_alternate_keeps_off_the_primary_lan)
 {
@@ -286,6 +353,45 @@ TEST(all_hold_the_same_te_database_over_unnumbered_links)
 	sim_free(sim);
 	for (int i = 0; i < 3; i++)
 		ted_free(&teds[i]);
+}
+
+/* lsrd takes the whole list or none of it. */
+TEST(odd_values_of_a_peer_do_not_spoil_the_te_stream)
+{
+	const struct isis_neighbor neighbor = { sim_system(0), 0, true };
+	const struct isis_te te = { .local = { AF_INET },
+				    .capacity = UINT64_MAX,
+				    .unreserved = { 8, { UINT64_MAX } } };
+	struct sim *sim = row(2, P2P);
+	struct ted ted = {}, copy = {};
+	struct error err;
+
+	sim_start_all(sim, L2);
+	sim_run(sim, SEC(5));
+	telinks_attach(sim_isis(sim, 0), &ted);
+	for (int i = 0; i < 4; i++) {
+		uint8_t buf[512], name[TLV_MAX_LEN] = "\xff\e\\\n";
+		struct packer p = sim_lsp_open(
+			buf, sizeof(buf),
+			(struct lsp_entry){ sim_system(9), i + 1, 99 });
+		json_t *links;
+
+		for (size_t at = i; at + 3 <= sizeof(name); at += 3)
+			memcpy(name + at, "\u20ac", 3);
+		isis_put_tlv(&p, TLV_HOSTNAME, name, sizeof(name));
+		isis_put_tlv(&p, TLV_TE_ROUTER_ID, "\0\0\0", 4);
+		isis_put_neighbor(&p, &neighbor, &te);
+		sim_lsp_close(&p);
+		sim_inject(sim_port(sim, 0, 0), buf, p.w.len);
+		links = ted_json(&ted);
+		EXPECT_EQ(0, ted_apply(&copy, links, &err))
+		TH_LOG("%s", err.text);
+		EXPECT_EQ(3, copy.count);
+		json_decref(links);
+	}
+	sim_free(sim);
+	ted_free(&ted);
+	ted_free(&copy);
 }
 
 TEST(bandwidth_is_damped_and_congestion_is_not)

@@ -270,6 +270,58 @@ TEST(a_restart_supersedes_and_purges_its_old_lsps)
 	sim_free(sim);
 }
 
+/* The neighbour's copies are unsigned, so only its SNPs can tell of them. */
+TEST(a_restart_with_a_new_key_supersedes_its_old_lsps)
+{
+	const char *keyed = L2 "domain-keys: " SHA(1, "a");
+	struct sim *sim = pair(P2P, L2 "redistribute: kernel, lsp-refresh: 2s");
+
+	redistribute(sim, 1, 10);
+	sim_run(sim, SEC(30));
+	sim_crash(sim, 1);
+	sim_start(sim, 0, keyed);
+	sim_start(sim, 1, keyed);
+	sim_run(sim, SEC(15));
+	EXPECT_TRUE(sim_synchronised(sim, 0, 1, LEVEL_2));
+	EXPECT_EQ(2, sim_isis(sim, 0)->n_routes);
+	sim_free(sim);
+}
+
+TEST(an_unsigned_snp_cannot_spend_our_sequence_numbers)
+{
+	struct sim *sim = pair(
+		P2P, L2 "authenticate-snps: false, domain-keys: " SHA(1, "a"));
+	uint8_t buf[64];
+	struct packer p = { writer_of(buf, sizeof(buf)) };
+
+	isis_pdu_open(&p.w, &(struct isis_pdu){ PDU_PSNP, LEVEL_2 });
+	isis_put_entry(&p,
+		       &(struct lsp_entry){ sim_system(0), UINT32_MAX, 9, 1 });
+	isis_pdu_close(&p.w, PDU_PSNP);
+	sim_inject(sim_port(sim, 0, 0), buf, p.w.len);
+	sim_run(sim, SEC(5));
+	EXPECT_TRUE(sim_all_reach(sim));
+	sim_free(sim);
+}
+
+static bool shorten_lives(struct sim_port *from, const struct isis_pdu *pdu)
+{
+	if (pdu->kind == PDU_LSP && pdu->lsp.lifetime)
+		memcpy((uint8_t *)pdu->data + LSP_LIFETIME_AT, "\0\1", 2);
+	return true;
+}
+
+TEST(a_signed_lsp_with_its_lifetime_cut_lives_on)
+{
+	const char *keyed = L2 "lsp-refresh: 5s, domain-keys: " SHA(1, "a");
+	struct sim *sim = pair(P2P, keyed);
+
+	sim->tap = shorten_lives;
+	sim_run(sim, SEC(20));
+	EXPECT_EQ(0, sim->routers.v[0]->routes_lost);
+	sim_free(sim);
+}
+
 TEST(two_contents_under_one_number_are_resolved)
 {
 	for (uint8_t content = 0; content < 8; content++) {
@@ -389,6 +441,20 @@ TEST(overloaded_at_startup_and_while_the_database_is_full)
 	sim_run(sim, SEC(70));
 	EXPECT_FALSE(lsp_flags(lsp) & LSP_OVERLOAD);
 	EXPECT_EQ(502, sim_isis(sim, 1)->n_routes);
+	sim_free(sim);
+}
+
+TEST(a_table_full_of_prefixes_still_takes_refreshes)
+{
+	struct sim *sim = pair(P2P,
+			       L2 "redistribute: kernel, lsp-lifetime: 20s");
+
+	sim_isis(sim, 1)->n_adverts += RIB_MAX_ADVERTS;
+	redistribute(sim, 0, 10);
+	sim_run(sim, SEC(60));
+	EXPECT_TRUE(originate_overloaded(DATABASE(1)));
+	EXPECT_EQ(2, sim_isis(sim, 1)->n_routes);
+	EXPECT_EQ(0, sim->routers.v[1]->routes_lost);
 	sim_free(sim);
 }
 

@@ -8,6 +8,7 @@
 
 #include "isisd/reach.h"
 #include "lib/conf.h"
+#include "lib/ingress.h"
 #include "lib/text.h"
 #include "lib/units.h"
 
@@ -201,6 +202,14 @@ static void preset_backoff(struct backoff_conf *conf, struct error *err)
 		field_parse(f, conf, f->preset, err);
 }
 
+/* We sweep away whatever bears our protocol. */
+static bool marks_others(uint8_t protocol)
+{
+	return protocol <= RTPROT_KEEPALIVED || protocol == RTPROT_BABEL ||
+	       (protocol >= RTPROT_BGP && protocol != RTPROT_ISIS &&
+		protocol <= RTPROT_TURNOUT + MPLS_TE_OWNER_MAX);
+}
+
 static int check_isis(void *record, struct error *err)
 {
 	struct isis_conf *conf = record;
@@ -210,6 +219,10 @@ static int check_isis(void *record, struct error *err)
 	vec_each(net, &conf->nets)
 		if (net->system != conf->nets.v[0].system)
 			return INVALID("net: all must have one system ID");
+	if (marks_others(conf->route_protocol))
+		return INVALID(
+			"route-protocol: %u marks the routes of others, which would be deleted; try 87",
+			conf->route_protocol);
 	if (!conf->lsp_refresh)
 		conf->lsp_refresh = conf->lsp_lifetime / 4 * 3;
 	if (conf->lsp_refresh + SEC(5) > conf->lsp_lifetime)
@@ -270,8 +283,7 @@ static const struct field isis_fields[] = {
 	{ ISIS("max-paths", max_paths, uint), .min = 1, .max = ISIS_MAX_PATHS,
 	  .preset = "16" },
 	{ ISIS("lfa", lfa, bool) },
-	{ ISIS("route-protocol", route_protocol, uint),
-	  .min = RTPROT_STATIC + 1, .preset = "187" },
+	{ ISIS("route-protocol", route_protocol, uint), .preset = "187" },
 	{ ISIS("route-metric", route_metric, uint), .min = 2, .preset = "115" },
 	{ ISIS("sweep-delay", sweep_delay, duration), .max = SEC(3600),
 	  .preset = "30s" },

@@ -110,6 +110,18 @@ static void follow(struct isis *isis, struct dest *dest,
 }
 
 /*
+ * A summary that only goes up yields to the area's own route for that prefix.
+ * One that goes down never does: two borders could each follow the other's.
+ */
+static bool discards(unsigned int summary_levels, const struct choice *best)
+{
+	if (summary_levels == LEVEL_BIT(LEVEL_2) && best->advert)
+		return best->advert->source != SOURCE_LEVEL_1 ||
+		       best->advert->flags & (PREFIX_DOWN | PREFIX_ATTACHED);
+	return summary_levels;
+}
+
+/*
  * What we reach by ourselves gets no route from us. A summary gets one that
  * discards, or its gaps would follow a default route back and loop.
  */
@@ -118,19 +130,21 @@ static void decide(struct isis *isis, struct dest *dest)
 	static const struct hopset discard;
 	const struct advert *advert;
 	struct choice best = {};
-	unsigned int own = 0;
+	unsigned int own = 0, summary_levels = 0;
 
 	SLIST_FOREACH(advert, &dest->adverts, node) {
 		if (advert->lsp)
 			consider(isis, dest, advert, &best);
 		else
 			own |= SOURCE_BIT(advert->source);
+		if (advert->source == SOURCE_SUMMARY)
+			summary_levels |= advert->levels;
 	}
 	if (own & (SOURCE_BIT(SOURCE_CONNECTED) |
 		   SOURCE_BIT(SOURCE_INTERFACE)) ||
 	    (own && export_redistributes(isis, dest))) {
 		rib_set_route(isis, dest, NULL);
-	} else if (own & SOURCE_BIT(SOURCE_SUMMARY)) {
+	} else if (discards(summary_levels, &best)) {
 		dest->source = SOURCE_SUMMARY;
 		dest->metric = 0;
 		dest->flags = 0;

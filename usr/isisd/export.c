@@ -79,6 +79,7 @@ static struct offer offer_of_route(const struct isis *isis,
 	if (!dest->hops || dest->source != SOURCE_LEVEL_2 - level ||
 	    (level == LEVEL_2 &&
 	     dest->flags & (PREFIX_DOWN | PREFIX_ATTACHED)) ||
+	    !originate_joins_levels(isis) ||
 	    !exports(isis, &candidate, &offer.metric))
 		return (struct offer){};
 	offer.flags |= level == LEVEL_1 ? PREFIX_DOWN : 0;
@@ -107,7 +108,9 @@ static struct offer best_offer(const struct isis *isis, const struct dest *dest,
 		if (is_better(&offer, &best))
 			best = offer;
 	}
-	if (best.kind == OFFER_FOREIGN && is_covered(isis, dest, level))
+	/* While overloaded, our own subnets must not keep the area's summary up. */
+	if (best.kind == OFFER_FOREIGN && is_covered(isis, dest, level) &&
+	    (best.flags & PREFIX_EXTERNAL || originate_joins_levels(isis)))
 		best.kind = OFFER_COVERED;
 	return best;
 }

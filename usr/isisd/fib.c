@@ -21,6 +21,7 @@ struct fib {
 	unsigned int sources; /* that are redistributed */
 	struct alarm audit, inheritance;
 	struct routes strays;
+	struct route dumped; /* the last that the audit saw */
 	bool has_twins; /* one prefix and metric may have several routes */
 	bool overrun; /* events from before a loss may still be queued */
 	size_t refusals;
@@ -46,9 +47,9 @@ static unsigned int source_of(uint8_t protocol)
 	}
 }
 
-static void queue(struct fib *fib, const struct prefix *prefix,
-		  const struct hopset *hops)
+void fib_queue(struct fib *fib, const struct dest *dest)
 {
+	const struct hopset *hops = dest->hops;
 	enum change change = hops ? CHANGE_SET : CHANGE_DEL;
 	struct route_hop path[ISIS_MAX_PATHS];
 	size_t n = hops ? hops->n : 0;
@@ -57,14 +58,9 @@ static void queue(struct fib *fib, const struct prefix *prefix,
 		path[i] = (struct route_hop){ hops->v[i].via,
 					      hops->v[i].ifindex,
 					      hops->v[i].onlink };
-	fib->stamp.prefix = *prefix;
+	fib->stamp.prefix = dest->prefix;
 	route_queue_hops(fib->isisd->rtnl, change, &fib->stamp, path, n,
 			 change);
-}
-
-void fib_queue(struct fib *fib, const struct dest *dest)
-{
-	queue(fib, &dest->prefix, dest->hops);
 }
 
 static void refused(const struct error *why, size_t change, void *arg)
@@ -100,7 +96,7 @@ static void learn(struct fib *fib, const struct route *route)
 		.levels = BOTH_LEVELS,
 	};
 
-	if (fib->sources & SOURCE_BIT(advert.source) &&
+	if (fib->sources & SOURCE_BIT(advert.source) && !route->dead &&
 	    (conf->ipv6 || route->prefix.addr.family == AF_INET) &&
 	    (route->type == RTN_UNICAST || route->type == RTN_BLACKHOLE ||
 	     route->type == RTN_UNREACHABLE || route->type == RTN_PROHIBIT))
@@ -113,13 +109,37 @@ static bool is_ours(const struct fib *fib, const struct route *route)
 	return route->protocol && route->protocol == fib->stamp.protocol;
 }
 
-static void check_ours(struct fib *fib, const struct route *route)
+static bool is_among(const struct route_hop *hop, const struct hopset *hops)
+{
+	vec_each(ours, hops)
+		if (ours->ifindex == hop->ifindex &&
+		    !addr_compare(&ours->via, &hop->gateway))
+			return true;
+	return false;
+}
+
+/* After a change that it refused, the kernel has the hops from before. */
+static bool goes_by(const struct nlmsghdr *msg, const struct route *route,
+		    const struct hopset *hops)
+{
+	struct route_hop path[ISIS_MAX_PATHS + 1];
+	size_t n = route_parse_hops(msg, path, ARRAY_SIZE(path));
+
+	if (!hops->n)
+		return route->type == RTN_BLACKHOLE;
+	for (size_t i = 0; i < n; i++)
+		if (!is_among(&path[i], hops))
+			return false;
+	return n == hops->n;
+}
+
+static void check_ours(struct fib *fib, const struct nlmsghdr *msg,
+		       const struct route *route)
 {
 	struct dest *dest = rib_find(fib->isisd->isis, &route->prefix);
 
 	if (dest && dest->hops && route->metric == fib->stamp.metric)
-		dest->seen = route->n_hops ==
-			     (dest->hops->n > 1 ? dest->hops->n : 0);
+		dest->seen = goes_by(msg, route, dest->hops);
 	else if (!alarm_pending(&fib->inheritance))
 		*vec_push(&fib->strays) = *route;
 }
@@ -131,8 +151,13 @@ static void on_dumped(const struct nlmsghdr *msg, void *arg)
 
 	if (!route_parse(msg, &route) || route.table != RT_TABLE_MAIN)
 		return;
+	if (route.metric == fib->dumped.metric &&
+	    !prefix_compare(&route.prefix, &fib->dumped.prefix) &&
+	    route.prefix.addr.family == AF_INET)
+		fib->has_twins = true;
+	fib->dumped = route;
 	if (is_ours(fib, &route))
-		check_ours(fib, &route);
+		check_ours(fib, msg, &route);
 	else
 		learn(fib, &route);
 }
@@ -146,6 +171,7 @@ static void audit(void *arg)
 	int ret;
 
 	rib_mark(isis, KERNEL_SOURCES);
+	fib->dumped = (struct route){};
 	mnl_nlmsg_put_extra_header(nl_begin(nl, RTM_GETROUTE, 0),
 				   sizeof(struct rtmsg));
 	ret = nl_dump(nl, on_dumped, fib, &err);
@@ -174,6 +200,7 @@ void fib_suspect(struct fib *fib)
 static void on_event(const struct nlmsghdr *msg, void *arg)
 {
 	struct fib *fib = arg;
+	unsigned int sources = fib->sources;
 	struct route route;
 	bool gone;
 
@@ -190,15 +217,17 @@ static void on_event(const struct nlmsghdr *msg, void *arg)
 		return;
 	}
 	gone = msg->nlmsg_type == RTM_DELROUTE;
+	if (gone)
+		sources &= SOURCE_BIT(source_of(route.protocol));
 	if (gone || msg->nlmsg_flags & NLM_F_REPLACE)
-		rib_remove_own(fib->isisd->isis, &route.prefix, fib->sources,
+		rib_remove_own(fib->isisd->isis, &route.prefix, sources,
 			       route.metric);
 	else if (!(msg->nlmsg_flags & NLM_F_EXCL))
 		fib->has_twins = true;
 	if (!gone)
 		learn(fib, &route);
 	/* IPv6 reports the loss of one hop as it does that of the route. */
-	else if (fib->sources & SOURCE_BIT(source_of(route.protocol)) &&
+	else if (sources &&
 		 (fib->has_twins || route.prefix.addr.family == AF_INET6))
 		fib_suspect(fib);
 }

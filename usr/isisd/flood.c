@@ -231,16 +231,33 @@ static int check_lsp(const struct level *level, const struct isis_pdu *pdu,
 	return keys->n && !pdu->lsp.lifetime ? check_purge(pdu, err) : 0;
 }
 
-/* ISO 10589 7.3.19: without the whole database, we are not fit for transit. */
-static int check_room(struct level *level, bool is_new, struct error *err)
+static size_t count_prefixes(struct reader tlvs)
 {
-	const struct isis *isis = level->isis;
+	struct tlv_walk walk = { tlvs };
+	struct isis_prefix prefix;
+	size_t count = 0;
 
-	if ((!is_new || level->n_lsps < isis->conf->max_lsps) &&
-	    isis->n_adverts < RIB_MAX_ADVERTS)
+	while (isis_next_prefix(&walk, &prefix))
+		count++;
+	return count;
+}
+
+/*
+ * ISO 10589 7.3.19: without the whole database, we are not fit for transit.
+ * What adds nothing always has room, or a full database would age out.
+ */
+static int check_room(struct level *level, const struct lsp *old,
+		      const struct isis_pdu *pdu, struct error *err)
+{
+	struct isis *isis = level->isis;
+
+	if ((old || level->n_lsps < isis->conf->max_lsps) &&
+	    (isis->n_adverts < RIB_MAX_ADVERTS ||
+	     (old &&
+	      count_prefixes(pdu->tlvs) <= count_prefixes(lsp_tlvs(old)))))
 		return 0;
 	if (!alarm_pending(&level->crowded))
-		originate_soon(level);
+		originate_overload_changed(isis);
 	alarm_set(&level->crowded, WAITING_TIME);
 	return error_set(err, ENOSPC,
 			 "the database is full, at %zu LSPs and %zu prefixes",
@@ -254,6 +271,18 @@ static void acknowledge(struct lane *lane, struct lsp *lsp,
 		flood_cancel(lane->circuit, lsp);
 	if (lane->circuit->p2p)
 		snp_mention(lane, entry);
+}
+
+/* RFC 7987: or whoever cut the unsigned lifetime would have us sign a purge. */
+static struct lsp *store(struct level *level, const struct isis_pdu *pdu)
+{
+	const struct isis_conf *conf = level->isis->conf;
+	struct lsp_entry entry = pdu->lsp;
+
+	if (entry.lifetime && conf->keys[level->index].n)
+		entry.lifetime = MAX(entry.lifetime,
+				     conf->lsp_lifetime / NSEC_PER_SEC);
+	return lsdb_install(level, &entry, pdu->data, pdu->len);
 }
 
 /* ISO 10589 7.3.15.1 and 7.3.16.4 */
@@ -275,14 +304,15 @@ int lsp_receive(struct lane *lane, const struct isis_pdu *pdu,
 	} else if (order < 0) {
 		flood_send(lane->circuit, lsp);
 		return 0;
-	} else if (order && entry->lifetime && check_room(level, !lsp, err)) {
+	} else if (order && entry->lifetime &&
+		   check_room(level, lsp, pdu, err)) {
 		return -err->code;
 	} else if (order && entry->lifetime && own) {
 		/* From before a restart, and no longer ours to keep alive */
 		lsdb_purge(level, entry->id, entry->sequence);
 		return 0;
 	} else if (order) {
-		lsp = lsdb_install(level, entry, pdu->data, pdu->len);
+		lsp = store(level, pdu);
 	}
 	acknowledge(lane, lsp, entry);
 	return 0;

@@ -37,7 +37,7 @@ bool isis_in_area(const struct isis *isis, const struct isis_area *area)
 
 static void started_up(void *isis)
 {
-	originate_all_soon(isis);
+	originate_overload_changed(isis);
 }
 
 struct isis *isis_new(struct agenda *agenda, const struct isis_ops *ops,

@@ -133,12 +133,14 @@ bool isis_in_area(const struct isis *isis, const struct isis_area *area);
 void originate_init(struct level *level);
 /* Our LSPs may be out of date. */
 void originate_soon(struct level *level);
-void originate_all_soon(struct isis *isis);
 /* The same when that is unlikely, so that it does not count as an event. */
 void originate_check(struct level *level);
 /* The style, the keys or the size may have changed. */
 void originate_anew(struct level *level);
 bool originate_overloaded(const struct level *level);
+/* Overloaded at either level, we are no way from one to the other. */
+bool originate_joins_levels(const struct isis *isis);
+void originate_overload_changed(struct isis *isis);
 
 /* telinks.c */
 

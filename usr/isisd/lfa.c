@@ -34,14 +34,14 @@ static uint64_t distance_from(const struct isis *isis, const struct exit *exit,
 	return least;
 }
 
-/* Section 3.5: no overloaded router, and no link that was costed out. */
+/* Section 3.5: no overloaded router, and no link costed out at either end. */
 static bool is_candidate(const struct tree *tree, const struct exit *n,
 			 const struct exit *e, int family)
 {
 	return n->distances && n->ifindex != e->ifindex &&
 	       exit_gateway(n, family)->family &&
 	       !tree->vertices.v[n->vertex].overload &&
-	       n->metric < UNUSABLE_LINK_METRIC - 1;
+	       MAX(n->metric, n->metric_back) < UNUSABLE_LINK_METRIC - 1;
 }
 
 /* Inequality 1, and on a LAN inequality 4, which keeps off the pseudonode. */

@@ -243,9 +243,9 @@ static void age(void *arg)
 	}
 }
 
-static void no_longer_crowded(void *level)
+static void no_longer_crowded(void *isis)
 {
-	originate_soon(level);
+	originate_overload_changed(isis);
 }
 
 void lsdb_init(struct level *level)
@@ -253,7 +253,7 @@ void lsdb_init(struct level *level)
 	struct agenda *agenda = level->isis->agenda;
 
 	alarm_init(&level->ageing, agenda, age, level);
-	alarm_init(&level->crowded, agenda, no_longer_crowded, level);
+	alarm_init(&level->crowded, agenda, no_longer_crowded, level->isis);
 }
 
 void lsdb_clear(struct level *level)

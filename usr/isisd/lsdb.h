@@ -11,7 +11,7 @@
 /* It stays at one address through all its versions. */
 struct lsp {
 	RB_ENTRY(lsp) node;
-	struct lsp_entry entry; /* as it came; a lifetime of 0 marks a purge */
+	struct lsp_entry entry; /* as stored; a lifetime of 0 marks a purge */
 	uint8_t *data;
 	uint16_t len;
 	uint8_t level;

@@ -299,6 +299,12 @@ bool originate_overloaded(const struct level *level)
 	       alarm_pending(&level->crowded);
 }
 
+bool originate_joins_levels(const struct isis *isis)
+{
+	return !originate_overloaded(&isis->levels[LEVEL_1]) &&
+	       !originate_overloaded(&isis->levels[LEVEL_2]);
+}
+
 static void originate_router(struct level *level)
 {
 	const struct isis *isis = level->isis;
@@ -307,7 +313,7 @@ static void originate_router(struct level *level)
 	if (originate_overloaded(level))
 		d.flags = LSP_OVERLOAD;
 	else if (level->index == LEVEL_1 && isis->attached &&
-		 isis->conf->set_attached)
+		 isis->conf->set_attached && originate_joins_levels(isis))
 		d.flags = LSP_ATTACHED;
 	draft_system(&d);
 	vec_each(c, &isis->circuits)
@@ -374,8 +380,9 @@ void originate_anew(struct level *level)
 		level->pages[number].dirty = true;
 }
 
-void originate_all_soon(struct isis *isis)
+void originate_overload_changed(struct isis *isis)
 {
+	rib_touch_all(isis);
 	level_each(level, isis)
 		originate_soon(level);
 }

@@ -110,6 +110,30 @@ void snp_mention(struct lane *lane, const struct lsp_entry *entry)
 		alarm_within(&lane->psnp, PSNP_DELAY);
 }
 
+/*
+ * Asking for an LSP of our earlier life is not enough: we may have lost its key.
+ * But where LSPs are signed, only a signed SNP may raise our numbers.
+ */
+static bool supersede(struct lane *lane, const struct lsp_entry *theirs,
+		      struct lsp *lsp)
+{
+	struct level *level = lane->level;
+	bool trusted = snp_keys(lane)->n ||
+		       !level->isis->conf->keys[level->index].n;
+	int order = lsp ? lsp_entry_compare(theirs, &lsp->entry) : 1;
+
+	if (!order || !lsp_is_own(level->isis, theirs->id))
+		return false;
+	if (lsp_alive(lsp) &&
+	    (theirs->sequence == lsp->entry.sequence || (order > 0 && trusted)))
+		flood_outbid(level, lsp, theirs->sequence);
+	else if (order > 0 && trusted && theirs->lifetime && theirs->sequence)
+		lsdb_purge(level, theirs->id, theirs->sequence);
+	else
+		return false;
+	return true;
+}
+
 static void compare_entry(struct lane *lane, const struct lsp_entry *theirs,
 			  struct lsp *lsp)
 {
@@ -118,20 +142,18 @@ static void compare_entry(struct lane *lane, const struct lsp_entry *theirs,
 				  theirs->checksum };
 	int order;
 
+	if (supersede(lane, theirs, lsp))
+		return;
 	if (!lsp) {
 		if (theirs->lifetime && theirs->sequence && theirs->checksum)
 			snp_mention(lane, &ours);
 		return;
 	}
 	order = lsp_entry_compare(theirs, &lsp->entry);
-	if (order && lsp_alive(lsp) && lsp_is_own(c->isis, theirs->id) &&
-	    theirs->sequence == lsp->entry.sequence) {
-		flood_outbid(lane->level, lsp, theirs->sequence);
-	} else if (order < 0) {
+	if (order < 0)
 		flood_send(c, lsp);
-	} else if (order > 0 || c->p2p) {
+	else if (order > 0 || c->p2p)
 		flood_cancel(c, lsp);
-	}
 	if (order > 0) {
 		ours = lsp_entry_now(c->isis, lsp);
 		snp_mention(lane, &ours);

@@ -294,6 +294,18 @@ static void search_ours(struct graph *g)
 			tree->reaches_other_area = true;
 }
 
+static uint32_t least_metric(const struct graph *g, uint32_t from, uint32_t to)
+{
+	uint32_t least = UNUSABLE_LINK_METRIC;
+	size_t count;
+	const struct edge *edges = edges_of(g, from, &count);
+
+	for (size_t i = 0; i < count; i++)
+		if (edges[i].to == to)
+			least = MIN(least, edges[i].metric);
+	return least;
+}
+
 static void search_neighbors(struct graph *g)
 {
 	for (size_t i = 0; i < MIN(g->tree->exits.n, LFA_MAX_EXITS); i++) {
@@ -303,6 +315,9 @@ static void search_neighbors(struct graph *g)
 		expand(&s, exit->vertex);
 		search_finish(&s);
 		exit->distances = s.distances;
+		exit->metric_back = least_metric(
+			g, exit->vertex,
+			exit->lan == NO_VERTEX ? g->tree->self : exit->lan);
 	}
 }
 

@@ -15,7 +15,7 @@ struct exit {
 	struct addr ipv4, ipv6;
 	uint32_t ifindex;
 	bool onlink; /* the IPv4 address is in no subnet of ours */
-	uint32_t metric;
+	uint32_t metric, metric_back; /* the latter is for alternates */
 	uint32_t vertex;
 	uint32_t lan; /* the pseudonode's vertex, or NO_VERTEX */
 	uint32_t *distances; /* from the neighbour, if alternates are wanted */

@@ -168,19 +168,6 @@ int link_addresses_dump(struct nl *nl, struct link_addresses *addresses,
 	return nl_collect(nl, collect_address, addresses, addresses, err);
 }
 
-static uint16_t count_hops(const struct nlattr *multipath)
-{
-	const struct rtnexthop *hop = mnl_attr_get_payload(multipath);
-	int left = mnl_attr_get_payload_len(multipath);
-	uint16_t count = 0;
-
-	for (; left > 0 && RTNH_OK(hop, left); hop = RTNH_NEXT(hop)) {
-		left -= RTNH_ALIGN(hop->rtnh_len);
-		count++;
-	}
-	return count;
-}
-
 bool route_parse(const struct nlmsghdr *msg, struct route *route)
 {
 	const struct rtmsg *header = mnl_nlmsg_get_payload(msg);
@@ -202,10 +189,9 @@ bool route_parse(const struct nlmsghdr *msg, struct route *route)
 		.protocol = header->rtm_protocol,
 		.onlink = header->rtm_flags & RTNH_F_ONLINK,
 		.type = header->rtm_type,
+		.dead = header->rtm_flags & (RTNH_F_LINKDOWN | RTNH_F_DEAD),
 	};
 	route->prefix.addr.family = header->rtm_family;
-	if (attrs[RTA_MULTIPATH])
-		route->n_hops = count_hops(attrs[RTA_MULTIPATH]);
 	return true;
 }
 

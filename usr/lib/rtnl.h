@@ -57,7 +57,7 @@ struct route {
 	bool onlink;
 	/* Only read */
 	uint8_t type; /* RTN_* */
-	uint16_t n_hops; /* of a multipath route, which has no gateway */
+	bool dead; /* none of its devices has a carrier */
 };
 
 struct routes {

@@ -134,6 +134,7 @@ test_only_routes_that_work_are_redistributed()
 	ip -n "${ns[1]}" -batch - <<-EOF
 		route add 192.0.2.0/24 via 10.1.3.3
 		route add 2001:db8:7::/48 via fe80::3 dev to3
+		route add 2001:db8:8::/48 nexthop via fe80::3 dev to3 nexthop via fe80::4 dev to3
 		route add 198.51.100.0/24 via 10.1.3.3
 		route append 198.51.100.0/24 via 10.1.3.4
 		route add 203.0.113.0/24 via 10.1.3.3
@@ -142,6 +143,7 @@ test_only_routes_that_work_are_redistributed()
 	ours 2 "$L2" "to1: $P2P"
 	wait_for 60 has_route 2 192.0.2.0/24
 	wait_for 60 has_route 2 2001:db8:7::/48
+	wait_for 60 has_route 2 2001:db8:8::/48
 	printf 'route del %s.0/24\n' 198.51.100 203.0.113 | ip -n "${ns[1]}" -batch -
 	wait_for 60 no_route 2 203.0.113.0/24
 	wait_for 60 has_route 2 198.51.100.0/24
@@ -149,6 +151,7 @@ test_only_routes_that_work_are_redistributed()
 	ip -n "${ns[3]}" link set dev to1 down
 	wait_for 60 no_route 2 192.0.2.0/24
 	wait_for 60 no_route 2 2001:db8:7::/48
+	wait_for 60 no_route 2 2001:db8:8::/48
 	ip -n "${ns[3]}" link set dev to1 up
 	wait_for 60 has_route 2 192.0.2.0/24
 }

@@ -128,6 +128,19 @@ TEST(an_overloaded_border_draws_no_traffic_between_levels)
 	sim_free(sim);
 }
 
+TEST(an_overloaded_border_gives_up_its_summary)
+{
+	struct sim *sim =
+		area("overload: true, summaries: [{prefix: 10.0.0.0/8}]");
+
+	sim_start(sim, 2, "summaries: [{prefix: 10.0.0.0/8}]");
+	sim_run(sim, SEC(10));
+	EXPECT_EQ(1, ROUTE(3, "10.0.0.0/8")->hops->n);
+	EXPECT_EQ(sim_system(2), ROUTE(3, "10.0.0.0/8")->hops->v[0].neighbor);
+	EXPECT_TRUE(sim_all_reach(sim));
+	sim_free(sim);
+}
+
 TEST(a_border_without_the_whole_backbone_is_no_way_out)
 {
 	struct sim *sim = area("max-lsps: 4");

@@ -471,6 +471,25 @@ TEST(levels_change_by_reload)
 	sim_free(sim);
 }
 
+TEST(on_a_lan_one_level_comes_and_goes_without_the_other)
+{
+	struct sim *sim = pair("", "");
+
+	for (int i = 0; i < 4; i++) {
+		const struct circuit *peer = CIRCUIT(1);
+		uint64_t began = sim->agenda.now;
+		uint64_t mac = sim_device(sim_port(sim, 0, 0))->mac;
+
+		strcpy(sim_port(sim, 0, 0)->options, i == 2 ? L2 : "");
+		sim_start(sim, 0, i ? "" : L2);
+		sim_run(sim, SEC(5));
+		EXPECT_EQ(i & 1, peer->lanes[LEVEL_1].n_up);
+		EXPECT_LT(adjacency_find(peer, mac, LEVEL_2)->since, began);
+		EXPECT_TRUE(sim_all_reach(sim));
+	}
+	sim_free(sim);
+}
+
 /* The digests are Python's: hmac.new() over the PDU, prepared as each RFC says. */
 TEST(digests_match_another_implementation)
 {

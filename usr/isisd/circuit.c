@@ -48,6 +48,23 @@ void circuit_stop(struct circuit *c, const char *why)
 	c->pseudonode = 0;
 }
 
+void circuit_confine(struct circuit *c, uint8_t levels, const char *why)
+{
+	struct adjacency *adj, *next;
+
+	if (!(c->levels & ~levels))
+		return;
+	if (c->p2p || !(c->levels & levels)) {
+		circuit_stop(c, why);
+		return;
+	}
+	TAILQ_FOREACH_SAFE(adj, &c->adjacencies, node, next)
+		if (!(adj->levels & levels))
+			adjacency_free(adj, why);
+	hello_send(c);
+	c->levels &= levels;
+}
+
 struct circuit *circuit_find(const struct isis *isis, uint32_t ifindex)
 {
 	vec_each(c, &isis->circuits)
@@ -212,9 +229,10 @@ void circuit_configure(struct circuit *c, const struct devices *devices)
 	c->trouble = trouble;
 	if (trouble || is_passive(c, link))
 		levels = 0;
-	if (levels != c->levels || p2p != c->p2p ||
+	if ((p2p && levels != c->levels) || p2p != c->p2p ||
 	    link->ifindex != c->link.ifindex || link->mac != c->link.mac)
 		circuit_stop(c, trouble ?: "the interface changed");
+	circuit_confine(c, levels, trouble ?: "the interface changed");
 	if (link->ifindex != c->link.ifindex || !c->load.measured)
 		te_set_load(c, NULL);
 	c->link = *link;

@@ -95,6 +95,8 @@ void circuit_free(struct circuit *c);
 /* Follows its configuration and device, and keeps the adjacencies if it can. */
 void circuit_configure(struct circuit *c, const struct devices *devices);
 void circuit_stop(struct circuit *c, const char *why);
+/* Stops all other levels. On a LAN, these keep their adjacencies. */
+void circuit_confine(struct circuit *c, uint8_t levels, const char *why);
 struct circuit *circuit_find(const struct isis *isis, uint32_t ifindex);
 bool link_is_up(const struct link *link);
 /* The size of the largest PDU. */

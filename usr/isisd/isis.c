@@ -171,8 +171,7 @@ static void adopt(struct isis *isis, const struct isisd_conf *conf)
 	uint8_t kept = system == isis->system ? conf->isis.levels : 0;
 
 	vec_each(c, &isis->circuits)
-		if ((*c)->levels & ~kept)
-			circuit_stop(*c, "our system ID or level changed");
+		circuit_confine(*c, kept, "our system ID or level changed");
 	level_each(level, isis)
 		if (!(kept & LEVEL_BIT(level->index)))
 			level_stop(level);

@@ -168,6 +168,31 @@ int link_addresses_dump(struct nl *nl, struct link_addresses *addresses,
 	return nl_collect(nl, collect_address, addresses, addresses, err);
 }
 
+static const struct rtnexthop *next_hop(const struct nlattr *multipath,
+					const struct rtnexthop *hop)
+{
+	const char *end = (const char *)multipath + multipath->nla_len;
+
+	hop = hop ? RTNH_NEXT(hop) : mnl_attr_get_payload(multipath);
+	return (const char *)(hop + 1) <= end &&
+			       RTNH_OK(hop, end - (const char *)hop) ?
+		       hop :
+		       NULL;
+}
+
+static bool is_dead(const struct rtmsg *header, const struct nlattr *multipath)
+{
+	const unsigned int dead = RTNH_F_LINKDOWN | RTNH_F_DEAD;
+	const struct rtnexthop *hop = NULL;
+
+	if (!multipath)
+		return header->rtm_flags & dead;
+	while ((hop = next_hop(multipath, hop)))
+		if (!(hop->rtnh_flags & dead))
+			return false;
+	return true;
+}
+
 bool route_parse(const struct nlmsghdr *msg, struct route *route)
 {
 	const struct rtmsg *header = mnl_nlmsg_get_payload(msg);
@@ -189,7 +214,7 @@ bool route_parse(const struct nlmsghdr *msg, struct route *route)
 		.protocol = header->rtm_protocol,
 		.onlink = header->rtm_flags & RTNH_F_ONLINK,
 		.type = header->rtm_type,
-		.dead = header->rtm_flags & (RTNH_F_LINKDOWN | RTNH_F_DEAD),
+		.dead = is_dead(header, attrs[RTA_MULTIPATH]),
 	};
 	route->prefix.addr.family = header->rtm_family;
 	return true;
@@ -210,21 +235,18 @@ size_t route_parse_hops(const struct nlmsghdr *msg, struct route_hop *hops,
 			size_t most)
 {
 	const struct nlattr *attrs[RTA_MAX + 1];
-	const struct rtnexthop *hop;
+	const struct nlattr *multipath;
+	const struct rtnexthop *hop = NULL;
 	size_t n = 0;
-	int left;
 
 	nl_index_message(msg, sizeof(struct rtmsg), attrs, RTA_MAX);
-	if (!attrs[RTA_MULTIPATH]) {
+	multipath = attrs[RTA_MULTIPATH];
+	if (!multipath) {
 		*hops = (struct route_hop){ gateway_in(attrs),
 					    u32_of(attrs[RTA_OIF]) };
 		return 1;
 	}
-	hop = mnl_attr_get_payload(attrs[RTA_MULTIPATH]);
-	left = mnl_attr_get_payload_len(attrs[RTA_MULTIPATH]);
-	for (; n < most && left > 0 && RTNH_OK(hop, left);
-	     hop = RTNH_NEXT(hop)) {
-		left -= RTNH_ALIGN(hop->rtnh_len);
+	while (n < most && (hop = next_hop(multipath, hop))) {
 		nl_index(RTNH_DATA(hop), hop->rtnh_len - sizeof(*hop), attrs,
 			 RTA_MAX);
 		hops[n++] = (struct route_hop){ gateway_in(attrs),

@@ -6,9 +6,6 @@
 #include "protection.h"
 #include "sequence.h"
 
-/* Each level of numbering takes a packet through mte_send() again. */
-#define MAX_NUMBERINGS 2
-
 /* The link watch may be a second late, so every packet looks for itself. */
 static u8 active_path(const struct mte_protection *p, struct mte_net *tn)
 {
@@ -53,11 +50,10 @@ static void send_copy(const struct numbering *n, struct sk_buff *skb, u8 path)
 	pkt.transit = original->transit;
 	pkt.swapping = original->swapping;
 	pkt.ttl = original->ttl;
-	pkt.numberings = original->numberings + 1;
 	pkt.opaque = true;
 	/* To the merger it is all one flow. */
 	pkt.hash = n->protection->legs[path].nexthop->object.key;
-	mte_send(&pkt, n->protection->legs[path].nexthop);
+	mte_send_wrapped(&pkt, n->protection->legs[path].nexthop);
 }
 
 static void number(const struct mte_output *output, struct sk_buff *skb)
@@ -103,10 +99,6 @@ static struct mte_nexthop *send_numbered(const struct mte_protection *p,
 	int room = mtu - mte_growth(pkt);
 	bool whole = mte_fits(pkt->skb, room);
 
-	if (pkt->numberings == MAX_NUMBERINGS) {
-		mte_packet_drop(pkt, MPLS_TE_DROP_STACK_TOO_DEEP);
-		return MTE_DROPPED;
-	}
 	if ((!whole && !mte_may_fragment(pkt, room)) || !mte_flatten(pkt))
 		return MTE_DROPPED;
 	if (whole)

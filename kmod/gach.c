@@ -23,7 +23,6 @@ struct sk_buff *mte_gach_alloc(struct mte_mep *mep, unsigned int len)
 	}
 	skb_reserve(skb, HEADROOM);
 	skb_put_zero(skb, len);
-	skb->dev = mep->tn->net->loopback_dev;
 	return skb;
 }
 

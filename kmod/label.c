@@ -306,7 +306,7 @@ static bool label_describe(struct mte_net *tn, struct mte_object *object,
 	return label->map == &mte_standard_map && !label->model &&
 	       !label->device && !ending->merger && !ending->pseudowire &&
 	       (!label->nexthop || label->nexthop->object.offloaded) &&
-	       (!ending->mep || !mte_deref(tn, ending->mep->config)->degrade);
+	       (!ending->mep || ending->mep->object.offloaded);
 }
 
 static void label_returned(struct mte_net *tn, struct mte_object *object,

@@ -15,6 +15,7 @@
 #include "netlink.h"
 #include "nexthop.h"
 #include "port.h"
+#include "protection.h"
 #include "pseudowire.h"
 #include "range.h"
 #include "stats.h"
@@ -79,6 +80,7 @@ static void __net_exit net_exit(struct net *net)
 	struct mte_net *tn = mte_net(net);
 
 	mutex_lock(&tn->lock);
+	mte_protections_stop(tn);
 	mte_meps_stop(tn);
 	mte_labels_destroy(tn);
 	mte_mergers_destroy(tn);

@@ -5,6 +5,7 @@
  */
 
 #include <linux/hrtimer.h>
+#include <linux/interrupt.h>
 
 #include "merger.h"
 #include "sequence.h"
@@ -16,6 +17,9 @@
 #define DEFAULT_BUFFER 512
 /* When nothing has passed for this long, the sender may have started anew. */
 #define SILENCE (HZ / 4)
+/* So it has if a number is this far behind, as no path lags so much. */
+#define FAR_BEHIND (-(1 << 21))
+#define MAX_READY 32768
 
 struct counts {
 	u64 passed, duplicates, reordered, skipped;
@@ -36,6 +40,9 @@ struct counts {
  * @first: the place of @next in it
  * @n_held: how many it holds
  * @timer: gives up waiting
+ * @ready: packets whose turn has come
+ * @drain: receives those anew, on one CPU at a time
+ * @dead: it takes no more
  * @counts: as in the API
  * @buffer: as it was asked for, or 0
  * @users: labels that point here
@@ -54,6 +61,9 @@ struct mte_merger {
 	struct sk_buff **held;
 	u32 size, first, n_held;
 	struct hrtimer timer;
+	struct sk_buff_head ready;
+	struct tasklet_struct drain;
+	bool dead;
 	struct counts counts;
 	u16 buffer;
 	unsigned int users;
@@ -75,9 +85,10 @@ static void count_passed(struct mte_merger *m)
 	m->synced = true;
 }
 
-static bool may_resync(const struct mte_merger *m)
+static bool may_resync(const struct mte_merger *m, s32 ahead)
 {
-	return !m->synced || time_after(jiffies, m->passed_at + SILENCE);
+	return !m->synced || ahead < FAR_BEHIND ||
+	       time_after(jiffies, m->passed_at + SILENCE);
 }
 
 /* Move the window on until @number is its highest. */
@@ -98,7 +109,7 @@ static bool is_first_copy(struct mte_merger *m, u32 number)
 
 	if (ahead >= 0 && m->synced)
 		slide(m, number, ahead + 1);
-	else if (may_resync(m))
+	else if (may_resync(m, ahead))
 		slide(m, number, WINDOW);
 	else if (ahead < -WINDOW)
 		return false;
@@ -120,17 +131,38 @@ bool mte_merger_admit(struct mte_merger *m, u32 number)
 	return first;
 }
 
-/* This only queues it for its device, so the lock keeps the order. */
 static void pass(struct mte_merger *m, struct sk_buff *skb)
 {
-	count_passed(m);
-	skb->dev = dev_get_by_index_rcu(m->tn->net, skb->skb_iif);
-	if (skb->dev) {
-		netif_rx(skb);
+	if (m->dead || skb_queue_len(&m->ready) >= MAX_READY) {
+		mte_drop(m->tn, skb, MPLS_TE_DROP_QUEUE);
 		return;
 	}
-	skb->dev = m->tn->net->loopback_dev;
-	mte_drop(m->tn, skb, MPLS_TE_DROP_NO_PORT);
+	count_passed(m);
+	__skb_queue_tail(&m->ready, skb);
+	tasklet_schedule(&m->drain);
+}
+
+/* Each CPU has a backlog of its own, so netif_rx() would not keep the order. */
+static void drain(struct tasklet_struct *tasklet)
+{
+	struct mte_merger *m = from_tasklet(m, tasklet, drain);
+	struct sk_buff_head batch;
+	struct sk_buff *skb;
+
+	__skb_queue_head_init(&batch);
+	spin_lock(&m->lock);
+	skb_queue_splice_init(&m->ready, &batch);
+	spin_unlock(&m->lock);
+
+	rcu_read_lock();
+	while ((skb = __skb_dequeue(&batch))) {
+		skb->dev = dev_get_by_index_rcu(m->tn->net, skb->skb_iif);
+		if (skb->dev)
+			netif_receive_skb(skb);
+		else
+			mte_drop(m->tn, skb, MPLS_TE_DROP_NO_PORT);
+	}
+	rcu_read_unlock();
 }
 
 /* Pass the packet whose turn it is, or give up on it. */
@@ -174,7 +206,7 @@ static struct sk_buff **place_for(struct mte_merger *m, u32 number)
 {
 	s32 ahead = mte_number_diff(number, m->next);
 
-	if (!m->synced || (ahead < 0 && !m->n_held && may_resync(m))) {
+	if (!m->synced || (ahead < 0 && !m->n_held && may_resync(m, ahead))) {
 		m->next = number;
 		ahead = 0;
 	}
@@ -190,12 +222,13 @@ static struct sk_buff **place_for(struct mte_merger *m, u32 number)
 	return &m->held[(m->first + ahead) % m->size];
 }
 
-/* For a merger that reorders: consumes a packet that is ready for netif_rx(). */
+/* For a merger that reorders: consumes a packet that is ready to be received. */
 void mte_merger_enqueue(struct mte_merger *m, u32 number, struct sk_buff *skb)
 {
 	struct sk_buff **place;
 
 	skb->skb_iif = skb->dev->ifindex;
+	skb->dev = NULL;
 	skb_dst_drop(skb);
 	spin_lock(&m->lock);
 	if (unlikely(!m->held)) {
@@ -259,6 +292,8 @@ static struct mte_merger *merger_create(struct mte_request *req)
 	spin_lock_init(&m->lock);
 	hrtimer_setup(&m->timer, timer_due, CLOCK_MONOTONIC,
 		      HRTIMER_MODE_REL_SOFT);
+	__skb_queue_head_init(&m->ready);
+	tasklet_setup(&m->drain, drain);
 	m->seen = bitmap_zalloc(WINDOW, GFP_KERNEL_ACCOUNT);
 	if (m->seen)
 		err = mte_table_insert(&req->tn->mergers, req, &m->object);
@@ -306,7 +341,11 @@ static void merger_remove(struct mte_net *tn, struct mte_object *object)
 
 	mte_table_erase(&tn->mergers, object);
 	set_ring(m, NULL, 0, 0);
+	spin_lock_bh(&m->lock);
+	m->dead = true;
+	spin_unlock_bh(&m->lock);
 	hrtimer_cancel(&m->timer);
+	tasklet_kill(&m->drain);
 	call_rcu(&m->rcu, merger_free);
 }
 

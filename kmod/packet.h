@@ -25,7 +25,6 @@
  * @alert: it arrived under a router alert label
  * @opaque: what @skb holds is neither IP nor labels
  * @role: for the protection that it meets next
- * @numberings: how many protections have numbered it
  * @ttl: the TTL for a label pushed now
  * @hash: of its flow, or 0 until someone asks
  * @n_pushed: how many labels are pushed; above MTE_MAX_STACK if too many
@@ -46,7 +45,6 @@ struct mte_packet {
 		bool alert;
 		bool opaque;
 		u8 role;
-		u8 numberings;
 		u8 ttl;
 		u8 n_pushed;
 		u32 hash;
@@ -118,5 +116,6 @@ u32 mte_flow_hash(struct mte_packet *pkt);
 bool mte_expose(struct mte_packet *pkt);
 bool mte_flatten(struct mte_packet *pkt);
 void mte_send(struct mte_packet *pkt, struct mte_nexthop *nexthop);
+void mte_send_wrapped(struct mte_packet *pkt, struct mte_nexthop *nexthop);
 
 #endif

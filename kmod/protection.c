@@ -29,8 +29,14 @@ static enum mpls_te_state leg_state(struct mte_net *tn,
 	enum mpls_te_state state = mte_child_state(tn, p->legs[path].nexthop,
 						   budget);
 	const struct mte_health *health = &p->selector->status.health[path];
+	const struct mte_mep *mep = p->legs[path].mep;
 
-	return mte_state_usable(state) && READ_ONCE(health->failed) &&
+	if (!mte_state_usable(state))
+		return state;
+	/* Under PSC, RDI moves no traffic; but what we send does not arrive. */
+	if (mep && mte_mep_status(mep) & MPLS_TE_MEP_RDI)
+		return MPLS_TE_STATE_FAILED;
+	return READ_ONCE(health->failed) &&
 			       READ_ONCE(health->faults) &
 				       ~BIT(MPLS_TE_CAUSE_CARRIER) ?
 		       MPLS_TE_STATE_FAILED :
@@ -386,4 +392,13 @@ void mte_protections_review(struct mte_net *tn)
 		announce(s, s->nexthop->object.key);
 		cond_resched();
 	}
+}
+
+/* PSC goes by the next hops of MEPs, which do not go in any order. */
+void mte_protections_stop(struct mte_net *tn)
+{
+	struct mte_selector *s;
+
+	list_for_each_entry(s, &tn->selectors, node)
+		mte_selector_stop(s);
 }

@@ -133,11 +133,13 @@ enum mpls_te_state mte_extra_state(struct mte_net *tn,
 				   const struct mte_nexthop *nexthop,
 				   int *budget);
 void mte_protections_review(struct mte_net *tn);
+void mte_protections_stop(struct mte_net *tn);
 
 /* selector.c */
 struct mte_selector *mte_selector_alloc(struct mte_net *tn);
 void mte_selector_adopt(struct mte_selector *s, struct mte_nexthop *nexthop,
 			struct mte_protection *settings);
+void mte_selector_stop(struct mte_selector *s);
 void mte_selector_free(struct mte_selector *s);
 void mte_selector_review(struct mte_selector *s);
 void mte_selector_hint(struct mte_selector *s, enum mpls_te_cause cause);

@@ -95,9 +95,14 @@ static u8 settle(struct mte_psc *psc)
 	case STATE(PA_M_R):
 		return request == DNR ? STATE(DNR) : STATE(N);
 	case STATE(WTR):
-		return !psc->own && psc->news && request == NR ? STATE(N) :
-								 STATE(WTR);
+		return !psc->own && (psc->news || !psc->has_peer) &&
+				       request == NR ?
+			       STATE(N) :
+			       STATE(WTR);
 	case STATE(DNR):
+		/* The RFC ignores this, and leaves the ends apart for good. */
+		if (psc->news && request == NR && !psc->remote.path)
+			return STATE(N);
 		/* One end has been told to revert after all. */
 		if (psc->own && reverts(psc))
 			return STATE(WTR);
@@ -105,6 +110,14 @@ static u8 settle(struct mte_psc *psc)
 	default:
 		return STATE(N);
 	}
+}
+
+/* Drop the far end's request, but not what it said of its settings. */
+void mte_psc_forget(struct mte_psc *psc)
+{
+	psc->remote.request = NR;
+	psc->remote.fpath = 0;
+	psc->remote.path = 0;
 }
 
 void mte_psc_step(struct mte_psc *psc)
@@ -137,7 +150,7 @@ void mte_psc_encode(const struct mte_psc *psc, u8 data[MTE_PSC_LEN])
 		request = psc->state == STATE(WTR) ? WTR : DNR;
 	memset(data, 0, MTE_PSC_LEN);
 	data[0] = VERSION << 6 | request << 2 | PT_SELECTOR_BRIDGE;
-	data[1] = reverts(psc) ? R_BIT : 0;
+	data[1] = psc->revertive ? R_BIT : 0;
 	data[2] = inputs[input].fpath;
 	data[3] = mte_psc_on_backup(psc);
 }

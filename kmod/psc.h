@@ -34,7 +34,8 @@ struct mte_psc_message {
  * @command: input: the operator's, which a higher request may cancel
  * @signal: input: the worst that is wrong with the paths
  * @remote: input: the latest message
- * @news: input: it has just come, or there is no far end to wait for
+ * @news: input: it has just come
+ * @has_peer: input: one has come at some time
  * @revertive: input: as configured here
  * @proven: input: the working path has been good at some time
  * @state: an enum mpls_te_psc
@@ -46,6 +47,7 @@ struct mte_psc {
 	u8 signal;
 	struct mte_psc_message remote;
 	bool news;
+	bool has_peer;
 	bool revertive;
 	bool proven;
 	u8 state;
@@ -53,6 +55,7 @@ struct mte_psc {
 };
 
 void mte_psc_step(struct mte_psc *psc);
+void mte_psc_forget(struct mte_psc *psc);
 u8 mte_psc_highest(const struct mte_psc *psc);
 bool mte_psc_on_backup(const struct mte_psc *psc);
 

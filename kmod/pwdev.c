@@ -37,6 +37,12 @@ static void send_frame(struct mte_pseudowire *pw, struct sk_buff *skb)
 	u8 phb = phb_of(skb);
 	struct mte_packet pkt;
 
+	/* The customer's circuit is no place for this host's own chatter. */
+	if (config->attachment && skb->skb_iif != config->attachment) {
+		dev_core_stats_tx_dropped_inc(pw->dev);
+		kfree_skb(skb);
+		return;
+	}
 	if (!config->nexthop || !config->out || !netif_carrier_ok(pw->dev)) {
 		mte_drop(pw->tn, skb, MPLS_TE_DROP_PSEUDOWIRE_DOWN);
 		return;
@@ -58,7 +64,7 @@ static void send_frame(struct mte_pseudowire *pw, struct sk_buff *skb)
 	mte_marking_start(&pkt.marking, phb);
 	mte_marking_push(&pkt.marking, config->map);
 	mte_push(&pkt, &config->out, 1, true);
-	mte_send(&pkt, config->nexthop);
+	mte_send_wrapped(&pkt, config->nexthop);
 }
 
 static netdev_tx_t pwdev_xmit(struct sk_buff *skb, struct net_device *dev)
@@ -144,12 +150,14 @@ static void to_attachment(struct mte_packet *pkt, struct net_device *dev)
 /* Consumes a packet whose service label has been popped. */
 void mte_pseudowire_receive(struct mte_pseudowire *pw, struct mte_packet *pkt)
 {
+	const struct mte_pw_config *config = rcu_dereference(pw->config);
 	struct net_device *attachment = rcu_dereference(pw->attachment);
 	struct sk_buff *skb = pkt->skb;
 	int reason = MPLS_TE_DROP_PSEUDOWIRE_DOWN;
 
-	if (netif_running(pw->dev))
-		reason = decapsulate(pkt, rcu_dereference(pw->config));
+	if (netif_running(pw->dev) && config->out &&
+	    (attachment || !config->attachment))
+		reason = decapsulate(pkt, config);
 	if (reason >= 0) {
 		mte_packet_drop(pkt, reason);
 		return;

@@ -192,7 +192,9 @@ static void evaluate(struct mte_selector *s)
 	good = examine(s, MTE_WORKING, now);
 	examine(s, MTE_BACKUP, now);
 	psc->signal = worst_signal(s);
-	psc->news |= !has_psc(s->settings);
+	/* No withdrawal could reach us, and a forced switch would never end. */
+	if (oam_status(s->settings, MTE_BACKUP) & MPLS_TE_MEP_LOC)
+		mte_psc_forget(psc);
 	if (was_waiting && now >= s->restore_at)
 		psc->own = false;
 
@@ -340,6 +342,7 @@ static bool psc_received(struct mte_watcher *watcher, const u8 *data,
 			send_soon(s);
 		psc->remote = message;
 		psc->news = true;
+		psc->has_peer = true;
 	}
 	commit(s);
 	return true;
@@ -419,19 +422,26 @@ void mte_selector_adopt(struct mte_selector *s, struct mte_nexthop *nexthop,
 	s->status.psc.revertive = !settings->non_revertive;
 	s->restore_at = min(s->restore_at,
 			    ktime_get_ns() + wait_to_restore(settings));
-	if (!has_psc(settings))
+	if (!has_psc(settings)) {
 		s->status.psc.remote = (struct mte_psc_message){};
+		s->status.psc.has_peer = false;
+	}
 	send_soon(s);
 	commit(s);
 }
 
 /* Packets and MEPs may still call, but will find nothing to do. */
-void mte_selector_free(struct mte_selector *s)
+void mte_selector_stop(struct mte_selector *s)
 {
 	lock(s);
 	s->settings = NULL;
 	commit(s);
 	hrtimer_cancel(&s->timer);
+}
+
+void mte_selector_free(struct mte_selector *s)
+{
+	mte_selector_stop(s);
 	list_del(&s->node);
 	kfree_rcu(s, rcu);
 }

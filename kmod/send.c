@@ -11,6 +11,10 @@
 #include "payload.h"
 #include "trace.h"
 
+#define MAX_WRAPPINGS 3
+
+static DEFINE_PER_CPU(u8, wrappings);
+
 static void lower_ttl4(struct iphdr *iph, u8 ttl)
 {
 	if (ttl >= iph->ttl)
@@ -290,4 +294,17 @@ void mte_send(struct mte_packet *pkt, struct mte_nexthop *nexthop)
 		mte_neigh_xmit(neigh, port, pkt->skb);
 	else
 		send_fragments(neigh, port, pkt->skb, mtu);
+}
+
+/*
+ * The same for a packet that a pseudowire or a numbered path has wrapped. That
+ * starts it afresh, so only this count ends a loop, in which it may also double.
+ */
+void mte_send_wrapped(struct mte_packet *pkt, struct mte_nexthop *nexthop)
+{
+	if (__this_cpu_inc_return(wrappings) > MAX_WRAPPINGS)
+		mte_packet_drop(pkt, MPLS_TE_DROP_STACK_TOO_DEEP);
+	else
+		mte_send(pkt, nexthop);
+	__this_cpu_dec(wrappings);
 }

@@ -54,7 +54,7 @@ TRACE_EVENT(mpls_te_drop,
 			     __field(u32, len)
 			     __field(u8, reason)),
 	    TP_fast_assign(__entry->netns = net->ns.inum;
-			   __entry->device = skb ? skb->dev->ifindex : 0;
+			   __entry->device = skb && skb->dev ? skb->dev->ifindex : 0;
 			   __entry->len = skb ? skb->len : 0;
 			   __entry->reason = reason;),
 	    TP_printk("netns=%u device=%d len=%u reason=%s", __entry->netns,

@@ -8,6 +8,7 @@ LIMITS = {
     "silent_ms": 15,
     "silent_one_way_ms": 15,
     "silent_10k_ms": 15,
+    "far_carrier_ms": 15,
     "carrier_ms": 1,
     "carrier_10k_ms": 1,
     "one_plus_one_lost": 0,

@@ -21,6 +21,7 @@ struct outcome {
 static void add(struct tally *sum, struct tally t)
 {
 	sum->lost += t.lost;
+	sum->longest_gap = MAX(sum->longest_gap, t.longest_gap);
 	sum->duplicated += t.duplicated;
 	sum->disordered += t.disordered;
 }
@@ -54,18 +55,23 @@ static void outage(const char *name, struct outcome o)
 {
 	printf("%s_ms %f\n", name,
 	       (double)(o.worst * FRAME_GAP) / NSEC_PER_MSEC);
+	/* The source shares the CPU, so work for a switch-over would lose nothing. */
+	printf("%s_gap_ms %f\n", name, o.cut.longest_gap * 1000);
 	revert_lost += o.revert.lost;
 }
 
 static void one_to_one(unsigned int lsps, const char *silent,
-		       const char *one_way, const char *carrier)
+		       const char *carrier)
 {
 	struct ring *ring = ring_new(.scheme = MPLS_TE_SCHEME_ONE_TO_ONE,
 				     .lsps = lsps);
 
 	outage(silent, cuts(ring, LINK_FAR, SILENT, false));
-	if (one_way)
-		outage(one_way, cuts(ring, LINK_FAR, SILENT_FORWARD, false));
+	if (lsps == 1) {
+		outage("silent_one_way",
+		       cuts(ring, LINK_FAR, SILENT_FORWARD, false));
+		outage("far_carrier", cuts(ring, LINK_FAR, CARRIER, false));
+	}
 	outage(carrier, cuts(ring, LINK_NEAR, CARRIER, false));
 	ring_free(ring);
 }
@@ -128,8 +134,9 @@ static void mep_cost(void)
 
 int main(void)
 {
-	one_to_one(1, "silent", "silent_one_way", "carrier");
-	one_to_one(10000, "silent_10k", NULL, "carrier_10k");
+	setlinebuf(stdout);
+	one_to_one(1, "silent", "carrier");
+	one_to_one(10000, "silent_10k", "carrier_10k");
 	numbered_scheme("one_plus_one", MPLS_TE_SCHEME_ONE_PLUS_ONE, SILENT);
 	numbered_scheme("turn_back", MPLS_TE_SCHEME_TURN_BACK, CARRIER);
 	printf("revert_lost %lu\n", revert_lost);

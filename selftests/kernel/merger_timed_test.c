@@ -61,6 +61,8 @@ TEST(merger_passes_each_packet_once)
 
 	/* The sender has started anew. */
 	WAIT_FOR((inject(0, copy(5)), take(1)));
+	ARRIVE(NUMBER - 3000000);
+	LEAVE(NUMBER - 3000000);
 }
 
 TEST(merger_restores_the_order_within_its_bounds)

@@ -30,7 +30,7 @@ static const struct {
  * Local inputs: operator Clear, Lockout, SF-P, Forced, SF-W, SF cleared (X) and
  * Manual. Remote ones are in lower case, with wTr, Dnr and Nr. A cell is the
  * next state, and its message if that is not the usual one. RFC 7324 has been
- * applied: a remote request replaces the one before.
+ * applied: a remote request replaces the one before. The very last cell is ours.
  */
 static const char inputs[] = "CLPFWXMlpfwmtdn";
 static const char *const table[] = {
@@ -46,7 +46,7 @@ static const char *const table[] = {
 	"FR LOL FR:SF01 FL FR:SF11 FR FR  LOR PR FR WR MR N DNR:NR01 N",
 	"MR LOL PL FL WL MR ML  LOR PR FR WR MR N DNR:NR01 N",
 	"WTR:NR01 LOL PL FL WL WTR ML  LOR PR FR WR MR WTR WTR WTR",
-	"DNR LOL PL FL WL DNR ML  LOR PR FR WR MR DNR DNR DNR",
+	"DNR LOL PL FL WL DNR ML  LOR PR FR WR MR DNR DNR N",
 };
 
 static const char *const requests[16] = {
@@ -187,6 +187,7 @@ TEST(restoring_waits_for_the_far_end)
 {
 	router();
 	group_add(true, NSEC_PER_MSEC);
+	give('n');
 	give('W');
 	give('X');
 	WAIT_FOR(is("WTR", "NR01"));
@@ -222,6 +223,17 @@ TEST(mismatches)
 	give('W');
 	WAIT_FOR(is("WL", "SF10"));
 	EXPECT_TRUE(GET(protection, .id = GROUP).mismatch);
+}
+
+TEST(a_request_ends_with_the_backup_that_carried_it)
+{
+	router();
+	group_add(true, 0);
+	give('f');
+	WAIT_FOR(is("FR", NULL));
+	SET(mep, .id = 1, .nexthop = BACKUP, .meg_id = "A", .mep_id = 1,
+	    .remote_mep_id = 2, .interval = 10 * NSEC_PER_MSEC);
+	WAIT_FOR(is("PL", NULL));
 }
 
 TEST(malformed_messages_change_nothing)

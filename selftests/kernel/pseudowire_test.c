@@ -28,8 +28,8 @@ static void router(void)
 	port_address(1, tap_add(1));
 	ADD(port, .ifindex = rig->port[1].ifindex);
 	ADD(nexthop, .id = 1, .out = TE_OUT(TRANSPORT), VIA(1));
-	sysctl_set("ipv6/conf/default/disable_ipv6", 1);
 	rig->port[0].ifindex = tap_add(0);
+	sysctl_set("ipv6/conf/eth0/disable_ipv6", 1);
 	dev_up(rig->port[0].ifindex, true);
 }
 
@@ -89,6 +89,7 @@ TEST(a_vlan_crosses_raw_or_tagged)
 	router();
 	seven = dev_add("eth0.7", "vlan", .parent = rig->port[0].ifindex,
 			.vlan = 7);
+	sysctl_set("ipv6/conf/eth0.7/disable_ipv6", 1);
 	dev_up(seven, true);
 	WIRE(.attachment = seven);
 	wire_up();
@@ -210,6 +211,25 @@ TEST(bad_frames)
 	WIRE(CUSTOMER);
 	inject_raw(0, udp(.len = 1500));
 	expect_drops(MPLS_TE_DROP_TOO_BIG, 1);
+}
+
+TEST(a_loop_through_itself_ends)
+{
+	uint32_t pw0;
+
+	router();
+	sysctl_set("ipv6/conf/default/disable_ipv6", 1);
+	WIRE();
+	wire_up();
+	pw0 = if_nametoindex("pw0");
+	ADD(port, .ifindex = pw0);
+	neigh_set(pw0, address("10.9.9.9"), far, NUD_PERMANENT);
+	ADD(nexthop, .id = 2, .out = TE_OUT(50), .port = pw0,
+	    .via = address("10.9.9.9"));
+	ADD(label, .in = 99, .out = TE_OUT(51), .nexthop = 2);
+	SET(pseudowire, .id = 1, .name = "pw0", .out = OUT, .nexthop = 2);
+	WAIT_FOR((inject(1, mpls(udp(), L(99, 64))),
+		  GET(drops, .reason = MPLS_TE_DROP_STACK_TOO_DEEP).packets));
 }
 
 TEST(bad_requests)

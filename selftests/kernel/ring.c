@@ -2,6 +2,7 @@
 #include "ring.h"
 
 #include <linux/pkt_sched.h>
+#include <math.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -12,7 +13,7 @@
 
 #include "oam.h"
 
-#define MAX_FRAMES (1 << 21)
+#define MAX_FRAMES (1 << 19)
 #define SERVICE_LABEL 60
 #define RETURNED_LABEL 400
 /* Longer than any frame is under way, a merger's wait included. */
@@ -26,9 +27,11 @@ struct traffic {
 	atomic_bool stop;
 	atomic_uint sent;
 	uint32_t highest, tallied;
+	double last_arrival;
 	struct {
 		uint8_t copies;
 		bool late;
+		float gap;
 	} frames[MAX_FRAMES];
 };
 
@@ -42,6 +45,7 @@ static void collect(struct traffic *t)
 {
 	uint8_t data[2048];
 	uint32_t number;
+	double arrival;
 	ssize_t len;
 
 	while ((len = read(t->sink, data, sizeof(data))) > 0) {
@@ -49,6 +53,11 @@ static void collect(struct traffic *t)
 			continue;
 		memcpy(&number, data + len - sizeof(number), sizeof(number));
 		CHECK(number < t->sent);
+		arrival = now();
+		t->frames[number].gap =
+			t->last_arrival ? (float)(arrival - t->last_arrival) :
+					  0;
+		t->last_arrival = arrival;
 		t->frames[number].copies++;
 		t->frames[number].late = number < t->highest;
 		t->highest = number > t->highest ? number : t->highest;
@@ -104,6 +113,8 @@ struct tally ring_tally(struct ring *ring)
 	CHECK(t->sent > end);
 	for (; t->tallied < end; t->tallied++) {
 		tally.sent++;
+		tally.longest_gap = fmax(tally.longest_gap,
+					 t->frames[t->tallied].gap);
 		tally.lost += !t->frames[t->tallied].copies;
 		tally.duplicated += t->frames[t->tallied].copies > 1;
 		tally.disordered += t->frames[t->tallied].late;

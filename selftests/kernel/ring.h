@@ -48,6 +48,7 @@ struct ring_options {
 
 struct tally {
 	uint64_t sent, lost, duplicated, disordered;
+	double longest_gap; /* between two arrivals, in seconds */
 };
 
 struct ring {

@@ -89,6 +89,10 @@ static int check_protection(const struct lsp_conf *lsp, struct error *err)
 	if (*lsp->trunk && (*lsp->path.port || lsp->paths.n))
 		return INVALID(
 			"with 'trunk', give no 'via', 'port' or 'paths'");
+	if (*lsp->trunk && !lsp->has_in && !lsp->path.out.n &&
+	    (lsp->ttl || ((lsp->map || lsp->phbs.n) && !*lsp->meter)))
+		return INVALID(
+			"on a trunk, 'ttl' and a class need a label in 'out'");
 	if (lsp->extra && !*lsp->trunk)
 		return INVALID("'extra' needs 'trunk'");
 	if (repairs > 1)

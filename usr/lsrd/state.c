@@ -195,6 +195,8 @@ static void refused(const struct error *why, size_t index, void *arg)
 		  schema->name, key,
 		  stores[step->id].kind ? why->text : ingress_explain(why));
 	err.line = item->line;
+	if (step->change == CHANGE_DEL && why->code == ENOENT)
+		return;
 	step->changes--;
 	/* What another owner still points at must stay, and does no harm. */
 	if (step->policy == WARN || step->change == CHANGE_DEL) {
@@ -269,6 +271,42 @@ static void run_step(struct step *step, enum store_id id, enum change change)
 	nl_on_refusal(nl, NULL, NULL);
 }
 
+/* Whether another pseudowire than this one, or a port, is to have the device. */
+static bool changes_hands(const struct state *to, uint32_t ifindex, uint32_t id)
+{
+	vec_each(item, &to->stores[STORE_PSEUDOWIRES]) {
+		const struct te_pseudowire *pw = item->object;
+
+		if (pw->attachment == ifindex)
+			return pw->id != id;
+	}
+	return id && state_find(to, STORE_PORTS, &ifindex);
+}
+
+/* A device has one master, so these must break before they can be made. */
+static void release_devices(struct kernel *k, const struct state *from,
+			    const struct state *to)
+{
+	struct error err;
+
+	vec_each(item, &from->stores[STORE_PSEUDOWIRES]) {
+		struct te_pseudowire pw = *(struct te_pseudowire *)item->object;
+
+		if (!pw.attachment || !changes_hands(to, pw.attachment, pw.id))
+			continue;
+		pw.attachment = pw.out = 0;
+		pw.has.attachment = pw.has.out = false;
+		te_pseudowire_set(k->te, &pw, &err);
+	}
+	vec_each(item, &from->stores[STORE_PORTS]) {
+		const struct te_port *port = item->object;
+
+		if (!state_find(to, STORE_PORTS, port) &&
+		    changes_hands(to, port->ifindex, 0))
+			te_port_del(k->te, port, &err);
+	}
+}
+
 long state_move(struct kernel *k, const struct state *from,
 		const struct state *to, enum on_refusal policy,
 		struct error *err)
@@ -276,6 +314,7 @@ long state_move(struct kernel *k, const struct state *from,
 	struct step step = { k, from, to, policy, .err = err };
 	enum store_id id;
 
+	release_devices(k, from, to);
 	for (id = 0; id < STORE_COUNT; id++)
 		if (stores[id].break_first)
 			run_step(&step, id, CHANGE_DEL);

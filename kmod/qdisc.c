@@ -339,9 +339,15 @@ static int init(struct Qdisc *sch, struct nlattr *opt,
 static void destroy(struct Qdisc *sch)
 {
 	struct scheduler *s = qdisc_priv(sch);
+	struct net_device *dev = qdisc_dev(sch);
 
 	qdisc_watchdog_cancel(&s->watchdog);
-	/* Whoever found it under RCU may hold its lock, which is about to go. */
+	/*
+	 * We find it under RCU and take its lock, so wait for that to end.
+	 * dev_shutdown() would unpublish it only afterwards.
+	 */
+	if (rtnl_dereference(dev->qdisc) == sch)
+		rcu_assign_pointer(dev->qdisc, &noop_qdisc);
 	synchronize_net();
 	if (atomic_dec_and_test(&living))
 		wake_up_var(&living);

@@ -22,7 +22,7 @@ static const struct {
 	{ "PR", "NR00", "p" },	  { "WL", "SF11", "W" },
 	{ "WR", "NR01", "w" },	  { "FL", "FS11", "F" },
 	{ "ML", "MS11", "M" },	  { "FR", "NR01", "f" },
-	{ "MR", "NR01", "m" },	  { "WTR", "WTR01", "WX" },
+	{ "MR", "NR01", "m" },	  { "WTR", "WTR01", "nWX" },
 	{ "DNR", "DNR01", "WX" },
 };
 

@@ -218,8 +218,8 @@ static struct mte_object *group_write(struct mte_request *req)
 static bool group_describe(struct mte_net *tn, struct mte_object *object,
 			   struct mte_offer *offer)
 {
-	const struct mte_group *group =
-		to_group(mte_deref(tn, to_nexthop(object)->hop));
+	const struct mte_nexthop *nexthop = to_nexthop(object);
+	const struct mte_group *group = to_group(mte_deref(tn, nexthop->hop));
 	unsigned int i;
 
 	for (i = 0; i < group->n_members; i++) {

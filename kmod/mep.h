@@ -144,7 +144,7 @@ void mte_meps_stop(struct mte_net *tn);
 void mte_meps_destroy(struct mte_net *tn);
 
 /* Under RCU, with bottom halves off. */
-void mte_mep_unlock(struct mte_mep *mep, u32 status);
+void mte_mep_unlock(struct mte_mep *mep, u32 status) __releases(&mep->lock);
 bool mte_mep_psc(struct mte_mep *mep, const u8 *data, unsigned int len);
 struct mte_frame_count mte_mep_frames(struct mte_mep *mep);
 

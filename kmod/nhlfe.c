@@ -261,8 +261,8 @@ static struct mte_object *nexthop_write(struct mte_request *req)
 static bool nexthop_describe(struct mte_net *tn, struct mte_object *object,
 			     struct mte_offer *offer)
 {
-	const struct mte_nhlfe *nhlfe =
-		to_nhlfe(mte_deref(tn, to_nexthop(object)->hop));
+	const struct mte_nexthop *nexthop = to_nexthop(object);
+	const struct mte_nhlfe *nhlfe = to_nhlfe(mte_deref(tn, nexthop->hop));
 	struct mpls_te_offload_nexthop *to = &offer->object.nexthop;
 	const struct mte_port *port;
 	union mte_lladdr lladdr;

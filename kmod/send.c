@@ -149,7 +149,7 @@ static struct mte_neigh *resolve(struct mte_packet *pkt,
 		hop = rcu_dereference(nexthop->hop);
 		if (hop->ops != &mte_nhlfe_ops) {
 			nexthop = hop->ops->select(hop, pkt);
-			if (likely(!IS_ERR_OR_NULL(nexthop)))
+			if (!IS_ERR_OR_NULL(nexthop))
 				continue;
 			if (nexthop == MTE_SENT)
 				count_route(route, pkt);

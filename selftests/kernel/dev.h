@@ -27,7 +27,7 @@ void dev_set_mac(uint32_t ifindex, const uint8_t *mac);
 /* One of the ETHTOOL_S* switches, such as ETHTOOL_STXCSUM. */
 void dev_offload(uint32_t ifindex, uint32_t command, bool on);
 
-void addr_add(uint32_t ifindex, const char *addr, unsigned int prefix_len);
+void addr_add(uint32_t ifindex, const char *text, unsigned int prefix_len);
 void neigh_set(uint32_t ifindex, struct addr addr, const uint8_t *mac,
 	       uint16_t state);
 void neigh_del(uint32_t ifindex, struct addr addr);

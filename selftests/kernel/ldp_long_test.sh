@@ -56,7 +56,7 @@ test_frr_around_our_routers()
 	modprobe -a mpls_router mpls_iptunnel || skip "there is no mpls_router"
 	chain 5
 	for n in 2 4; do
-		COMMON="ports: {to$((n - 1)), to$((n + 1))}" ldp_ours $n "to$((n - 1)), to$((n + 1))"
+		COMMON="ports: {to$((n - 1)), to$((n + 1))}" ldp_ours "$n" "to$((n - 1)), to$((n + 1))"
 		run_daemon "$n" lsrd
 	done
 	frr_router 1 to2
@@ -96,7 +96,7 @@ test_the_module_is_loaded_again()
 
 	chain 2
 	for n in 1 2; do
-		COMMON="ports: {to$((3 - n))}" ldp_ours $n "to$((3 - n))" 'explicit-null: yes'
+		COMMON="ports: {to$((3 - n))}" ldp_ours "$n" "to$((3 - n))" 'explicit-null: yes'
 		run_daemon "$n" lsrd
 	done
 	wait_for 60 echoes 1 2
@@ -112,7 +112,7 @@ test_ipv6_with_detach()
 
 	routers 1 2 3
 	for n in 1 2; do
-		wire $n $((n + 1))
+		wire "$n" $((n + 1))
 		ip -n "${ns[n]}" address add "fe80::$n/64" dev "to$((n + 1))"
 		ip -n "${ns[n + 1]}" address add "fe80::$((n + 1))/64" dev "to$n"
 		ip -n "${ns[n]}" route add 2001:db8:ff::3 via "fe80::$((n + 1))" dev "to$((n + 1))"

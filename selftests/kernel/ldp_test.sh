@@ -54,7 +54,7 @@ start_traffic()
 {
 	ip netns exec "${ns[1]}" ping -qi 0.02 -w 120 192.0.2.4 >"$TMP/ping" &
 	traffic=$!
-	defer end_process $traffic
+	defer end_process "$traffic"
 }
 
 # The last request may still be under way.

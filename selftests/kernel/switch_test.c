@@ -114,7 +114,7 @@ TEST(pop_and_switch_the_next)
 
 TEST(pop_and_deliver_to_own_loopback)
 {
-	const char *own[] = { "10.255.0.1", "2001:db8:ff::1" };
+	static const char *const own[] = { "10.255.0.1", "2001:db8:ff::1" };
 	const uint32_t null[] = { EXPLICIT_NULL4, EXPLICIT_NULL6 };
 
 	transit();

@@ -390,7 +390,7 @@ TEST(odd_values_of_a_peer_do_not_spoil_the_te_stream)
 		json_t *links;
 
 		for (size_t at = i; at + 3 <= sizeof(name); at += 3)
-			memcpy(name + at, "\u20ac", 3);
+			memcpy(name + at, (uint8_t[]){ 0xe2, 0x82, 0xac }, 3);
 		isis_put_tlv(&p, TLV_HOSTNAME, name, sizeof(name));
 		isis_put_tlv(&p, TLV_TE_ROUTER_ID, "\0\0\0", 4);
 		isis_put_neighbor(&p, &neighbor, &te);

@@ -128,7 +128,7 @@ static int parse_options(struct cli *cli, int argc, char **argv)
 		{ "version", no_argument, NULL, 'V' },
 		{},
 	};
-	static char help[] = "help", *help_words[] = { help };
+	static char *help_words[] = { (char *)"help" };
 	int option;
 
 	cli->words = help_words;

@@ -46,7 +46,7 @@ struct vec {
 	size_t n;
 } __attribute__((__may_alias__));
 
-void *vec_grow(void *vec, size_t item_size);
+void *vec_grow(void *any, size_t item_size);
 
 /* Appends a zeroed item and returns it. */
 #define vec_push(vec) ((typeof((vec)->v))vec_grow(vec, sizeof(*(vec)->v)))

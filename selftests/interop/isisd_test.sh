@@ -278,6 +278,20 @@ test_te_links_reach_lsrd_whichever_starts_first()
 	wait_for 60 shows 1 ted 'map(select(.hostname == "r1")) | length == 1'
 }
 
+test_paths_are_computed_from_the_database()
+{
+	triangle
+	COMMON='ports: {to2: {capacity: 100M}, to3: {capacity: 10M}}' \
+		ours 1 "$L2" "to2: $P2P" "to3: $P2P"
+	wait_for 60 ctl 1 path 10.255.0.2 disjoint node
+	assert_match 'working +r1 +r2 +10.1.2.1 +10.1.2.2 +10 +100M' \
+		"$(ctl 1 path 10.255.0.2 bandwidth 30M)"
+	assert_eq '[10,20]' "$(ctl 1 -j path 10.255.0.2 from 10.255.0.3 \
+		disjoint link | jq -c 'map(.cost)')"
+	assert_fails 'bandwidth: r1 > r3 \(10.1.3.1\) has 10M of 30M' \
+		ctl 1 path 10.255.0.3 bandwidth 30M
+}
+
 test_alternates_are_streamed()
 {
 	triangle

@@ -117,6 +117,7 @@ static int run(struct cli *cli)
 		&decode_command.word,
 		&ping_command.word,
 		&trace_command.word,
+		&path_command.word,
 		NULL,
 	};
 	const struct command *command;

@@ -53,7 +53,7 @@ static int bandwidth_fill(struct sk_buff *skb, const void *arg)
 	       mte_put_u64(skb, MPLS_TE_A_BANDWIDTH_RESERVABLE,
 			   a->reservable) ||
 	       mte_put_u64(skb, MPLS_TE_A_BANDWIDTH_RESERVED,
-			   a->reserved[MTE_LOWEST]) ||
+			   mte_reserved(a)) ||
 	       mte_put_u64(skb, MPLS_TE_A_BANDWIDTH_TRANSIT_RATE,
 			   mte_port_rate(a, true)) ||
 	       mte_put_u64(skb, MPLS_TE_A_BANDWIDTH_LOCAL_RATE,

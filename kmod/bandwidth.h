@@ -30,7 +30,7 @@ struct mte_announced {
  * @speed: the link's, as last known
  * @capacity: as configured, or else @speed
  * @reservable: never less than what is reserved, outside the lock
- * @reserved: by those who hold at each priority or a higher one
+ * @reserved: what is denied to each priority
  * @reservations: all on this port, held or not
  * @shares: the sets of reservations that share, by owner and number
  * @flows: those admitted
@@ -60,6 +60,17 @@ struct mte_account {
 	struct mte_sample samples[MTE_SAMPLES];
 	unsigned int next_sample;
 };
+
+/* The most that any priority is denied. */
+static inline u64 mte_reserved(const struct mte_account *account)
+{
+	u64 most = 0;
+	int i;
+
+	for (i = 0; i < MPLS_TE_MAX_PRIORITIES; i++)
+		most = max(most, account->reserved[i]);
+	return most;
+}
 
 u64 mte_class_rate(const struct mte_account *account, u8 class, bool transit);
 u64 mte_port_rate(const struct mte_account *account, bool transit);

@@ -238,6 +238,7 @@ static int refuse_device(struct mte_request *req, u32 ifindex)
 	return err;
 }
 
+/* A gateway that is all zero never has a port. */
 struct mte_neigh *mte_neigh_get(struct mte_request *req,
 				const struct mte_gateway *gateway)
 {
@@ -245,7 +246,7 @@ struct mte_neigh *mte_neigh_get(struct mte_request *req,
 	struct mte_port *port = mte_port_find(tn, gateway->ifindex);
 	struct mte_neigh *neigh = find(tn, gateway);
 
-	if (!port)
+	if (!port && gateway->ifindex)
 		return ERR_PTR(refuse_device(req, gateway->ifindex));
 	if (neigh) {
 		neigh->users++;

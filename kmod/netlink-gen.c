@@ -268,7 +268,7 @@ static const struct nla_policy mpls_te_port_get_nl_policy[MPLS_TE_A_PORT_OWNER +
 	[MPLS_TE_A_PORT_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 
-static const struct nla_policy mpls_te_nexthop_add_nl_policy[MPLS_TE_A_NEXTHOP_ROLE + 1] = {
+static const struct nla_policy mpls_te_nexthop_add_nl_policy[MPLS_TE_A_NEXTHOP_DISCARD + 1] = {
 	[MPLS_TE_A_NEXTHOP_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_id_range),
 	[MPLS_TE_A_NEXTHOP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_NEXTHOP_OUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_out_range),
@@ -284,9 +284,10 @@ static const struct nla_policy mpls_te_nexthop_add_nl_policy[MPLS_TE_A_NEXTHOP_R
 	[MPLS_TE_A_NEXTHOP_METER] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_meter_range),
 	[MPLS_TE_A_NEXTHOP_MODEL] = NLA_POLICY_MAX(NLA_U8, 2),
 	[MPLS_TE_A_NEXTHOP_ROLE] = NLA_POLICY_MAX(NLA_U8, 2),
+	[MPLS_TE_A_NEXTHOP_DISCARD] = { .type = NLA_FLAG, },
 };
 
-static const struct nla_policy mpls_te_nexthop_set_nl_policy[MPLS_TE_A_NEXTHOP_ROLE + 1] = {
+static const struct nla_policy mpls_te_nexthop_set_nl_policy[MPLS_TE_A_NEXTHOP_DISCARD + 1] = {
 	[MPLS_TE_A_NEXTHOP_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_id_range),
 	[MPLS_TE_A_NEXTHOP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_NEXTHOP_OUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_out_range),
@@ -302,6 +303,7 @@ static const struct nla_policy mpls_te_nexthop_set_nl_policy[MPLS_TE_A_NEXTHOP_R
 	[MPLS_TE_A_NEXTHOP_METER] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_nexthop_meter_range),
 	[MPLS_TE_A_NEXTHOP_MODEL] = NLA_POLICY_MAX(NLA_U8, 2),
 	[MPLS_TE_A_NEXTHOP_ROLE] = NLA_POLICY_MAX(NLA_U8, 2),
+	[MPLS_TE_A_NEXTHOP_DISCARD] = { .type = NLA_FLAG, },
 };
 
 static const struct nla_policy mpls_te_nexthop_del_nl_policy[MPLS_TE_A_NEXTHOP_OWNER + 1] = {
@@ -438,7 +440,7 @@ static const struct nla_policy mpls_te_meter_get_nl_policy[MPLS_TE_A_METER_OWNER
 	[MPLS_TE_A_METER_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 
-static const struct nla_policy mpls_te_reservation_add_nl_policy[MPLS_TE_A_RESERVATION_RISK + 1] = {
+static const struct nla_policy mpls_te_reservation_add_nl_policy[MPLS_TE_A_RESERVATION_STANDBY + 1] = {
 	[MPLS_TE_A_RESERVATION_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_reservation_id_range),
 	[MPLS_TE_A_RESERVATION_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_RESERVATION_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
@@ -448,9 +450,10 @@ static const struct nla_policy mpls_te_reservation_add_nl_policy[MPLS_TE_A_RESER
 	[MPLS_TE_A_RESERVATION_HOLD] = NLA_POLICY_MAX(NLA_U8, 7),
 	[MPLS_TE_A_RESERVATION_SHARE] = NLA_POLICY_MIN(NLA_U32, 1),
 	[MPLS_TE_A_RESERVATION_RISK] = NLA_POLICY_MIN(NLA_U32, 1),
+	[MPLS_TE_A_RESERVATION_STANDBY] = { .type = NLA_FLAG, },
 };
 
-static const struct nla_policy mpls_te_reservation_set_nl_policy[MPLS_TE_A_RESERVATION_RISK + 1] = {
+static const struct nla_policy mpls_te_reservation_set_nl_policy[MPLS_TE_A_RESERVATION_STANDBY + 1] = {
 	[MPLS_TE_A_RESERVATION_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_reservation_id_range),
 	[MPLS_TE_A_RESERVATION_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_RESERVATION_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
@@ -460,6 +463,7 @@ static const struct nla_policy mpls_te_reservation_set_nl_policy[MPLS_TE_A_RESER
 	[MPLS_TE_A_RESERVATION_HOLD] = NLA_POLICY_MAX(NLA_U8, 7),
 	[MPLS_TE_A_RESERVATION_SHARE] = NLA_POLICY_MIN(NLA_U32, 1),
 	[MPLS_TE_A_RESERVATION_RISK] = NLA_POLICY_MIN(NLA_U32, 1),
+	[MPLS_TE_A_RESERVATION_STANDBY] = { .type = NLA_FLAG, },
 };
 
 static const struct nla_policy mpls_te_reservation_del_nl_policy[MPLS_TE_A_RESERVATION_OWNER + 1] = {
@@ -698,14 +702,14 @@ const struct genl_ops mpls_te_nl_ops[54] = {
 		.cmd		= MPLS_TE_CMD_NEXTHOP_ADD,
 		.doit		= mpls_te_nl_nexthop_add_doit,
 		.policy		= mpls_te_nexthop_add_nl_policy,
-		.maxattr	= MPLS_TE_A_NEXTHOP_ROLE,
+		.maxattr	= MPLS_TE_A_NEXTHOP_DISCARD,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
 		.cmd		= MPLS_TE_CMD_NEXTHOP_SET,
 		.doit		= mpls_te_nl_nexthop_set_doit,
 		.policy		= mpls_te_nexthop_set_nl_policy,
-		.maxattr	= MPLS_TE_A_NEXTHOP_ROLE,
+		.maxattr	= MPLS_TE_A_NEXTHOP_DISCARD,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
@@ -851,14 +855,14 @@ const struct genl_ops mpls_te_nl_ops[54] = {
 		.cmd		= MPLS_TE_CMD_RESERVATION_ADD,
 		.doit		= mpls_te_nl_reservation_add_doit,
 		.policy		= mpls_te_reservation_add_nl_policy,
-		.maxattr	= MPLS_TE_A_RESERVATION_RISK,
+		.maxattr	= MPLS_TE_A_RESERVATION_STANDBY,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
 		.cmd		= MPLS_TE_CMD_RESERVATION_SET,
 		.doit		= mpls_te_nl_reservation_set_doit,
 		.policy		= mpls_te_reservation_set_nl_policy,
-		.maxattr	= MPLS_TE_A_RESERVATION_RISK,
+		.maxattr	= MPLS_TE_A_RESERVATION_STANDBY,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{

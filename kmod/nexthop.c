@@ -80,8 +80,8 @@ static int insert(struct mte_request *req, struct mte_nexthop *nexthop)
 				GFP_KERNEL_ACCOUNT);
 	else
 		err = xa_alloc_cyclic(&tn->nexthops, id, nexthop,
-				      XA_LIMIT(1, MPLS_TE_ID_MAX), &tn->next_id,
-				      GFP_KERNEL_ACCOUNT);
+				      XA_LIMIT(1, MPLS_TE_PICKED_ID_MAX),
+				      &tn->next_id, GFP_KERNEL_ACCOUNT);
 	if (err >= 0)
 		rcu_assign_pointer(tn->newest[*id % MTE_NEWEST], nexthop);
 	if (err != -EBUSY)
@@ -131,6 +131,9 @@ static struct mte_object *replace(struct mte_request *req, struct mte_hop *hop)
 	if (hop->ops->start)
 		hop->ops->start(nexthop, hop);
 	hop_free(req->tn, mte_replace(req->tn, nexthop->hop, hop));
+	/* A protection or pseudowire may have gained or lost a path. */
+	if (nexthop->users)
+		mte_review_soon(req->tn);
 	return req->old;
 }
 

@@ -80,10 +80,19 @@ static int parse_target(struct mte_request *req, struct mte_nhlfe *nhlfe)
 {
 	struct nlattr **attrs = req->attrs;
 	const struct nlattr *next = attrs[MPLS_TE_A_NEXTHOP_NEXT];
+	bool discard = attrs[MPLS_TE_A_NEXTHOP_DISCARD];
 	bool port = attrs[MPLS_TE_A_NEXTHOP_PORT];
+	static const struct mte_gateway nowhere;
 	int vias = !!attrs[MPLS_TE_A_NEXTHOP_VIA4] +
 		   !!attrs[MPLS_TE_A_NEXTHOP_VIA6];
 
+	if (discard && (next || port || vias))
+		return mte_refuse(req->extack, EINVAL,
+				  "what discards has no port, gateway or next");
+	if (discard) {
+		nhlfe->neigh = mte_neigh_get(req, &nowhere);
+		return PTR_ERR_OR_ZERO(nhlfe->neigh);
+	}
 	if (next && !port && !vias) {
 		nhlfe->next = mte_child_get(req, &nhlfe->hop,
 					    nla_get_u32(next));
@@ -209,6 +218,8 @@ static int put_target(struct sk_buff *skb, const struct mte_nhlfe *nhlfe)
 		return nla_put_u32(skb, MPLS_TE_A_NEXTHOP_NEXT,
 				   nhlfe->next->object.key);
 	gateway = &nhlfe->neigh->gateway;
+	if (!gateway->ifindex)
+		return nla_put_flag(skb, MPLS_TE_A_NEXTHOP_DISCARD);
 	lladdr = mte_neigh_lladdr(nhlfe->neigh);
 	return nla_put_u32(skb, MPLS_TE_A_NEXTHOP_PORT, gateway->ifindex) ||
 	       (gateway->family == AF_INET ?

@@ -16,15 +16,16 @@
 
 static bool fits(const struct mte_account *a)
 {
-	return a->reserved[MTE_LOWEST] <= a->reservable;
+	return mte_reserved(a) <= a->reservable;
 }
 
-static void withdraw(struct mte_account *a, u8 hold, struct list_head *victims)
+static void withdraw(struct mte_account *a, u8 hold, bool standbys,
+		     struct list_head *victims)
 {
 	struct mte_reservation *r;
 
 	list_for_each_entry(r, &a->reservations, port_node) {
-		if (r->held && r->hold == hold) {
+		if (r->held && r->hold == hold && (standbys || !r->standby)) {
 			mte_reservation_book(r, false);
 			list_add_tail(&r->victim.node, victims);
 		}
@@ -38,9 +39,9 @@ static u64 cost_of(struct mte_account *a, struct mte_reservation *r)
 	u64 with;
 
 	mte_reservation_book(r, true);
-	with = a->reserved[MTE_LOWEST];
+	with = mte_reserved(a);
 	mte_reservation_book(r, false);
-	return with - a->reserved[MTE_LOWEST];
+	return with - mte_reserved(a);
 }
 
 /* The sort is stable, so among equals the older is spared. */
@@ -146,7 +147,7 @@ static void spare(struct mte_account *a, struct list_head *victims)
 	if (!n)
 		return;
 	list_sort(NULL, victims, dearest_first);
-	choose(victims, n, a->reservable - a->reserved[MTE_LOWEST]);
+	choose(victims, n, a->reservable - mte_reserved(a));
 	restore(a, victims, true);
 	restore(a, victims, false);
 	for_each_victim(r, victims)
@@ -154,7 +155,10 @@ static void spare(struct mte_account *a, struct list_head *victims)
 			mte_reservation_preempted(r);
 }
 
-/* Make the books fit. Taking all that hold at @highest or lower must suffice. */
+/*
+ * Make the books fit. Taking all that hold at @highest or lower must suffice.
+ * Standbys yield to no reservation, only to a fall in capacity: @highest is 0.
+ */
 void mte_preempt(struct mte_port *port, u8 highest)
 {
 	struct list_head victims[MPLS_TE_MAX_PRIORITIES];
@@ -163,7 +167,7 @@ void mte_preempt(struct mte_port *port, u8 highest)
 
 	while (hold > highest && !fits(a)) {
 		INIT_LIST_HEAD(&victims[--hold]);
-		withdraw(a, hold, &victims[hold]);
+		withdraw(a, hold, !highest, &victims[hold]);
 	}
 	for (; hold <= MTE_LOWEST; hold++)
 		spare(a, &victims[hold]);

@@ -22,7 +22,13 @@ struct mte_share {
 	u64 need[MPLS_TE_MAX_PRIORITIES];
 };
 
-/* The most that any one risk needs, of those held at @priority or higher. */
+/* Whether @r stands in the way of a request at @priority. */
+static bool denies(const struct mte_reservation *r, u8 priority)
+{
+	return r->standby ? r->hold >= priority : r->hold <= priority;
+}
+
+/* The most that any one risk denies to @priority. */
 static u64 share_need(const struct mte_share *share, u8 priority)
 {
 	const struct mte_reservation *r;
@@ -33,7 +39,7 @@ static u64 share_need(const struct mte_share *share, u8 priority)
 		if (!r->risk || r->risk != risk)
 			sum = 0;
 		risk = r->risk;
-		if (r->held && r->hold <= priority)
+		if (r->held && denies(r, priority))
 			sum += r->bandwidth;
 		need = max(need, sum);
 	}
@@ -48,7 +54,9 @@ void mte_reservation_book(struct mte_reservation *r, bool held)
 	if (r->held == held)
 		return;
 	r->held = held;
-	for (priority = r->hold; priority <= MTE_LOWEST; priority++) {
+	for (priority = 0; priority <= MTE_LOWEST; priority++) {
+		if (!denies(r, priority))
+			continue;
 		if (!r->share) {
 			reserved[priority] += held ? r->bandwidth :
 						     -r->bandwidth;
@@ -156,6 +164,7 @@ static struct mte_reservation *parse(struct mte_request *req)
 	r->risk = mte_get_uint(attrs[MPLS_TE_A_RESERVATION_RISK], 0);
 	r->setup = setup;
 	r->hold = hold;
+	r->standby = attrs[MPLS_TE_A_RESERVATION_STANDBY];
 	mte_name_parse(&r->name, attrs[MPLS_TE_A_RESERVATION_NAME]);
 	list_add_tail(&r->port_node, &port->account.reservations);
 	err = share ? share_join(req, r, share) : 0;
@@ -169,10 +178,15 @@ static struct mte_reservation *parse(struct mte_request *req)
 static int admit(struct mte_request *req, struct mte_reservation *r)
 {
 	const struct mte_account *a = &r->port->account;
-	u64 before = a->reserved[r->setup];
+	u64 before[MPLS_TE_MAX_PRIORITIES];
+	int at = r->setup;
 
+	memcpy(before, a->reserved, sizeof(before));
 	mte_reservation_book(r, true);
-	if (a->reserved[r->setup] <= a->reservable)
+	/* Because of standbys, a higher priority may have less. */
+	while (at >= 0 && a->reserved[at] <= a->reservable)
+		at--;
+	if (at < 0)
 		return 0;
 	if (!a->capacity)
 		return mte_refuse(req->extack, ENOSPC,
@@ -180,8 +194,8 @@ static int admit(struct mte_request *req, struct mte_reservation *r)
 				  r->port->dev->name);
 	return mte_refuse(req->extack, ENOSPC,
 			  "it needs %llu bit/s, and priority %u has %llu",
-			  a->reserved[r->setup] - before, r->setup,
-			  a->reservable - before);
+			  a->reserved[at] - before[at], at,
+			  a->reservable - before[at]);
 }
 
 static struct mte_object *reservation_write(struct mte_request *req)
@@ -251,6 +265,8 @@ static int reservation_fill(struct sk_buff *skb, struct mte_net *tn,
 	       (r->share && nla_put_u32(skb, MPLS_TE_A_RESERVATION_SHARE,
 					r->share->number)) ||
 	       mte_put_given(skb, MPLS_TE_A_RESERVATION_RISK, r->risk) ||
+	       (r->standby &&
+		nla_put_flag(skb, MPLS_TE_A_RESERVATION_STANDBY)) ||
 	       nla_put_u8(skb, MPLS_TE_A_RESERVATION_STANDING,
 			  r->held ? MPLS_TE_STANDING_HELD :
 				    MPLS_TE_STANDING_PREEMPTED);

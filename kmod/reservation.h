@@ -17,6 +17,7 @@
  * @setup: its setup priority
  * @hold: its holding priority
  * @held: it is in the books
+ * @standby: it is lent to lower priorities
  * @name: the owner's name for it
  * @victim: scratch space for preemption
  * @victim.node: among those that may lose their bandwidth
@@ -33,7 +34,7 @@ struct mte_reservation {
 	u64 bandwidth;
 	u32 risk;
 	u8 setup, hold;
-	bool held;
+	bool held, standby;
 	struct mte_name name;
 	struct {
 		struct list_head node;

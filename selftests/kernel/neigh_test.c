@@ -156,4 +156,19 @@ TEST(waiting_packets_go_with_their_next_hop_or_port)
 	expect_drops(MPLS_TE_DROP_NO_NEIGHBOUR, 1);
 }
 
+TEST(discard_holds_a_place)
+{
+	router_new(2);
+	ADD(nexthop, .id = 1, .discard = true);
+	ADD(label, .in = 100, .out = TE_OUT(200), .nexthop = 1);
+	EXPECT_EQ(MPLS_TE_STATE_NO_PORT, state());
+	EXPECT_TRUE(GET(nexthop, .id = 1).discard);
+	DROPS(IN, NO_PORT);
+	REFUSED(EINVAL, "what discards", nexthop, set, .id = 1, .discard = true,
+		.port = rig->port[1].ifindex);
+	SET(nexthop, .id = 1, .port = rig->port[1].ifindex,
+	    .via = rig->port[1].peer);
+	EXPECT_EQ(MPLS_TE_STATE_UP, state());
+}
+
 TEST_HARNESS_MAIN

@@ -117,6 +117,30 @@ TEST(preemption_takes_the_least)
 	EXPECT_EQ(1 << 5, preempted());
 }
 
+TEST(a_standby_is_lent_only_downwards)
+{
+	router();
+	RESERVE(1, 70, AT_PRIORITY(4), .standby = true);
+	EXPECT_EQ(30, unreserved(0));
+	EXPECT_EQ(30, unreserved(4));
+	EXPECT_EQ(100, unreserved(5));
+	EXPECT_EQ(70 * MBIT, bandwidth_of(0).reserved);
+	REFUSED(ENOSPC, "priority 4 has 30000000", reservation, add, PORT,
+		.bandwidth = 31 * MBIT, .setup = 4);
+	REFUSED(ENOSPC, "priority 0 has 30000000", reservation, add, PORT,
+		.bandwidth = 31 * MBIT, AT_PRIORITY(0));
+	REFUSED(ENOSPC, "priority 4 has 30000000", reservation, add, PORT,
+		.bandwidth = 31 * MBIT, .setup = 6, .hold = 2);
+	RESERVE(2, 80, AT_PRIORITY(5));
+	RESERVE(3, 20, AT_PRIORITY(4));
+	EXPECT_EQ(0, preempted());
+	RESERVE(1, 70, AT_PRIORITY(3));
+	EXPECT_EQ(1 << 2, preempted());
+	RESERVE(1, 70, AT_PRIORITY(4), .standby = true);
+	CAPACITY(50);
+	EXPECT_EQ(1 << 1 | 1 << 2, preempted());
+}
+
 TEST(preemption_goes_by_priority)
 {
 	router();

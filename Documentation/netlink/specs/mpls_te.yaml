@@ -57,6 +57,10 @@ definitions:
     doc: The highest ID of a next hop or group.
     value: 16777215
   - type: const
+    name: picked-id-max
+    value: 15999999
+    doc: The highest next-hop ID that the module picks. The rest are for tunnels.
+  - type: const
     name: max-out
     doc: How many labels one label entry or next hop may push.
     value: 16
@@ -623,6 +627,11 @@ attribute-sets:
         doc: normal by default. The others need a protection as `next`.
         type: u8
         enum: role
+      - name: discard
+        doc: |
+          Instead of a port or `next`: lead nowhere, in the state no-port. It
+          holds the place of a path that is yet to be set up.
+        type: flag
   - name: member
     attributes:
       - name: nexthop
@@ -836,6 +845,12 @@ attribute-sets:
       - name: standing
         type: u8
         enum: standing
+      - name: standby
+        doc: |
+          For an idle backup. The bandwidth is lent to priorities lower than
+          `hold`, and denied to all others. Replace it without this flag to
+          take the loan back.
+        type: flag
   - name: flow
     attributes:
       - *id
@@ -1254,11 +1269,11 @@ operations:
       do:
         request: &nexthop-write
           attributes: [id, owner, out, port, via4, via6, next, ttl, entropy,
-                       map, class, phbs, meter, model, role]
+                       map, class, phbs, meter, model, role, discard]
         reply: &nexthop-all
           attributes: [id, owner, out, port, via4, via6, next, ttl, entropy,
                        state, lladdr, users, packets, bytes, map, class, phbs,
-                       meter, model, role, offloaded]
+                       meter, model, role, offloaded, discard]
     - name: nexthop-set
       doc: |
         Create or replace a next hop. While another next hop or a group points
@@ -1486,10 +1501,10 @@ operations:
       do:
         request: &reservation-write
           attributes: [id, owner, name, port, bandwidth, setup, hold, share,
-                       risk]
+                       risk, standby]
         reply: &reservation-all
           attributes: [id, owner, name, port, bandwidth, setup, hold, share,
-                       risk, standing]
+                       risk, standing, standby]
     - name: reservation-set
       doc: Reserve, or resize. If that fails, the old reservation stands.
       attribute-set: reservation

@@ -146,7 +146,12 @@ test_routes_of_every_shape()
 	wait_for 30 ldp_says 2 'lsps 192.0.2.1' 'to1 +10.1.2.1 +- +established +-$'
 	ip -n "${ns[2]}" route add blackhole 192.0.2.1 metric 1
 	wait_for 30 ldp_says 2 'lsps 192.0.2.1' 'REASON$'
+	ip -n "${ns[2]}" nexthop add id 7 via 10.1.2.1 dev to1
+	ip -n "${ns[2]}" route add 198.51.100.0/24 nhid 7
+	wait_for 30 ldp_says 2 'lsps 198.51.100.0/24' 'no label from the next hop'
 	# The kernel says nothing of these routes as they go.
+	ip -n "${ns[2]}" nexthop del id 7
+	wait_for 30 ldp_says 2 'lsps 198.51.100.0/24' 'no route|REASON$'
 	ip -n "${ns[2]}" link set dev to3 down
 	wait_for 30 ldp_says 2 'lsps 10.255.0.3' 'REASON$'
 }

@@ -59,9 +59,9 @@ class Rig(unittest.TestCase):
             f"ldp: {{interfaces: {{eth0}}, hold-time: 600s, {options}}}"
         )
         words = ["ip", "netns", "exec", self.ns, "ldpd", "-c", conf, "-r", self.home]
-        self.ldpd = self.enterContext(
-            subprocess.Popen(words, stderr=subprocess.DEVNULL)
-        )
+        self.log = Path(self.home, "log")
+        with self.log.open("w") as log:
+            self.ldpd = self.enterContext(subprocess.Popen(words, stderr=log))
         self.addCleanup(self.ldpd.terminate)
         self.until(Path(self.home, "ldpd.sock").exists)
         self.until(lambda: "reason" not in self.show("discovery")[0])
@@ -305,6 +305,41 @@ class Faults(Rig):
             self.assertEqual(wildcard[4:], peer.expect(p.RELEASE).tlvs[p.FEC])
             self.assertEqual(0, self.show("summary")[0]["downstream"])
 
+    def test_end_of_lib_is_for_one_family(self):
+        self.start("sync-delay: 600s")
+        self.up.open(ROUTER, flags=0)
+        for family, done in ((b"\2", False), (b"\1", True)):
+            everything = tlv(p.FEC, b"\5\2\2\0" + family)
+            self.up.send(p.NOTIFICATION, p.status(END_OF_LIB), everything)
+            self.up.drain()
+            self.assertEqual(done, self.show("neighbors")[0].get("synchronised", False))
+
+    def test_pseudowire_requests_and_groups(self):
+        def pwid(*info):
+            body = b"".join(info)
+            return tlv(p.FEC, struct.pack("!BHBI", 0x80, 0x8005, len(body), 7) + body)
+
+        self.start("pseudowires: {pw0: {peer: 10.0.0.2, id: 9}}")
+        peer, nine, mtu = self.up, b"\0\0\0\x09", b"\1\4\5\xdc"
+        peer.open(ROUTER, flags=0)
+        peer.expect(p.MAPPING)
+        peer.expect(p.MAPPING)
+        asked = peer.send(p.REQUEST, pwid(nine))
+        self.assertEqual(asked, peer.expect(p.MAPPING).number(p.REQUEST_ID))
+        for label in (100, 101):
+            peer.send(p.MAPPING, pwid(nine, mtu), word(p.LABEL, label), word(0x896A, 0))
+        release = peer.expect(p.RELEASE)
+        self.assertEqual(100, release.number(p.LABEL))
+        self.assertEqual(pwid(nine)[4:], release.tlvs[p.FEC])
+        peer.send(p.NOTIFICATION, p.status(0x28), word(0x896A, 6), pwid())
+        self.until(lambda: self.show("pseudowires")[0]["remote-status"] == 6)
+        peer.send(p.WITHDRAW, pwid(nine), word(p.LABEL, 101), p.status(0x25))
+        peer.expect(p.RELEASE)
+        peer.send(p.MAPPING, pwid(nine, mtu), word(p.LABEL, 102), word(0x896A, 0))
+        peer.send(p.WITHDRAW, pwid())
+        peer.expect(p.RELEASE)
+        self.assertNotIn("remote-label", self.show("pseudowires")[0])
+
     def test_ipv6_hello_from_a_global_address(self):
         self.start('ipv6-transport-address: "2001:db8::1"')
         with socket.socket(socket.AF_INET6, socket.SOCK_DGRAM) as udp:
@@ -352,6 +387,7 @@ class Faults(Rig):
         self.other.drain()
         self.assertEqual(19000, sum(m.kind == p.RELEASE for m in self.up.drain()))
         self.assertEqual(1001, self.show("summary")[0]["fecs"])
+        self.assertEqual(1, self.log.read_text().count("reached 'max-bindings'"))
 
 
 class Captures(unittest.TestCase):

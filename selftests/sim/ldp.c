@@ -97,7 +97,7 @@ static void shake_hands(struct net_parcel *p, struct peer *passive)
 
 	if (!active || active->connection != p->connection)
 		return;
-	if (!passive || passive->connection) {
+	if (!passive || passive->connection || !passive->transport.family) {
 		session_lost(active, "refused");
 		return;
 	}

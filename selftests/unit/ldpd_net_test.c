@@ -239,6 +239,85 @@ TEST(labels_of_a_peer_that_does_not_return_are_dropped)
 	net_free(net);
 }
 
+/* As when its processor is reset: no FIN comes, and it forwards on. */
+TEST(a_peer_that_falls_silent_is_given_time_to_restart)
+{
+	struct net *net = line(2, "");
+	struct peer *peer = net_peer(net, 0, 1);
+
+	route_to(net, FEC, 1);
+	net_run(net, MS(1000));
+	net_peer(net, 1, 0)->connection = NULL;
+	net_kill(net, 1);
+	net_run(net, MS(30000));
+	ASSERT_EQ(peer, net_peer(net, 0, 1));
+	EXPECT_STREQ("no hello within the hold time", peer->reason);
+	EXPECT_EQ(FATE_SWITCHED, net_send(net, 0, FEC, 1));
+	net_run(net, MS(60000));
+	EXPECT_EQ(NULL, net_peer(net, 0, 1));
+	EXPECT_STREQ(
+		"adjacency with 10.255.0.2:0 is down: no hello within the hold time",
+		discovery_find(net_ldp(net, 0), 3)->loss);
+	net_free(net);
+}
+
+TEST(a_long_table_outlasts_the_sync_delay)
+{
+	struct net *net = line(2, "sync-delay: 3s");
+	struct peer *peer = net_peer(net, 0, 1);
+
+	/* As if no End-of-LIB had come. */
+	peer->session.synchronised = false;
+	alarm_set(&peer->sync, MS(3000));
+	for (unsigned int fec = FEC; fec < FEC + 50; fec++) {
+		net_route(net, 1, fec, VIA(1));
+		net_run(net, MS(100));
+	}
+	EXPECT_FALSE(peer->session.synchronised);
+	net_run(net, MS(1000));
+	EXPECT_TRUE(peer->session.synchronised);
+	net_free(net);
+}
+
+TEST(passwords_can_be_required)
+{
+	struct net *net = line(3, "");
+
+	net_start(
+		net, 1,
+		"require-password: yes, neighbors: {10.255.0.1: {password: x}}");
+	net_run(net, SETTLED);
+	EXPECT_NE(NULL, net_peer(net, 1, 0));
+	EXPECT_EQ(NULL, net_peer(net, 1, 2));
+	EXPECT_STREQ(
+		"refused a hello from 10.1.2.3: we have no password for it",
+		discovery_find(net_ldp(net, 1), 4)->refusal);
+	net_free(net);
+}
+
+TEST(impossible_transport_addresses_are_refused)
+{
+	static const char *const addresses[] = { "127.0.0.1", "0.0.0.1",
+						 "224.0.0.2", "255.255.255.255",
+						 "10.255.0.1" };
+	struct net *net = line(3, "");
+
+	for (size_t i = 0; i < ARRAY_SIZE(addresses); i++) {
+		struct options options = {};
+
+		net_start(net, 2, "");
+		net_run(net, SETTLED);
+		ASSERT_NE(NULL, net_peer(net, 1, 2));
+		text_append(options.s, sizeof(options.s),
+			    "transport-address: %s", addresses[i]);
+		net_start(net, 2, options.s);
+		net_run(net, 2 * SETTLED);
+		EXPECT_EQ(NULL, net_peer(net, 1, 2));
+	}
+	EXPECT_EQ(1, net_peer(net, 1, 0)->sessions);
+	net_free(net);
+}
+
 TEST(merging_shares_a_label_and_not_merging_does_not)
 {
 	for (int merge = 0; merge < 2; merge++) {

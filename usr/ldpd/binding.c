@@ -78,9 +78,10 @@ static void on_mapping(struct peer *peer, struct fec *fec,
 	}
 	to = request && !request->down ? (struct found){} :
 					 match_mapping(fec, peer, msg);
-	if (to.lsp && !to.down &&
-	    peer->n_downstream < peer->ldp->conf->max_bindings)
+	if (to.lsp && !to.down && peer_has_room(peer, peer->n_downstream)) {
 		to.down = downstream_add(to.lsp, peer);
+		peer_still_advertising(peer);
+	}
 	if (to.lsp && to.down) {
 		take(to, msg);
 		return;
@@ -132,7 +133,7 @@ static struct lsp *admit(struct peer *peer, struct fec *fec,
 		}
 	}
 	if (!known && (count >= MAX_REQUESTS_PER_FEC ||
-		       peer->n_upstream >= conf->max_bindings)) {
+		       !peer_has_room(peer, peer->n_upstream))) {
 		/* Not "No Label Resources", which would promise word of better times. */
 		*refusal = STATUS_NO_ROUTE;
 		return NULL;
@@ -264,7 +265,7 @@ static const struct handler {
 	{ on_abort },
 };
 
-static bool affordable(struct peer *peer)
+static bool affordable(struct peer *peer, size_t visits)
 {
 	struct session *s = &peer->session;
 	uint64_t now = peer->ldp->agenda->now;
@@ -273,7 +274,7 @@ static bool affordable(struct peer *peer)
 		s->toil_since = now;
 		s->toil = 0;
 	}
-	s->toil += peer->ldp->n_fecs + peer->ldp->n_pws;
+	s->toil += visits;
 	if (s->toil > MAX_TOIL)
 		session_close(peer, STATUS_SHUTDOWN,
 			      "the peer sends too many wildcards");
@@ -284,15 +285,16 @@ static void on_wildcard(struct peer *peer, const struct handler *handler,
 			const struct ldp_msg *msg)
 {
 	uint32_t family = msg->fec.prefix.addr.family;
+	bool prefixes = family || msg->fec.type == FEC_WILDCARD;
 
-	if (!affordable(peer))
+	if (!affordable(peer, prefixes * peer->ldp->n_fecs + peer->ldp->n_pws))
 		return;
 	if (msg->fec.covers != FEC_PREFIX)
 		pw_receive(peer, msg);
 	if (msg->type == LDP_WITHDRAW)
 		release_send(peer, &msg->fec,
 			     msg->has & HAS(LABEL) ? msg->label : NO_LABEL, 0);
-	if (msg->fec.type != FEC_WILDCARD && !family)
+	if (!prefixes)
 		return;
 	fec_each(fec, peer->ldp)
 		if (!family || fec->prefix.addr.family == family)

@@ -92,6 +92,7 @@ static const struct field ldp_fields[] = {
 	{ LDP("ipv4", ipv4, bool), .preset = "true" },
 	{ LDP("prefer-ipv4", prefer_ipv4, bool) },
 	{ LDP("gtsm", gtsm, bool) },
+	{ LDP("require-password", require_password, bool) },
 	{ LDP("advertisement", advertisement, enum),
 	  .names = advertisement_names },
 	{ LDP("control", control, enum), .names = control_names },

@@ -65,7 +65,7 @@ struct ldp_conf {
 	VEC(struct neighbor_conf) neighbors;
 	VEC(struct pw_conf) pseudowires;
 	struct addr transport4, transport6; /* none if the family is off */
-	bool ipv4, prefer_ipv4, accept_targeted, gtsm;
+	bool ipv4, prefer_ipv4, accept_targeted, gtsm, require_password;
 	uint8_t advertisement, control, retention, loop_detection, max_hops;
 	bool merge, explicit_null, graceful_restart, lsp_ping, alternates;
 	struct filter advertise, accept, request;

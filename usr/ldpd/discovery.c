@@ -12,8 +12,10 @@ void adjacency_free(struct adjacency *adj, enum ldp_status status,
 	struct discovery *d = adj->discovery;
 	struct peer *peer = adj->peer;
 
-	ldp_event(d->ldp, LOG_INFO, d->name, "adjacency with %s is down: %s",
-		  peer->name.s, why);
+	d->loss[0] = '\0';
+	text_append(d->loss, sizeof(d->loss), "adjacency with %s is down: %s",
+		    peer->name.s, why);
+	ldp_event(d->ldp, LOG_INFO, d->name, "%s", d->loss);
 	TAILQ_REMOVE(&d->adjacencies, adj, node);
 	TAILQ_REMOVE(&peer->adjacencies, adj, peer_node);
 	alarm_cancel(&adj->expiry);
@@ -126,13 +128,26 @@ static void review_interface(struct discovery *d,
 		alarm_within(&d->hello, d->interval);
 }
 
+static void drop_unsigned(struct discovery *d)
+{
+	struct adjacency *adj, *next;
+
+	TAILQ_FOREACH_SAFE(adj, &d->adjacencies, node, next)
+		if (!*conf_neighbor(d->ldp->conf, adj->peer->id.lsr)->password)
+			adjacency_free(adj, STATUS_SHUTDOWN,
+				       "we have no password for it");
+}
+
 void discovery_review(struct ldp *ldp)
 {
 	const struct ldp_conf *conf = ldp->conf;
 	struct discovery *d, *next;
 
-	TAILQ_FOREACH(d, &ldp->discoveries, node)
+	TAILQ_FOREACH(d, &ldp->discoveries, node) {
 		d->configured = false;
+		if (conf->require_password)
+			drop_unsigned(d);
+	}
 	vec_each(interface, &conf->interfaces)
 		review_interface(claim(ldp, interface->name, NULL), interface);
 	vec_each(target, &conf->targeted)

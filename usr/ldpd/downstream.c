@@ -64,6 +64,8 @@ void release_send(struct peer *peer, const struct ldp_fec *fec, uint32_t label,
 	struct ldp_msg msg = { LDP_RELEASE, .has = HAS(FEC), .fec = *fec,
 			       .label = label, .status.code = status };
 
+	/* RFC 8077, 6.5: a release has no interface parameters. */
+	msg.fec.pw.mtu = 0;
 	msg.has |= label == NO_LABEL ? 0 : HAS(LABEL);
 	msg.has |= status ? HAS(STATUS) : 0;
 	if (label != NO_LABEL)

@@ -135,6 +135,16 @@ static struct discovery *target_of(struct ldp *ldp, const struct heard *h)
 	return discovery_add(ldp, addr_text(from).s, from);
 }
 
+/* Whether a session to this address would be with another router. */
+static bool is_remote_host(const struct addr *addr)
+{
+	if (addr->family == AF_INET)
+		return addr->bytes[0] && addr->bytes[0] != IN_LOOPBACKNET &&
+		       !IN_MULTICAST(ntohl(addr->v4.s_addr)) &&
+		       addr->v4.s_addr != INADDR_BROADCAST;
+	return addr->bytes[0] && !IN6_IS_ADDR_MULTICAST(&addr->v6);
+}
+
 static const char *judge_envelope(const struct discovery *d,
 				  const struct heard *h)
 {
@@ -143,6 +153,11 @@ static const char *judge_envelope(const struct discovery *d,
 
 	if (h->id.lsr == d->ldp->id.lsr)
 		return "it has our own router ID";
+	if (d->ldp->conf->require_password &&
+	    !*conf_neighbor(d->ldp->conf, h->id.lsr)->password)
+		return "we have no password for it";
+	if (!is_remote_host(&h->transport))
+		return "its transport address cannot be a router's";
 	if (addr_link_local(&h->transport))
 		return "its transport address is link-local";
 	if (!addr_compare(&h->transport,
@@ -161,6 +176,19 @@ static const char *judge_envelope(const struct discovery *d,
 	if (in->from.family == AF_INET6 && in->ttl != UINT8_MAX)
 		return "an IPv6 link hello must have a hop limit of 255";
 	return NULL;
+}
+
+/* Connections and their passwords are told apart by this address alone. */
+static bool transport_taken(const struct ldp *ldp, const struct heard *h)
+{
+	const struct adjacency *adj;
+	const struct peer *other;
+
+	TAILQ_FOREACH(other, &ldp->peers, node)
+		TAILQ_FOREACH(adj, &other->adjacencies, peer_node)
+			if (!addr_compare(&adj->transport, &h->transport))
+				return other->id.lsr != h->id.lsr;
+	return false;
 }
 
 /* RFC 7552, section 6.1.1; and all hellos must name one transport address. */
@@ -206,6 +234,7 @@ static void refuse(struct discovery *d, const struct addr *from,
 	if (!(d->refused & (d->refused - 1)) && strcmp(text, d->refusal) != 0)
 		ldp_event(d->ldp, LOG_WARNING, d->name, "%s", text);
 	d->refused++;
+	d->loss[0] = '\0';
 	text_copy(d->refusal, sizeof(d->refusal), text);
 	if (!d->configured && TAILQ_EMPTY(&d->adjacencies))
 		discovery_free(d, "");
@@ -236,6 +265,7 @@ static struct adjacency *adjacency_add(struct discovery *d,
 {
 	struct adjacency *adj = xzalloc(sizeof(*adj));
 
+	d->loss[0] = '\0';
 	adj->discovery = d;
 	adj->peer = peer_find(d->ldp, h->id.lsr) ?: peer_add(d->ldp, h->id);
 	adj->transport = h->transport;
@@ -317,6 +347,8 @@ void hello_receive(struct ldp *ldp, const struct datagram *hello)
 		adj = adjacency_of(d, &h, &count);
 		why = judge_peer(ldp, peer_find(ldp, h.id.lsr), &h);
 	}
+	if (!why && !adj && transport_taken(ldp, &h))
+		why = "another router has its transport address";
 	if (!why && !adj && count >= MAX_ADJACENCIES)
 		why = "there are too many adjacencies here";
 	if (why)

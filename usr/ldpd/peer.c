@@ -7,6 +7,9 @@
 #include "ldpd/fec.h"
 #include "lib/text.h"
 
+/* A pause this long ends the labels of a peer that has outlasted sync-delay. */
+#define LULL NSEC_PER_SEC
+
 struct peer *peer_find(const struct ldp *ldp, uint32_t lsr)
 {
 	struct peer *peer;
@@ -54,7 +57,7 @@ static void stale_expired(void *arg)
 		peer_free(peer);
 }
 
-void peer_synchronised(void *arg)
+static void synchronised(void *arg)
 {
 	struct peer *peer = arg;
 	const struct ldp_conf *conf = peer->ldp->conf;
@@ -68,6 +71,42 @@ void peer_synchronised(void *arg)
 	discovery_check_sync(peer->ldp);
 }
 
+/* RFC 5919: each family has an end of its own. */
+void peer_end_of_lib(struct peer *peer, const struct ldp_fec *fec)
+{
+	struct session *s = &peer->session;
+
+	if (fec->covers != FEC_PREFIX || !fec->prefix.addr.family)
+		return;
+	s->end_of_lib_heard |= FAMILY_BIT(fec->prefix.addr.family);
+	if (!(peer->families & ~s->end_of_lib_heard))
+		synchronised(peer);
+}
+
+void peer_still_advertising(struct peer *peer)
+{
+	const struct ldp *ldp = peer->ldp;
+	uint64_t lull = MIN(LULL, ldp->conf->sync_delay);
+
+	if (alarm_pending(&peer->sync) && !peer->session.on_demand &&
+	    agenda_until(ldp->agenda, peer->sync.when) < lull)
+		alarm_set(&peer->sync, lull);
+}
+
+bool peer_has_room(struct peer *peer, size_t bindings)
+{
+	uint32_t limit = peer->ldp->conf->max_bindings;
+
+	if (bindings < limit)
+		return true;
+	if (!peer->session.overflowed)
+		ldp_event(peer->ldp, LOG_WARNING, peer->name.s,
+			  "has reached 'max-bindings', %u; more are refused",
+			  limit);
+	peer->session.overflowed = true;
+	return false;
+}
+
 struct peer *peer_add(struct ldp *ldp, struct ldp_id id)
 {
 	struct peer *peer = xzalloc(sizeof(*peer));
@@ -77,7 +116,7 @@ struct peer *peer_add(struct ldp *ldp, struct ldp_id id)
 	peer->name = ldp_id_text(id);
 	TAILQ_INIT(&peer->adjacencies);
 	alarm_init(&peer->stale, ldp->agenda, stale_expired, peer);
-	alarm_init(&peer->sync, ldp->agenda, peer_synchronised, peer);
+	alarm_init(&peer->sync, ldp->agenda, synchronised, peer);
 	walk_init(&peer->walk, ldp, peer);
 	session_init(peer);
 	TAILQ_INSERT_TAIL(&ldp->peers, peer, node);

@@ -30,6 +30,7 @@ struct discovery {
 	bool synchronised, warned;
 	uint64_t refused;
 	char refusal[REASON_SIZE];
+	char loss[REASON_SIZE]; /* of an adjacency, until another comes up */
 };
 
 struct adjacency {
@@ -62,7 +63,8 @@ struct session {
 	uint16_t max_pdu;
 	bool on_demand, typed_wildcards, ignores_status;
 	bool synchronised; /* it has sent its labels, or had time to */
-	unsigned int end_of_lib_owed; /* families */
+	unsigned int end_of_lib_owed, end_of_lib_heard; /* families */
+	bool overflowed; /* it has reached max-bindings, and we have said so */
 	bool starved, refused; /* it, or we, said No Label Resources */
 	bool broken; /* to be closed once the caller's work is done */
 	size_t backlog;
@@ -146,7 +148,11 @@ void peer_up(struct peer *peer);
 void peer_down(struct peer *peer, uint64_t reconnect_time);
 /* Drops what was kept for its restart. */
 void peer_forget_stale(struct peer *peer);
-void peer_synchronised(void *arg);
+void peer_end_of_lib(struct peer *peer, const struct ldp_fec *fec);
+/* It has sent a label that we lacked, so more may be on their way. */
+void peer_still_advertising(struct peer *peer);
+/* Whether there is room for one more than so many of its bindings. */
+bool peer_has_room(struct peer *peer, size_t bindings);
 
 /* session.c */
 

@@ -69,6 +69,7 @@ static void tell(struct pw *pw, enum ldp_type type, uint64_t has,
 				      (status ? HAS(STATUS) : 0),
 			       .fec = pw->local.fec,
 			       .label = pw->local.label,
+			       .request = pw->request,
 			       .pw_status = pw->local.status,
 			       .status.code = status };
 	struct peer *peer = partner(pw);
@@ -77,6 +78,17 @@ static void tell(struct pw *pw, enum ldp_type type, uint64_t has,
 		msg.fec.pw.mtu = 0;
 	if (peer)
 		peer_send(peer, &msg);
+}
+
+static void advertise(struct pw *pw)
+{
+	uint64_t has = HAS(LABEL);
+
+	has |= pw->no_status_tlv ? 0 : HAS(PW_STATUS);
+	has |= pw->requested ? HAS(REQUEST) : 0;
+	tell(pw, LDP_MAPPING, has, 0);
+	pw->advertised = true;
+	pw->requested = false;
 }
 
 static void retract(struct pw *pw, enum ldp_status status)
@@ -190,8 +202,9 @@ static bool mismatch(const struct pw *pw, struct error *why)
 		return error_set(why, ENOSPC, "no label is free");
 	if (pw->remote.label == NO_LABEL && !partner(pw))
 		return error_set(why, ENOTCONN, "no session with the peer%s%s",
-				 peer && *peer->reason ? ": " : "",
-				 peer ? peer->reason : "");
+				 !peer || *peer->reason ? ": " : "",
+				 peer ? peer->reason :
+					"no hello comes from it");
 	if (pw->remote.label == NO_LABEL)
 		return error_set(why, ENOENT,
 				 "the peer has sent no label for this ID");
@@ -260,9 +273,7 @@ static void review(struct pw *pw)
 		retract(pw, 0);
 	} else if (!pw->advertised && partner(pw) &&
 		   pw->local.label != NO_LABEL) {
-		tell(pw, LDP_MAPPING,
-		     HAS(LABEL) | (pw->no_status_tlv ? 0 : HAS(PW_STATUS)), 0);
-		pw->advertised = true;
+		advertise(pw);
 	} else if (pw->advertised && before != pw->local.status &&
 		   !pw->no_status_tlv) {
 		tell(pw, LDP_NOTIFICATION, HAS(PW_STATUS), STATUS_PW_STATUS);
@@ -306,6 +317,7 @@ void pws_part(struct peer *peer, enum parting how)
 		pw->stale = how == PART_TO_RESTART;
 		if (how != PART_WITH_STALE) {
 			pw->advertised = false;
+			pw->requested = false;
 			pw->no_status_tlv = false;
 		}
 	}
@@ -324,8 +336,11 @@ static bool covers(const struct ldp_fec *fec, const struct pw *pw,
 
 static void apply(struct pw *pw, const struct ldp_msg *msg)
 {
-	if (msg->type == LDP_REQUEST && covers(&msg->fec, pw, &pw->local))
+	if (msg->type == LDP_REQUEST && covers(&msg->fec, pw, &pw->local)) {
 		pw->advertised = false;
+		pw->requested = pw->wanted;
+		pw->request = msg->id;
+	}
 	if (!covers(&msg->fec, pw, &pw->remote))
 		return;
 	if (msg->type == LDP_WITHDRAW &&
@@ -346,6 +361,9 @@ static void on_mapping(struct peer *peer, const struct ldp_msg *msg)
 		pw_free(pw);
 		return;
 	}
+	if (pw->remote.label != NO_LABEL && pw->remote.label != msg->label &&
+	    !pw->stale)
+		release_send(peer, &pw->remote.fec, pw->remote.label, 0);
 	pw->remote = (struct pw_end){ msg->label, msg->fec, msg->pw_status };
 	pw->no_status_tlv = !(msg->has & HAS(PW_STATUS));
 	pw->stale = false;
@@ -369,8 +387,11 @@ void pw_receive(struct peer *peer, const struct ldp_msg *msg)
 	}
 	if (id && msg->type == LDP_REQUEST && !known)
 		peer_notify(peer, STATUS_NO_ROUTE, msg);
-	if (id && msg->type == LDP_WITHDRAW &&
-	    (msg->status.code & STATUS_CODE) != STATUS_WRONG_C_BIT)
+	/*
+	 * Also after "Wrong C-bit", although section 7.2 says not to respond:
+	 * FRR holds back its next mapping until the last one is released.
+	 */
+	if (id && msg->type == LDP_WITHDRAW)
 		release_send(peer, &msg->fec,
 			     msg->has & HAS(LABEL) ? msg->label : NO_LABEL, 0);
 }

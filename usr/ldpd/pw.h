@@ -25,6 +25,8 @@ struct pw {
 	struct pw_conf conf;
 	struct pw_end local, remote;
 	bool advertised, wanted, stale;
+	bool requested; /* the next mapping answers this message: */
+	uint32_t request;
 	bool no_status_tlv; /* the peer signals faults by withdrawing its label */
 	bool preserved; /* the data plane is as it was before our restart */
 	void *installed; /* for struct ldp_io */

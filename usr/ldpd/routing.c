@@ -14,7 +14,7 @@
 struct routing {
 	struct ldpd *ldpd;
 	struct nl *rtnl;
-	struct monitor *monitors[5];
+	struct monitor *monitors[6];
 	struct alarm device_review, route_review;
 	struct feed *alternates;
 	uint32_t ingress_device;
@@ -142,6 +142,16 @@ static void on_device(const struct nlmsghdr *msg, void *arg)
 	suspect_routes(r);
 }
 
+/* So do those that use a next-hop object, as FRR's do, when that is deleted. */
+static void on_nexthop(const struct nlmsghdr *msg, void *arg)
+{
+	struct routing *r = arg;
+
+	ticker_wake(&r->ldpd->ticker);
+	if (!msg || msg->nlmsg_type == RTM_DELNEXTHOP)
+		suspect_routes(r);
+}
+
 static void on_route(const struct nlmsghdr *msg, void *arg)
 {
 	struct routing *r = arg;
@@ -216,6 +226,7 @@ struct routing *routing_open(struct ldpd *ldpd, struct error *err)
 		{ RTNLGRP_LINK, on_device },
 		{ RTNLGRP_IPV4_IFADDR, on_device },
 		{ RTNLGRP_IPV6_IFADDR, on_device },
+		{ RTNLGRP_NEXTHOP, on_nexthop },
 		{ RTNLGRP_IPV4_ROUTE, on_route },
 		{ RTNLGRP_IPV6_ROUTE, on_route },
 	};

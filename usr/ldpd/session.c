@@ -59,9 +59,21 @@ static void end(struct peer *peer, uint32_t status, uint64_t reconnect_time)
 			  "no session: %s", peer->reason);
 }
 
+/* How long its labels are kept if the peer goes without a word (RFC 3478, 3.3). */
+static uint64_t grace(const struct peer *peer)
+{
+	const struct ldp_conf *conf = peer->ldp->conf;
+
+	return conf->graceful_restart ?
+		       MIN(peer->session.reconnect_time, conf->reconnect_time) :
+		       0;
+}
+
 void session_close(struct peer *peer, enum ldp_status status, const char *fmt,
 		   ...)
 {
+	bool silent = status == STATUS_HOLD_EXPIRED ||
+		      status == STATUS_KEEPALIVE_EXPIRED;
 	va_list args;
 
 	if (peer->session.state == SESSION_NON_EXISTENT)
@@ -71,18 +83,13 @@ void session_close(struct peer *peer, enum ldp_status status, const char *fmt,
 	va_end(args);
 	if (status)
 		peer_notify(peer, status, NULL);
-	end(peer, status, 0);
+	end(peer, status, silent ? grace(peer) : 0);
 }
 
 void session_lost(struct peer *peer, const char *why)
 {
-	const struct ldp_conf *conf = peer->ldp->conf;
-
 	snprintf(peer->reason, sizeof(peer->reason), "%s", why);
-	end(peer, 0,
-	    conf->graceful_restart ?
-		    MIN(peer->session.reconnect_time, conf->reconnect_time) :
-		    0);
+	end(peer, 0, grace(peer));
 }
 
 /* Answers a fault, which ends the session if it is fatal or the session is new. */
@@ -200,10 +207,9 @@ static void on_advice(struct peer *peer, uint32_t status,
 		      const struct ldp_msg *msg)
 {
 	if (status == STATUS_END_OF_LIB) {
-		if (msg->fec.covers != FEC_PWID)
-			peer_synchronised(peer);
+		peer_end_of_lib(peer, &msg->fec);
 	} else if (status == STATUS_PW_STATUS) {
-		if (msg->fec.pw.id)
+		if (msg->fec.type == FEC_PWID || msg->fec.covers == FEC_PWID)
 			pw_receive(peer, msg);
 	} else if (status == STATUS_LABELS_AVAILABLE) {
 		peer->session.starved = false;

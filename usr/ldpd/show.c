@@ -143,7 +143,8 @@ static void show_discovery(const struct discovery *d,
 	}
 	json_put_flag(to, "synchronised", d->synchronised);
 	json_put_number(to, "refused", d->refused);
-	json_put_text(to, "reason", discovery_fault(d) ?: d->refusal);
+	json_put_text(to, "reason",
+		      discovery_fault(d) ?: (*d->loss ? d->loss : d->refusal));
 }
 
 json_t *ldp_show_discovery(struct ldp *ldp)

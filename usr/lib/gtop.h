@@ -214,7 +214,7 @@ struct gtop_manuals {
 /* gtop_records.c */
 
 extern const char *const gtop_role_names[], *const gtop_protection_names[],
-	*const gtop_defect_names[];
+						    *const gtop_defect_names[];
 extern const struct schema gtop_lsp_schema, gtop_inventory_schema;
 
 /* Both return NULL for what is unknown. */

@@ -10,13 +10,15 @@
 #define RATE .max = MPLS_TE_MAX_RATE
 /* JSON's readers keep 53 bits. */
 #define ID .required = true, .min = 1, .max = (1ULL << 53) - 1
-#define RECORD(title, name) \
-	const struct schema name##_schema = { SCHEMA(title, struct name, name##_fields) }
+#define RECORD(title, name)                                              \
+	const struct schema name##_schema = { SCHEMA(title, struct name, \
+						     name##_fields) }
 
 const char *const gtop_role_names[] = { "nni", "uni", NULL };
 const char *const gtop_protection_names[] = { "none", "1:1", "1+1", NULL };
 const char *const gtop_defect_names[] = {
-	"up", "starting", "loc", "rdi", "misconnected", "degraded", "none", NULL,
+	"up",		"starting", "loc",  "rdi",
+	"misconnected", "degraded", "none", NULL,
 };
 
 static const char *const kind_names[] = {
@@ -231,7 +233,8 @@ int gtop_name_check(const char *name, struct error *err)
 {
 	const char *c = name;
 
-	while (isascii(*c) && (isalnum(*c) || (c > name && *c && strchr("-_.", *c))))
+	while (isascii(*c) &&
+	       (isalnum(*c) || (c > name && *c && strchr("-_.", *c))))
 		c++;
 	if (*c || c == name || c - name >= GTOP_NAME_SIZE)
 		return INVALID(

@@ -33,7 +33,8 @@ static void retry_later(struct pcep_client *c)
 	c->trial_index = 0;
 	c->backoff = c->backoff * 2 < MAX_BACKOFF ? c->backoff * 2 :
 						    MAX_BACKOFF;
-	alarm_set(&c->retry, c->backoff / 2 + arc4random_uniform(c->backoff / 2));
+	alarm_set(&c->retry,
+		  c->backoff / 2 + arc4random_uniform(c->backoff / 2));
 }
 
 static void attempt_failed(struct pcep_client *c, const char *why)

@@ -29,7 +29,8 @@ static const char *load_files(SSL_CTX *ctx, const struct tls_conf *conf)
 {
 	if (SSL_CTX_use_certificate_chain_file(ctx, conf->certificate) != 1)
 		return conf->certificate;
-	if (SSL_CTX_use_PrivateKey_file(ctx, conf->key, SSL_FILETYPE_PEM) != 1 ||
+	if (SSL_CTX_use_PrivateKey_file(ctx, conf->key, SSL_FILETYPE_PEM) !=
+		    1 ||
 	    SSL_CTX_check_private_key(ctx) != 1)
 		return conf->key;
 	if (*conf->ca && SSL_CTX_load_verify_file(ctx, conf->ca) != 1)

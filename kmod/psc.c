@@ -128,6 +128,7 @@ void mte_psc_step(struct mte_psc *psc)
 		psc->command = MTE_PSC_NONE;
 	if (highest == MTE_PSC_NONE) {
 		psc->state = settle(psc);
+		psc->own &= psc->state != STATE(N);
 		return;
 	}
 	psc->own = false;

@@ -105,6 +105,7 @@ static void review_interface(struct discovery *d,
 				   device->link.ifindex :
 				   0;
 	struct addr source4 = d->source4, source6 = d->source6;
+	const struct adjacency *adj;
 
 	if (ifindex != d->ifindex)
 		drop_adjacencies(d, BOTH_FAMILIES, "the interface went down");
@@ -126,6 +127,9 @@ static void review_interface(struct discovery *d,
 		alarm_set(&d->hello, 0);
 	else
 		alarm_within(&d->hello, d->interval);
+	TAILQ_FOREACH(adj, &d->adjacencies, node)
+		if (adj->peer->n_upstream || adj->peer->n_downstream)
+			discovery_check_ports(adj->peer);
 }
 
 static void drop_unsigned(struct discovery *d)

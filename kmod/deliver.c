@@ -140,5 +140,10 @@ bool mte_end_label(struct mte_packet *pkt, const struct mte_label *label)
 			return false;
 		}
 	}
+	/* RFC 3031, 3.22: what lies beneath was not meant for our table. */
+	if (ending->ip_only && pkt->labelled) {
+		mte_packet_drop(pkt, MPLS_TE_DROP_BAD_PAYLOAD);
+		return false;
+	}
 	return !ending->merger || merge(pkt, label);
 }

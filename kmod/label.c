@@ -172,14 +172,15 @@ static int parse_ending(struct mte_request *req, struct mte_label *label)
 	if (label->nexthop)
 		return mte_refuse(
 			req->extack, EINVAL,
-			"a label with a next hop has no MEP, merger or pseudowire");
+			"a label with a next hop has no MEP, merger, pseudowire or ip-only");
 	label->has_ending = true;
+	ending->ip_only = req->attrs[MPLS_TE_A_LABEL_IP_ONLY];
 	ending->mep = mte_mep_get(req, MPLS_TE_A_LABEL_MEP);
 	ending->merger = mte_merger_get(req, MPLS_TE_A_LABEL_MERGER);
 	ending->pseudowire = mte_pseudowire_get(req,
 						MPLS_TE_A_LABEL_PSEUDOWIRE);
 	if (ending->pseudowire &&
-	    (ending->mep || ending->merger || label->device))
+	    (ending->mep || ending->merger || ending->ip_only || label->device))
 		return mte_refuse(req->extack, EINVAL,
 				  "a pseudowire's label has no other use");
 	return PTR_ERR_OR_ZERO(ending->pseudowire)     ?:
@@ -191,7 +192,8 @@ static struct mte_label *label_parse(struct mte_request *req)
 {
 	bool ends = req->attrs[MPLS_TE_A_LABEL_MEP] ||
 		    req->attrs[MPLS_TE_A_LABEL_MERGER] ||
-		    req->attrs[MPLS_TE_A_LABEL_PSEUDOWIRE];
+		    req->attrs[MPLS_TE_A_LABEL_PSEUDOWIRE] ||
+		    req->attrs[MPLS_TE_A_LABEL_IP_ONLY];
 	struct mte_label *label;
 	u32 out[MPLS_TE_MAX_OUT];
 	int n, err;
@@ -267,6 +269,8 @@ static int put_ending(struct sk_buff *skb, const struct mte_ending *ending)
 {
 	return mte_mep_put_id(skb, MPLS_TE_A_LABEL_MEP, ending->mep) ||
 	       mte_merger_put_id(skb, MPLS_TE_A_LABEL_MERGER, ending->merger) ||
+	       (ending->ip_only &&
+		nla_put_flag(skb, MPLS_TE_A_LABEL_IP_ONLY)) ||
 	       (ending->pseudowire &&
 		nla_put_u32(skb, MPLS_TE_A_LABEL_PSEUDOWIRE,
 			    ending->pseudowire->object.key));
@@ -305,6 +309,7 @@ static bool label_describe(struct mte_net *tn, struct mte_object *object,
 	};
 	return label->map == &mte_standard_map && !label->model &&
 	       !label->device && !ending->merger && !ending->pseudowire &&
+	       !ending->ip_only &&
 	       (!label->nexthop || label->nexthop->object.offloaded) &&
 	       (!ending->mep || ending->mep->object.offloaded);
 }

@@ -6,11 +6,12 @@
 
 #define MTE_LEAF_SIZE (1U << MTE_LEAF_BITS)
 
-/* What else a label without a next hop does; each may be NULL. */
+/* What else a label without a next hop does; each pointer may be NULL. */
 struct mte_ending {
 	struct mte_mep *mep;
 	struct mte_merger *merger;
 	struct mte_pseudowire *pseudowire;
+	bool ip_only;
 };
 
 /**

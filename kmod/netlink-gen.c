@@ -340,7 +340,7 @@ static const struct nla_policy mpls_te_group_get_nl_policy[MPLS_TE_A_GROUP_OWNER
 	[MPLS_TE_A_GROUP_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 
-static const struct nla_policy mpls_te_label_add_nl_policy[MPLS_TE_A_LABEL_PSEUDOWIRE + 1] = {
+static const struct nla_policy mpls_te_label_add_nl_policy[MPLS_TE_A_LABEL_IP_ONLY + 1] = {
 	[MPLS_TE_A_LABEL_IN] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_in_range),
 	[MPLS_TE_A_LABEL_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_LABEL_OUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_out_range),
@@ -354,9 +354,10 @@ static const struct nla_policy mpls_te_label_add_nl_policy[MPLS_TE_A_LABEL_PSEUD
 	[MPLS_TE_A_LABEL_MEP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_mep_range),
 	[MPLS_TE_A_LABEL_MERGER] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_merger_range),
 	[MPLS_TE_A_LABEL_PSEUDOWIRE] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_pseudowire_range),
+	[MPLS_TE_A_LABEL_IP_ONLY] = { .type = NLA_FLAG, },
 };
 
-static const struct nla_policy mpls_te_label_set_nl_policy[MPLS_TE_A_LABEL_PSEUDOWIRE + 1] = {
+static const struct nla_policy mpls_te_label_set_nl_policy[MPLS_TE_A_LABEL_IP_ONLY + 1] = {
 	[MPLS_TE_A_LABEL_IN] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_in_range),
 	[MPLS_TE_A_LABEL_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_LABEL_OUT] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_out_range),
@@ -370,6 +371,7 @@ static const struct nla_policy mpls_te_label_set_nl_policy[MPLS_TE_A_LABEL_PSEUD
 	[MPLS_TE_A_LABEL_MEP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_mep_range),
 	[MPLS_TE_A_LABEL_MERGER] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_merger_range),
 	[MPLS_TE_A_LABEL_PSEUDOWIRE] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_label_pseudowire_range),
+	[MPLS_TE_A_LABEL_IP_ONLY] = { .type = NLA_FLAG, },
 };
 
 static const struct nla_policy mpls_te_label_del_nl_policy[MPLS_TE_A_LABEL_OWNER + 1] = {
@@ -758,14 +760,14 @@ const struct genl_ops mpls_te_nl_ops[54] = {
 		.cmd		= MPLS_TE_CMD_LABEL_ADD,
 		.doit		= mpls_te_nl_label_add_doit,
 		.policy		= mpls_te_label_add_nl_policy,
-		.maxattr	= MPLS_TE_A_LABEL_PSEUDOWIRE,
+		.maxattr	= MPLS_TE_A_LABEL_IP_ONLY,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
 		.cmd		= MPLS_TE_CMD_LABEL_SET,
 		.doit		= mpls_te_nl_label_set_doit,
 		.policy		= mpls_te_label_set_nl_policy,
-		.maxattr	= MPLS_TE_A_LABEL_PSEUDOWIRE,
+		.maxattr	= MPLS_TE_A_LABEL_IP_ONLY,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{

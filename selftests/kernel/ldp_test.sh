@@ -123,6 +123,20 @@ test_a_longer_prefix_of_the_main_table_wins()
 	assert_match 'dev lo' "$(ip -n "${ns[1]}" route get 10.2.3.129)"
 }
 
+test_a_label_that_ends_early_is_only_for_ip()
+{
+	local label
+
+	shared
+	ip -n "${ns[2]}" link add name stub up type veth peer name far
+	ip -n "${ns[2]}" link set dev far up
+	ip -n "${ns[2]}" route add 198.51.100.0/24 via 10.9.9.9 dev stub onlink
+	ip -n "${ns[1]}" route add 198.51.100.0/24 via 10.1.2.2
+	wait_for 30 ldp_says 1 'lsps 198.51.100.0/24' ' to2 '
+	label=$(ldp_value 2 'lsps 198.51.100.0/24' '.[0].in')
+	assert_match '"ip-only":true' "$(te 2 -j show label "$label")"
+}
+
 test_kill_and_restart_loses_nothing()
 {
 	local before n

@@ -102,6 +102,15 @@ TEST(pop_and_route)
 	}
 }
 
+TEST(ip_only_keeps_foreign_labels_from_our_table)
+{
+	transit();
+	SET(label, .in = POP, .ip_only = true);
+	EXPECT_TRUE(GET(label, .in = POP).ip_only);
+	DROPS(mpls(udp(), L(POP, 10), L(SWAP, 50)), BAD_PAYLOAD);
+	FORWARDS(mpls(udp(), L(POP, 10)), udp(.ttl = 9));
+}
+
 TEST(pop_and_switch_the_next)
 {
 	transit();

@@ -185,7 +185,8 @@ static void update(struct data_plane *dp, const struct prefix *prefix,
 	if (fw->in != NO_LABEL && (moved || fw->in != now->in))
 		dataplane_queue(dp, MPLS_TE_CMD_LABEL_SET,
 				&(struct te_label){ fw->in, OURS,
-						    .nexthop = now->head });
+						    .nexthop = now->head,
+						    .ip_only = !now->head });
 	if (now->in != NO_LABEL && fw->in != now->in)
 		dataplane_queue(dp, MPLS_TE_CMD_LABEL_DEL,
 				&(struct te_label){ now->in, OURS });

@@ -710,6 +710,11 @@ attribute-sets:
         doc: Without any of the above, the ID of the pseudowire for its frames.
         type: u32
         checks: *an-id
+      - name: ip-only
+        doc: |
+          Without `nexthop`: the LSP was cut short here, so a label beneath is
+          another router's, and such a packet is dropped as `bad-payload`.
+        type: flag
   - name: range
     attributes:
       - name: owner
@@ -1354,11 +1359,11 @@ operations:
       do:
         request: &label-write
           attributes: [in, owner, out, nexthop, device, ttl, map, class, phbs,
-                       model, mep, merger, pseudowire]
+                       model, mep, merger, pseudowire, ip-only]
         reply: &label-all
           attributes: [in, owner, out, nexthop, device, ttl, packets, bytes,
                        map, class, phbs, model, mep, merger, pseudowire,
-                       offloaded]
+                       offloaded, ip-only]
     - name: label-set
       doc: Create or replace a label entry.
       attribute-set: label

@@ -187,7 +187,7 @@ static void on_program(struct lsp *lsp, const struct forwarding *fw)
 		entry_free(router, entry);
 }
 
-static int on_program_pw(struct pw *pw, const struct lsp *transport,
+static int on_program_pw(struct pw *pw, const struct transport *transport,
 			 struct error *err)
 {
 	return 0;

@@ -175,6 +175,10 @@ static const struct command views[] = {
 	  show_all,
 	  "ROUTER-ID >SESSIONS >FECS >LSPS >LABELS >UPSTREAM >DOWNSTREAM >REQUESTS >STRAY-HELLOS >RECOVERY",
 	  "router-id sessions fecs lsps labels upstream downstream requests stray-hellos recovery" },
+	{ { "cr-lsps", "Constraint-based LSPs that begin, pass or end here." },
+	  show_all,
+	  "LSPID ROLE STATE >IN >OUT VIA >BANDWIDTH >SETUP >HOLD STANDBY STALE",
+	  "lspid role state in out via bandwidth setup hold standby stale" },
 };
 
 #define MAX_CHOICES 8

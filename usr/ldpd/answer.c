@@ -2,6 +2,7 @@
 /* Answers an echo request by comparing the data plane with LDP (RFC 8029, 4.4). */
 #include <linux/mpls.h>
 
+#include "ldpd/cr.h"
 #include "ldpd/echo.h"
 #include "ldpd/fec.h"
 
@@ -23,6 +24,22 @@ static const struct fec *target(struct ldp *ldp, const struct echo_fec *named)
 					NULL;
 
 	return fec && fec_route(fec) ? fec : NULL;
+}
+
+/* With NO_LABEL, the request has reached the end of its LSP. */
+static enum echo_code
+judge_tunnel(struct ldp *ldp, const struct echo_tunnel *named, uint32_t label)
+{
+	enum echo_code code = ECHO_NO_MAPPING;
+	struct crlsp *lsp = NULL;
+
+	while ((lsp = crlsp_sibling(ldp, named->ingress, named->id, lsp))) {
+		if (label == NO_LABEL ? lsp->role == CR_TAIL :
+					lsp->up.label == label)
+			return label == NO_LABEL ? ECHO_EGRESS : ECHO_SWITCHED;
+		code = ECHO_WRONG_LABEL;
+	}
+	return code;
 }
 
 /* The mapping that the router before us made, unless it says "do not check". */
@@ -72,6 +89,8 @@ static enum echo_code judge_egress(struct ldp *ldp, const struct echo *request)
 	const struct fec *fec = target(ldp, last);
 	struct forwarding fw;
 
+	if (last->type == ECHO_FEC_RSVP4)
+		return judge_tunnel(ldp, &last->tunnel, NO_LABEL);
 	if (last->type == ECHO_FEC_NIL || (fec && fec_is_egress(fec)))
 		return ECHO_EGRESS;
 	if (!fec)
@@ -91,6 +110,8 @@ static enum echo_code judge_transit(struct ldp *ldp, const struct echo *request,
 	if (!(request->flags & ECHO_VALIDATE) || depth > request->n_fecs)
 		return ECHO_SWITCHED;
 	named = &request->fecs[request->n_fecs - depth];
+	if (named->type == ECHO_FEC_RSVP4)
+		return judge_tunnel(ldp, &named->tunnel, label);
 	fec = target(ldp, named);
 	if (named->type == ECHO_FEC_NIL || (fec && bound_to(fec, label)))
 		return ECHO_SWITCHED;

@@ -2,6 +2,7 @@
 /* Finds the control blocks that a label message is for (RFC 3215, 2.3.4). */
 #include <syslog.h>
 
+#include "ldpd/cr.h"
 #include "ldpd/pw.h"
 
 /* How many FECs a peer's wildcards may make us visit in ten seconds. */
@@ -310,6 +311,8 @@ void binding_receive(struct peer *peer, struct ldp_msg *msg)
 	const struct handler *handler = &handlers[msg->type - LDP_MAPPING];
 
 	paths_resolve(peer->ldp);
+	if (cr_receive(peer, msg))
+		return;
 	if (msg->fec.pw.id) {
 		pw_receive(peer, msg);
 	} else if (msg->fec.type != FEC_PREFIX) {

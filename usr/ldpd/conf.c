@@ -67,6 +67,7 @@ static const struct field pw_fields[] = {
 	  .preset = "true" },
 	{ FIELD("vlan", struct pw_conf, vlan, uint), .min = 1, .max = 4094 },
 	{ FIELD("attachment", struct pw_conf, attachment, ifname) },
+	{ FIELD("tunnel", struct pw_conf, tunnel, string) },
 };
 
 static const struct schema pw_schema = {

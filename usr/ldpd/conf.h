@@ -56,6 +56,7 @@ struct pw_conf {
 	uint16_t mtu, vlan;
 	bool control_word;
 	char attachment[IFNAMSIZ];
+	char tunnel[MPLS_TE_MAX_NAME + 1];
 };
 
 struct ldp_conf {

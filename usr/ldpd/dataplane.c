@@ -5,6 +5,7 @@
 #include <linux/genetlink.h>
 #include <stdlib.h>
 
+#include "ldpd/cr.h"
 #include "lib/log.h"
 
 #define REAP_TIME (500 * NSEC_PER_MSEC)
@@ -142,6 +143,9 @@ static void on_event(unsigned int cmd, const void *object, void *arg)
 
 	if (cmd == MPLS_TE_CMD_PORT_NTF || cmd == MPLS_TE_CMD_PORT_DEL_NTF) {
 		routing_review_devices(dp->ldpd->routing);
+		alarm_within(&dp->audit, 0);
+	} else if (cmd == MPLS_TE_CMD_RESERVATION_PREEMPTED_NTF) {
+		alarm_within(&dp->audit, 0);
 	} else if (cmd == MPLS_TE_CMD_PSEUDOWIRE_STATUS_NTF) {
 		dp->pw_events++;
 		alarm_within(&dp->ldpd->ldp->pw_review, 0);
@@ -172,6 +176,7 @@ static void reopen(void *arg)
 	if (!loaded || module_answers(ldpd->dataplane))
 		return;
 	dataplane_close(ldpd, DATAPLANE_KEEP);
+	cr_end_all(ldpd->ldp, "the module was loaded again");
 	if (dataplane_prepare(ldpd, ldpd->ldp->file, &err))
 		log_error("%s; reload to try again", err.text);
 	dataplane_rewrite(ldpd->dataplane);
@@ -228,6 +233,7 @@ int dataplane_prepare(struct ldpd *ldpd, const struct ldpd_conf *conf,
 		alarm_init(&dp->reap, agenda, reap, dp);
 		alarm_init(&dp->repair, agenda, repair, dp);
 		alarm_init(&dp->reopen, agenda, reopen, ldpd);
+		alarm_init(&dp->audit, agenda, dataplane_audit, dp);
 		ret = connect_all(dp, err);
 	}
 	if (!ret && te_range_set(dp->te, &conf->labels, err))
@@ -269,6 +275,7 @@ void dataplane_close(struct ldpd *ldpd, enum dataplane_exit how)
 	alarm_cancel(&dp->reap);
 	alarm_cancel(&dp->repair);
 	alarm_cancel(&dp->reopen);
+	alarm_cancel(&dp->audit);
 	monitor_close(dp->families);
 	if (dp->event_watch)
 		event_free(dp->event_watch);

@@ -33,6 +33,7 @@ struct installed {
 struct leftovers {
 	VEC(struct te_label) labels;
 	VEC(struct te_pseudowire) pws;
+	VEC(struct te_reservation) reservations; /* by name */
 	struct te_hops hops;
 	struct ingresses routes;
 };
@@ -47,10 +48,11 @@ struct data_plane {
 	/* Whatever was written in an earlier one is written again. */
 	unsigned int generation;
 	unsigned int pw_events;
+	uint32_t last_share;
 	bool has_rules[2][129]; /* by family and prefix length */
 	struct te_hops retired, retiring;
 	struct leftovers leftovers;
-	struct alarm commit, reap, repair, reopen;
+	struct alarm commit, reap, repair, reopen, audit;
 };
 
 /* dataplane.c. Where a function has nothing to return, it takes NULL too. */
@@ -87,9 +89,15 @@ void rules_queue(struct data_plane *dp, enum change change, uint32_t family,
 
 /* install_pw.c */
 
-int dataplane_program_pw(struct pw *pw, const struct lsp *transport,
+int dataplane_program_pw(struct pw *pw, const struct transport *transport,
 			 struct error *err);
 void pw_adopt(struct pw *pw, const struct te_pseudowire *found, uint32_t in);
+
+/* install_cr.c */
+extern const struct cr_io dataplane_cr_io;
+compare_fn reservation_by_name;
+/* Ends the CR-LSPs that have lost their reservations. */
+void dataplane_audit(void *dp);
 
 /* takeover.c */
 

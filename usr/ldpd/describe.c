@@ -2,7 +2,7 @@
 /* Status codes by name, and messages as JSON. */
 #include <stdio.h>
 
-#include "ldpd/pdu.h"
+#include "ldpd/cr.h"
 #include "lib/output.h"
 #include "lib/text.h"
 
@@ -49,20 +49,48 @@ static const struct {
 					      true },
 };
 
+/* Those of CR-LDP and of DiffServ; none is fatal. */
+static const struct {
+	uint32_t code;
+	const char *name;
+} extensions[] = {
+	{ STATUS_DIFFSERV + SIG_UNEXPECTED_DIFFSERV,
+	  "Unexpected Diff-Serv TLV" },
+	{ STATUS_DIFFSERV + SIG_UNSUPPORTED_PHB, "Unsupported PHB" },
+	{ STATUS_DIFFSERV + SIG_INVALID_MAPPING, "Invalid EXP<-->PHB Mapping" },
+	{ STATUS_DIFFSERV + SIG_UNSUPPORTED_PSC, "Unsupported PSC" },
+	{ STATUS_BAD_ROUTE, "Bad Explicit Routing TLV" },
+	{ STATUS_BAD_STRICT_NODE, "Bad Strict Node" },
+	{ STATUS_BAD_LOOSE_NODE, "Bad Loose Node" },
+	{ STATUS_BAD_INITIAL_HOP, "Bad Initial ER-Hop" },
+	{ STATUS_NO_RESOURCES, "Resource Unavailable" },
+	{ STATUS_BAD_TRAFFIC, "Traffic Parameters Unavailable" },
+	{ STATUS_PREEMPTED, "LSP Preempted" },
+	{ STATUS_NO_MODIFY, "Modify Request Not Supported" },
+	{ STATUS_REPLACE, "Replacement Advised" },
+};
+
+static const char *status_name(uint32_t code)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(extensions); i++)
+		if (extensions[i].code == code)
+			return extensions[i].name;
+	return code < ARRAY_SIZE(statuses) ? statuses[code].name : NULL;
+}
+
 bool ldp_status_known(uint32_t code)
 {
-	return code < ARRAY_SIZE(statuses) && statuses[code].name;
+	return status_name(code);
 }
 
 bool ldp_status_fatal(uint32_t code)
 {
-	return ldp_status_known(code) && statuses[code].fatal;
+	return code < ARRAY_SIZE(statuses) && statuses[code].fatal;
 }
 
 const char *ldp_status_name(uint32_t code)
 {
-	return ldp_status_known(code) ? statuses[code].name :
-					"an unknown status";
+	return status_name(code) ?: "an unknown status";
 }
 
 struct addr lsr_addr(uint32_t lsr)
@@ -85,6 +113,8 @@ static json_t *fec_json(const struct ldp_fec *fec)
 		return json_string(prefix_text(&fec->prefix).s);
 	if (fec->type == FEC_WILDCARD)
 		return json_string("all");
+	if (fec->type == FEC_CR_LSP)
+		return json_string("cr-lsp");
 	if (fec->covers == FEC_PREFIX)
 		return json_string(fec->prefix.addr.family == AF_INET ?
 					   "all-ipv4" :
@@ -201,5 +231,6 @@ json_t *ldp_describe(const struct ldp_msg *msg)
 	if (msg->has & HAS(SESSION))
 		describe_session(to, msg);
 	describe_capabilities(to, msg);
+	cr_describe(to, msg);
 	return to;
 }

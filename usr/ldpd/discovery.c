@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <syslog.h>
 
+#include "ldpd/cr.h"
 #include "ldpd/fec.h"
 #include "lib/text.h"
 
@@ -19,6 +20,7 @@ void adjacency_free(struct adjacency *adj, enum ldp_status status,
 	TAILQ_REMOVE(&d->adjacencies, adj, node);
 	TAILQ_REMOVE(&peer->adjacencies, adj, peer_node);
 	alarm_cancel(&adj->expiry);
+	cr_adjacency_lost(adj);
 	free(adj);
 	paths_suspect(d->ldp);
 	peer_review(peer, status, why);

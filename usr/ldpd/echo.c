@@ -78,6 +78,16 @@ static uint16_t read_tlv(struct reader *r, struct reader *value)
 	return type;
 }
 
+static bool read_tunnel(struct reader r, struct echo_tunnel *tunnel)
+{
+	tunnel->to = read_u32(&r);
+	tunnel->id = read_u32(&r);
+	tunnel->extended_id = read_u32(&r);
+	tunnel->ingress = read_u32(&r);
+	tunnel->instance = read_u32(&r);
+	return !r.failed;
+}
+
 static bool read_fecs(struct reader r, struct echo *echo)
 {
 	while (r.left && echo->n_fecs < ECHO_MAX_FECS) {
@@ -87,6 +97,9 @@ static bool read_fecs(struct reader r, struct echo *echo)
 		size_t len;
 
 		fec->type = read_tlv(&r, &value);
+		if (fec->type == ECHO_FEC_RSVP4 &&
+		    !read_tunnel(value, &fec->tunnel))
+			return false;
 		if (fec->type != ECHO_FEC_LDP4 && fec->type != ECHO_FEC_LDP6)
 			continue;
 		addr.family = fec->type == ECHO_FEC_LDP4 ? AF_INET : AF_INET6;
@@ -210,9 +223,17 @@ static void write_fecs(struct writer *w, const struct echo *echo)
 	     fec < echo->fecs + echo->n_fecs; fec++) {
 		struct length_field one = open_tlv(w, fec->type);
 
-		write_bytes(w, fec->prefix.addr.bytes,
-			    addr_size(&fec->prefix.addr));
-		write_u8(w, fec->prefix.len);
+		if (fec->type == ECHO_FEC_RSVP4) {
+			write_u32(w, fec->tunnel.to);
+			write_u32(w, fec->tunnel.id);
+			write_u32(w, fec->tunnel.extended_id);
+			write_u32(w, fec->tunnel.ingress);
+			write_u32(w, fec->tunnel.instance);
+		} else {
+			write_bytes(w, fec->prefix.addr.bytes,
+				    addr_size(&fec->prefix.addr));
+			write_u8(w, fec->prefix.len);
+		}
 		close_tlv(w, one);
 	}
 	close_tlv(w, all);

@@ -47,12 +47,17 @@ static inline bool echo_goes_on(uint8_t code)
 enum echo_fec_type {
 	ECHO_FEC_LDP4 = 1,
 	ECHO_FEC_LDP6,
+	ECHO_FEC_RSVP4, /* for CR-LSPs too, which have no type of their own */
 	ECHO_FEC_NIL = 16
 };
 
 struct echo_fec {
 	uint16_t type;
 	struct prefix prefix; /* of LDP's */
+	struct echo_tunnel {
+		uint32_t to, extended_id, ingress;
+		uint16_t id, instance;
+	} tunnel;
 };
 
 struct echo_labels {

@@ -91,7 +91,7 @@ enum ldp_status ldp_fec_decode(struct reader *r, struct ldp_fec *fec)
 		status = read_typed_wildcard(r, fec);
 	else if (fec->type == FEC_PWID)
 		status = read_pwid(r, fec);
-	else if (fec->type != FEC_WILDCARD)
+	else if (fec->type != FEC_WILDCARD && fec->type != FEC_CR_LSP)
 		status = STATUS_UNKNOWN_FEC;
 	return r->failed ? STATUS_MALFORMED_TLV : status;
 }

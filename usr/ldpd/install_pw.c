@@ -45,15 +45,24 @@ static void remove_pw(struct data_plane *dp, struct pw *pw)
 	pw->installed = NULL;
 }
 
+static uint32_t nexthop_of(const struct transport *transport)
+{
+	const struct installed *lsp = transport->lsp ?
+					      transport->lsp->installed :
+					      NULL;
+
+	return lsp ? lsp->head : transport->nexthop;
+}
+
 static struct te_pseudowire describe(const struct pw *pw,
-				     const struct lsp *transport,
+				     const struct transport *transport,
 				     const struct device *attachment)
 {
-	const struct installed *lsp = transport ? transport->installed : NULL;
+	uint32_t nexthop = transport ? nexthop_of(transport) : 0;
 	struct te_pseudowire wire = {
 		OURS,
-		.out = lsp ? pw->remote.label : 0,
-		.nexthop = lsp ? lsp->head : 0,
+		.out = nexthop ? pw->remote.label : 0,
+		.nexthop = nexthop,
 		.control_word = pw->local.fec.pw.control_word,
 		.attachment = attachment ? attachment->link.ifindex : 0,
 		.vlan = pw->conf.vlan,
@@ -110,7 +119,7 @@ static int write_pw(struct data_plane *dp, struct installed_pw *now,
 				    &now->fault);
 }
 
-int dataplane_program_pw(struct pw *pw, const struct lsp *transport,
+int dataplane_program_pw(struct pw *pw, const struct transport *transport,
 			 struct error *err)
 {
 	const struct device *attachment = ldp_device(pw->ldp,

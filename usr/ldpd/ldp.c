@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "ldpd/cr.h"
 #include "ldpd/pw.h"
 
 #define LATENESS (250 * NSEC_PER_MSEC)
@@ -53,6 +54,8 @@ struct ldp *ldp_new(const struct ldp_io *io, void *owner, struct agenda *agenda,
 	alarm_init(&ldp->resolve, agenda, paths_resolve, ldp);
 	alarm_init(&ldp->pw_review, agenda, pws_review, ldp);
 	alarm_init(&ldp->recovery, agenda, recovery_over, ldp);
+	cr_init(ldp);
+	ldp->cr.serial = seed;
 	return ldp;
 }
 
@@ -162,6 +165,13 @@ const struct device *ldp_device(const struct ldp *ldp, const char *name)
 	return vec_find(&ldp->devices, name, compare_names);
 }
 
+bool ldp_link_up(const struct ldp *ldp, const char *name)
+{
+	const struct device *device = ldp_device(ldp, name);
+
+	return device && device->link.flags & IFF_RUNNING;
+}
+
 void ldp_shut_down(struct ldp *ldp)
 {
 	end_discovery(ldp, "ldpd is stopping");
@@ -174,6 +184,8 @@ void ldp_free(struct ldp *ldp)
 	TAILQ_FOREACH(peer, &ldp->peers, node)
 		session_close(peer, 0, "ldpd is stopping");
 	end_discovery(ldp, "ldpd is stopping");
+	cr_end_all(ldp, "ldpd is stopping");
+	alarm_cancel(&ldp->cr.review);
 	pws_free(ldp);
 	while (!RB_EMPTY(&ldp->fecs))
 		fec_free(RB_ROOT(&ldp->fecs));

@@ -36,6 +36,12 @@ struct forwarding {
 	struct leg legs[MAX_LEGS + 1];
 };
 
+/* What carries a pseudowire: an LSP of ours, or else a tunnel's next hop. */
+struct transport {
+	const struct lsp *lsp;
+	uint32_t nexthop;
+};
+
 struct datagram {
 	uint32_t ifindex;
 	struct addr from, to;
@@ -59,7 +65,7 @@ struct ldp_io {
 	 * Without a transport LSP it is to carry nothing, and unless it is wanted
 	 * it is to go. ENETDOWN stands for a fault of the attachment circuit.
 	 */
-	int (*program_pw)(struct pw *pw, const struct lsp *transport,
+	int (*program_pw)(struct pw *pw, const struct transport *transport,
 			  struct error *err);
 	/* Our own graceful restart is over. */
 	void (*recovered)(struct ldp *ldp);
@@ -106,6 +112,20 @@ struct label_pool {
 	bool exhausted;
 };
 
+/* See cr.h. The owner sets the first three, and any may be NULL. */
+struct cr_table {
+	const struct cr_io *io;
+	const struct ledger *requests;
+	struct ledger *reports;
+	RB_HEAD(crlsp_tree, crlsp) lsps;
+	size_t count;
+	uint32_t serial;
+	/* The requests now arriving are from before our restart, and wait until then. */
+	bool resuming;
+	uint64_t patience;
+	struct alarm review;
+};
+
 struct ldp {
 	const struct ldp_io *io;
 	void *owner;
@@ -132,6 +152,8 @@ struct ldp {
 	uint8_t route_epoch;
 	bool unresolved; /* which peer is behind which next hop may have changed */
 	struct label_pool labels;
+	struct cr_table cr;
+	const struct ledger *heads; /* of tunnels; may be NULL */
 	struct walk sweep;
 	struct alarm resolve, pw_review;
 	struct alarm recovery; /* pending while we restart */
@@ -146,6 +168,7 @@ void ldp_configure(struct ldp *ldp, const struct ldpd_conf *file);
 void ldp_set_devices(struct ldp *ldp, struct devices devices,
 		     struct link_addresses addresses);
 const struct device *ldp_device(const struct ldp *ldp, const char *name);
+bool ldp_link_up(const struct ldp *ldp, const char *name);
 /* Tells the peers that we are going, so that they keep nothing for a restart. */
 void ldp_shut_down(struct ldp *ldp);
 /* Says nothing to anybody; each LSP is programmed once more, with nothing. */

@@ -3,9 +3,11 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
+#include "ldpd/cr.h"
 #include "ldpd/dataplane.h"
 #include "ldpd/show.h"
 #include "lib/ctl.h"
+#include "lib/heads.h"
 #include "lib/log.h"
 #include "lib/output.h"
 
@@ -79,6 +81,38 @@ PLAIN_VIEW(neighbors)
 PLAIN_VIEW(discovery)
 PLAIN_VIEW(pseudowires)
 PLAIN_VIEW(sync)
+PLAIN_VIEW(cr_lsps)
+
+static json_t *show_reports(struct daemon *d, const json_t *request,
+			    struct error *err)
+{
+	return ledger_json(router(d)->cr.reports);
+}
+
+static void heads_said(const json_t *message, void *arg)
+{
+	struct ldpd *ldpd = arg;
+	struct error err;
+
+	ticker_wake(&ldpd->ticker);
+	if (message && ledger_apply(&ldpd->heads, message, &err))
+		log_warn("a tunnel from lsrd: %s", err.text);
+	alarm_within(&ldpd->ldp->pw_review, 0);
+}
+
+/* Only lsrd's first message can hold LSPs that our predecessor left forwarding. */
+static void lsrd_heard(bool connected, void *arg)
+{
+	struct ldp *ldp = arg;
+	struct ldpd *ldpd = ldpd_of(ldp);
+
+	ticker_wake(&ldpd->ticker);
+	ldp->cr.resuming = !ldpd->lsrd_heard;
+	ldp->cr.patience = ldpd->started + (ldp->conf->graceful_restart ?
+						    ldp->conf->reconnect_time :
+						    0);
+	ldpd->lsrd_heard = true;
+}
 
 static int read_prefix(const json_t *request, const char *key,
 		       struct prefix *prefix, struct error *err)
@@ -188,6 +222,15 @@ static int ldpd_start(struct daemon *d, struct error *err)
 	ticker_open(&ldpd->ticker, d->base);
 	ldpd->ldp = ldp_new(&io, ldpd, &ldpd->ticker.agenda,
 			    loop_now() / NSEC_PER_MSEC);
+	ldpd->started = loop_now();
+	sig_channel_open(&ldpd->lsrd, d, SIG_CR_LDP, cr_requested, lsrd_heard,
+			 ldpd->ldp);
+	heads_init(&ldpd->heads, NULL, NULL);
+	ldpd->heads_feed = feed_open(d, "lsrd", HEADS_STREAM, heads_said, ldpd);
+	ldpd->ldp->heads = &ldpd->heads;
+	ldpd->ldp->cr.io = &dataplane_cr_io;
+	ldpd->ldp->cr.requests = &ldpd->lsrd.requests;
+	ldpd->ldp->cr.reports = &ldpd->lsrd.reports;
 	ldpd->routing = routing_open(ldpd, err);
 	return ldpd->routing ? 0 : -err->code;
 }
@@ -221,11 +264,17 @@ static void ldpd_stop(struct daemon *d)
 	struct ldpd *ldpd = d->state;
 	struct ldp *ldp = router(d);
 
-	if (!ldpd->detaching)
+	/* lsrd is to go on using the labels of a successor's LSPs. */
+	if (ldpd->detaching)
+		ldp->cr.reports = NULL;
+	else
 		ldp_shut_down(ldp);
 	dataplane_close(ldpd,
 			ldpd->detaching ? DATAPLANE_KEEP : DATAPLANE_CLEAR);
 	ldp_free(ldp);
+	sig_channel_close(&ldpd->lsrd);
+	feed_close(ldpd->heads_feed);
+	ledger_free(&ldpd->heads);
 	routing_close(ldpd->routing);
 	tcp_close(ldpd->tcp);
 	udp_close(ldpd->udp);
@@ -242,6 +291,8 @@ int main(int argc, char **argv)
 		{ "bindings", show_bindings },
 		{ "lsps", show_lsps },
 		{ "pseudowires", show_pseudowires },
+		{ "cr-lsps", show_cr_lsps },
+		{ SIG_REPORTS, show_reports },
 		{ "clear", clear },
 		{ "detach", detach },
 		{ SYNC_STREAM, show_sync },

@@ -17,9 +17,10 @@ struct param {
 	uint16_t code; /* with the U bit, if it is sent so */
 	struct member {
 		uint16_t offset, size;
-	} members[8];
+	} members[10];
 	enum ldp_status (*read)(struct reader *r, struct ldp_msg *msg);
 	void (*write)(struct writer *w, const struct ldp_msg *msg);
+	size_t span; /* or AT() a reader for its whole value */
 };
 
 #define M(member)                                              \
@@ -146,6 +147,23 @@ static const struct param params[N_PARAMS] = {
 	[PARAM_CAN_IGNORE_STATUS] = { U_BIT | 0x0603,
 				      { M(can_ignore_status) } },
 	[PARAM_RETURNED_TLVS] = { U_BIT | 0x0304, {}, skip, write_returned },
+	[PARAM_LSPID] = { 0x0821, { M(cr.action), M(cr.id), M(cr.ingress) } },
+	[PARAM_ROUTE] = { 0x0800, .span = AT(struct ldp_msg, cr.route) },
+	[PARAM_TRAFFIC] = { 0x0810,
+			    { M(cr.traffic.flags), M(cr.traffic.frequency),
+			      M(cr.traffic.reserved), M(cr.traffic.weight),
+			      M(cr.traffic.pdr), M(cr.traffic.pbs),
+			      M(cr.traffic.cdr), M(cr.traffic.cbs),
+			      M(cr.traffic.ebs) } },
+	[PARAM_PINNING] = { 0x0823, { M(cr.pinning) } },
+	[PARAM_COLORS] = { 0x0822, { M(cr.colors) } },
+	[PARAM_PREEMPTION] = { 0x0820,
+			       { M(cr.setup), M(cr.hold), M(cr.reserved) } },
+	[PARAM_DIFFSERV] = { 0x0901, .span = AT(struct ldp_msg, cr.diffserv) },
+	[PARAM_RECOVERY] = { U_BIT | F_BIT | 0x3f01,
+			     .span = AT(struct ldp_msg, cr.recovery) },
+	[PARAM_FAULT] = { U_BIT | F_BIT | 0x3f02,
+			  .span = AT(struct ldp_msg, cr.fault) },
 	[PARAM_ATM_SESSION] = { 0x0501, {}, skip },
 	[PARAM_FR_SESSION] = { 0x0502, {}, skip },
 	[PARAM_ATM_LABEL] = { 0x0201, {}, skip },
@@ -225,6 +243,10 @@ static enum ldp_status read_param(const struct param *param, struct reader r,
 {
 	if (param->read)
 		return param->read(&r, msg);
+	if (param->span) {
+		*(struct reader *)((char *)msg + param->span - 1) = r;
+		return 0;
+	}
 	for (const struct member *m = param->members; m->size; m++)
 		uint_store((char *)msg + m->offset, m->size,
 			   read_uint(&r, m->size));
@@ -279,7 +301,7 @@ static bool fec_allowed(const struct ldp_msg *msg)
 {
 	const struct ldp_fec *fec = &msg->fec;
 
-	if (fec->type == FEC_PREFIX || fec->pw.id)
+	if (fec->type == FEC_PREFIX || fec->type == FEC_CR_LSP || fec->pw.id)
 		return true;
 	if (msg->type == LDP_REQUEST)
 		return fec->type == FEC_TYPED_WILDCARD;
@@ -344,10 +366,25 @@ static void write_params(struct writer *w, const struct ldp_msg *msg,
 		const struct param *param = &params[__builtin_ctzll(which)];
 		struct length_field length;
 
-		write_u16(w, param->code);
+		/* RFC 3212, 3.1: outside a notification, a status may be passed over. */
+		write_u16(
+			w,
+			param->code |
+				(param == &params[PARAM_STATUS] &&
+						 msg->fec.type == FEC_CR_LSP &&
+						 msg->type != LDP_NOTIFICATION ?
+					 U_BIT :
+					 0));
 		length = write_length_open(w, 2);
 		if (param->write)
 			param->write(w, msg);
+		if (param->span) {
+			const struct reader *value =
+				(const void *)((const char *)msg + param->span -
+					       1);
+
+			write_bytes(w, value->pos, value->left);
+		}
 		for (const struct member *m = param->members; m->size; m++)
 			write_uint(w, m->size,
 				   uint_load((const char *)msg + m->offset,

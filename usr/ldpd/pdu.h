@@ -40,6 +40,7 @@ enum ldp_type {
 };
 
 #define STATUS_FATAL 0x80000000U
+#define STATUS_FORWARD 0x40000000U
 #define STATUS_CODE 0x3fffffffU
 
 enum ldp_status {
@@ -77,13 +78,25 @@ enum ldp_status {
 	STATUS_END_OF_LIB,
 	STATUS_TRANSPORT_MISMATCH = 0x32,
 	STATUS_DUAL_STACK_NONCOMPLIANCE,
+	STATUS_DIFFSERV = 0x01000000, /* plus an enum sig_diffserv_error */
+	STATUS_BAD_ROUTE = 0x04000001,
+	STATUS_BAD_STRICT_NODE,
+	STATUS_BAD_LOOSE_NODE,
+	STATUS_BAD_INITIAL_HOP,
+	STATUS_NO_RESOURCES,
+	STATUS_BAD_TRAFFIC,
+	STATUS_PREEMPTED,
+	STATUS_NO_MODIFY,
+	STATUS_REPLACE =
+		0x3f000001, /* ours: the CR-LSP should be signalled anew */
 };
 
 enum ldp_fec_type {
 	FEC_WILDCARD = 1,
 	FEC_PREFIX,
 	FEC_HOST, /* of RFC 3036; read as a prefix */
-	FEC_TYPED_WILDCARD = 5,
+	FEC_CR_LSP,
+	FEC_TYPED_WILDCARD,
 	FEC_PWID = 0x80,
 };
 
@@ -124,6 +137,15 @@ enum ldp_param {
 	PARAM_CAN_TYPED_WILDCARD,
 	PARAM_CAN_IGNORE_STATUS,
 	PARAM_RETURNED_TLVS,
+	PARAM_LSPID,
+	PARAM_ROUTE,
+	PARAM_TRAFFIC,
+	PARAM_PINNING,
+	PARAM_COLORS,
+	PARAM_PREEMPTION,
+	PARAM_DIFFSERV,
+	PARAM_RECOVERY,
+	PARAM_FAULT,
 	/* Recognised, but without meaning on Ethernet or to us */
 	PARAM_ATM_SESSION,
 	PARAM_FR_SESSION,
@@ -138,6 +160,7 @@ enum ldp_param {
 };
 
 #define HAS(param) (1ULL << PARAM_##param)
+#define CR_PARAMS (2 * HAS(FAULT) - HAS(LSPID))
 
 #define HELLO_TARGETED 0x8000
 #define HELLO_REQUEST 0x4000
@@ -148,6 +171,15 @@ enum ldp_param {
 #define RESTART_LEARN 0x0001
 #define CAPABILITY_ON 0x80
 #define DUAL_STACK_SHIFT 28
+#define ACTION_MASK 0xf
+#define ACTION_MODIFY 1
+#define NEGOTIABLE_CDR 0x04
+
+/* Rates and sizes are the bits of IEEE floats, and count bytes. */
+struct ldp_traffic {
+	uint8_t flags, frequency, reserved, weight;
+	uint32_t pdr, pbs, cdr, cbs, ebs;
+};
 
 /* A member counts only if "has" says so. Readers borrow the caller's bytes. */
 struct ldp_msg {
@@ -183,6 +215,14 @@ struct ldp_msg {
 		uint16_t flags, reserved;
 		uint32_t reconnect_ms, recovery_ms;
 	} restart;
+	struct {
+		uint16_t action, id, reserved;
+		uint32_t ingress, pinning, colors;
+		uint8_t setup, hold;
+		struct ldp_traffic traffic;
+		struct reader route, diffserv, recovery,
+			fault; /* see cr_tlv.c */
+	} cr;
 	uint8_t can_dynamic, can_typed_wildcard, can_ignore_status;
 	struct reader returned; /* when decoding, the TLV that was unknown */
 	uint16_t n_opaque;

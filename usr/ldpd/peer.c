@@ -4,6 +4,7 @@
 #include <sys/param.h>
 #include <syslog.h>
 
+#include "ldpd/cr.h"
 #include "ldpd/fec.h"
 #include "lib/text.h"
 
@@ -40,6 +41,7 @@ void peer_forget_stale(struct peer *peer)
 {
 	alarm_cancel(&peer->stale);
 	bindings_part(peer, PART_WITH_STALE);
+	cr_peer_forget_stale(peer);
 	if (!peer_operational(peer))
 		forget_addresses(peer);
 	discovery_check_sync(peer->ldp);
@@ -213,6 +215,7 @@ void peer_up(struct peer *peer)
 	walk_include(&peer->walk, NULL);
 	alarm_set(&peer->sync, s->on_demand ? 0 : ldp->conf->sync_delay);
 	alarm_within(&ldp->pw_review, 0);
+	cr_peer_up(peer);
 }
 
 void peer_down(struct peer *peer, uint64_t reconnect_time)
@@ -230,6 +233,7 @@ void peer_down(struct peer *peer, uint64_t reconnect_time)
 	else
 		forget_addresses(peer);
 	bindings_part(peer, reconnect_time ? PART_TO_RESTART : PART_FOR_GOOD);
+	cr_peer_down(peer, reconnect_time);
 	alarm_cancel(&peer->walk.alarm);
 	walk_init(&peer->walk, ldp, peer);
 	discovery_check_sync(ldp);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <syslog.h>
 
+#include "lib/heads.h"
 #include "lib/text.h"
 
 static int by_key(const struct pw *a, const struct pw *b)
@@ -165,7 +166,7 @@ void pws_configure(struct ldp *ldp)
 	alarm_within(&ldp->pw_review, 0);
 }
 
-static const struct lsp *transport_of(const struct pw *pw)
+static const struct lsp *lsp_towards(const struct pw *pw)
 {
 	struct prefix host = prefix_of(&pw->conf.address,
 				       addr_size(&pw->conf.address) * 8);
@@ -176,6 +177,26 @@ static const struct lsp *transport_of(const struct pw *pw)
 		return NULL;
 	lsp_forwarding(&fec->own, &fw);
 	return fw.n || fec->own.preserved ? &fec->own : NULL;
+}
+
+/* One that names a tunnel does not fall back on LDP's path. */
+static bool find_transport(const struct pw *pw, struct transport *transport,
+			   struct error *why)
+{
+	const struct head *head = head_find(pw->ldp->heads, pw->conf.tunnel);
+
+	*transport = (struct transport){ *pw->conf.tunnel ? NULL :
+							    lsp_towards(pw),
+					 head && head->up ? head->nexthop : 0 };
+	if (transport->lsp || transport->nexthop)
+		return true;
+	if (*pw->conf.tunnel)
+		error_set(why, ENETUNREACH,
+			  head ? "tunnel %s is down" : "there is no tunnel %s",
+			  pw->conf.tunnel);
+	else
+		error_set(why, ENETUNREACH, "no transport LSP");
+	return false;
 }
 
 /* Section 7.2: the control word is used only if both ends want it. */
@@ -238,18 +259,18 @@ static const char *remote_fault(uint32_t status)
 /* Programs the data plane, and returns our own status. */
 static uint32_t connect_pw(struct pw *pw, struct error *why)
 {
-	const struct lsp *transport = transport_of(pw);
-	uint32_t status = transport ? 0 : PW_NOT_FORWARDING;
+	struct transport transport;
+	uint32_t status = find_transport(pw, &transport, why) ?
+				  0 :
+				  PW_NOT_FORWARDING;
 	struct error err;
 
-	if (!transport)
-		error_set(why, ENETUNREACH, "no transport LSP");
-	else
+	if (!status)
 		mismatch(pw, why);
 	pw->preserved &= ldp_restarting(pw->ldp) &&
 			 pw->remote.label == NO_LABEL;
 	if (!pw->preserved &&
-	    pw->ldp->io->program_pw(pw, why->code ? NULL : transport, &err)) {
+	    pw->ldp->io->program_pw(pw, why->code ? NULL : &transport, &err)) {
 		status |= err.code == ENETDOWN ? PW_AC_FAULTS :
 						 PW_NOT_FORWARDING;
 		*why = err;

@@ -5,6 +5,7 @@
 #include <sys/param.h>
 #include <syslog.h>
 
+#include "ldpd/cr.h"
 #include "ldpd/pw.h"
 
 /* For TCP to connect, and then for each step of initialization. */
@@ -214,7 +215,7 @@ static void on_advice(struct peer *peer, uint32_t status,
 	} else if (status == STATUS_LABELS_AVAILABLE) {
 		peer->session.starved = false;
 		walk_include(&peer->walk, NULL);
-	} else {
+	} else if (!cr_notified(peer, msg)) {
 		binding_refused(peer, msg);
 	}
 }

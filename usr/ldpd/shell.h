@@ -6,6 +6,7 @@
 #include "ldpd/pw.h"
 #include "lib/daemon.h"
 #include "lib/loop.h"
+#include "lib/signalling.h"
 
 struct ldpd {
 	struct daemon *daemon;
@@ -14,6 +15,11 @@ struct ldpd {
 	struct udp *udp;
 	struct tcp *tcp;
 	struct routing *routing;
+	struct sig_channel lsrd;
+	struct ledger heads;
+	struct feed *heads_feed;
+	uint64_t started;
+	bool lsrd_heard;
 	/* Both are NULL without the module. */
 	struct data_plane *dataplane;
 	struct responder *responder;

@@ -6,6 +6,7 @@
  */
 #include <linux/mpls.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "ldpd/dataplane.h"
 #include "lib/log.h"
@@ -57,6 +58,9 @@ static void leftovers_read(struct data_plane *dp, struct leftovers *left)
 		    &left->labels, &err) ||
 	    te_dump(dp->te, MPLS_TE_CMD_PSEUDOWIRE_GET,
 		    &(struct te_pseudowire){ OURS }, &left->pws, &err) ||
+	    te_dump(dp->te, MPLS_TE_CMD_RESERVATION_GET,
+		    &(struct te_reservation){ OURS }, &left->reservations,
+		    &err) ||
 	    ingress_dump(dp->rtnl, dp->device, &left->routes, &err))
 		log_warn("cannot read what is ours in the kernel: %s",
 			 err.text);
@@ -68,12 +72,16 @@ static void leftovers_read(struct data_plane *dp, struct leftovers *left)
 		  &left->hops);
 	vec_sort(&left->hops, by_id);
 	vec_sort(&left->labels, by_nexthop);
+	vec_sort(&left->reservations, reservation_by_name);
+	vec_each(r, &left->reservations)
+		dp->last_share = MAX(dp->last_share, r->share);
 }
 
 void leftovers_free(struct leftovers *left)
 {
 	free(left->labels.v);
 	free(left->pws.v);
+	free(left->reservations.v);
 	free(left->hops.v);
 	free(left->routes.v);
 	*left = (struct leftovers){};
@@ -108,6 +116,12 @@ static void delete_hops(struct data_plane *dp, const struct te_hops *hops)
 	dataplane_commit(dp);
 }
 
+static void delete_reservations(struct data_plane *dp)
+{
+	vec_each(r, &dp->leftovers.reservations)
+		dataplane_queue(dp, MPLS_TE_CMD_RESERVATION_DEL, r);
+}
+
 void dataplane_clear(struct data_plane *dp)
 {
 	struct leftovers *left = &dp->leftovers;
@@ -128,6 +142,7 @@ void dataplane_clear(struct data_plane *dp)
 	if (!dp->ldpd->ldp->file->has_labels)
 		dataplane_queue(dp, MPLS_TE_CMD_RANGE_DEL,
 				&(struct te_range){ OURS });
+	delete_reservations(dp);
 	delete_hops(dp, &left->hops);
 }
 
@@ -142,6 +157,7 @@ void dataplane_recovered(struct ldp *ldp)
 			label_free(ldp, label->in);
 		delete_label(dp, label);
 	}
+	delete_reservations(dp);
 	delete_hops(dp, &dp->leftovers.hops);
 	leftovers_free(&dp->leftovers);
 	if (ldp->conf->graceful_restart)
@@ -254,7 +270,7 @@ void dataplane_take_over(struct data_plane *dp)
 		if (label->in != TAKEN && !label_reserve(ldp, label->in))
 			label->in = TAKEN;
 	dataplane_commit(dp);
-	if (!left->labels.n && !left->hops.n)
+	if (!left->labels.n && !left->hops.n && !left->reservations.n)
 		return;
 	alarm_set(&ldp->recovery, graceful ? ldp->conf->recovery_time : 0);
 	if (graceful)

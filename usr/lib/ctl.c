@@ -199,6 +199,16 @@ struct ctl *ctl_listen(struct event_base *base, const char *rundir,
 	return NULL;
 }
 
+/* A daemon's last words, as far as the socket has room for them. */
+static void client_flush(struct client *client)
+{
+	struct evbuffer *output = bufferevent_get_output(client->stream);
+
+	evbuffer_unfreeze(output, 1);
+	while (evbuffer_write(output, bufferevent_getfd(client->stream)) > 0)
+		;
+}
+
 void ctl_close(struct ctl *ctl)
 {
 	struct client *client, *next;
@@ -207,8 +217,10 @@ void ctl_close(struct ctl *ctl)
 		return;
 	TAILQ_FOREACH_SAFE(client, &ctl->callers.all, node, next)
 		client_close(client);
-	TAILQ_FOREACH_SAFE(client, &ctl->subscribers.all, node, next)
+	TAILQ_FOREACH_SAFE(client, &ctl->subscribers.all, node, next) {
+		client_flush(client);
 		client_close(client);
+	}
 	evconnlistener_free(ctl->listener);
 	unlink(ctl->address.sun_path);
 	free(ctl);

@@ -49,7 +49,7 @@ static int carry_out(struct kernel *k, struct plan *plan,
 static int transact(struct kernel *k, struct plan *plan, enum on_refusal policy,
 		    struct error *err)
 {
-	struct plan rest = { plan->conf, plan->links };
+	struct plan rest = { plan->conf, plan->links, plan->heads };
 	int ret = carry_out(k, plan, policy, err);
 
 	if (!ret && plan->incomplete && !k->unfit.n)
@@ -75,7 +75,7 @@ static int transact_with_fit(struct kernel *k, struct plan *plan,
 					link->ifindex = 0;
 		k->unfit.n = 0;
 		plan_free(plan);
-		*plan = (struct plan){ plan->conf, links };
+		*plan = (struct plan){ plan->conf, links, plan->heads };
 	}
 	return ret;
 }
@@ -84,7 +84,7 @@ int apply(struct applied *last, const struct lsrd_conf *conf,
 	  enum on_refusal policy, struct error *err)
 {
 	struct links links = {};
-	struct plan plan = { conf, &links };
+	struct plan plan = { conf, &links, last->heads };
 	unsigned int range_owners = 0;
 	struct kernel k = {};
 	int ret;

@@ -9,6 +9,7 @@
 /* What lsrd remembers from one application to the next. */
 struct applied {
 	const char *path; /* of the file, for warnings */
+	const struct ledger *heads; /* of tunnels */
 	void *dependencies; /* see struct plan */
 	unsigned int range_owners;
 };

@@ -21,6 +21,9 @@ static const struct field lsrd_fields[] = {
 	{ FIELD_LIST("pseudowires", struct lsrd_conf, pseudowires, record,
 		     SHAPE_MAP, MPLS_TE_MAX_PSEUDOWIRES),
 	  .schema = &pseudowire_schema },
+	{ FIELD_LIST("tunnels", struct lsrd_conf, tunnels, record, SHAPE_MAP,
+		     TUNNELS_MAX),
+	  .schema = &tunnel_schema },
 };
 
 int name_check(const void *v, size_t n, size_t size, const char *title,
@@ -94,6 +97,8 @@ static int check(void *record, struct error *err)
 
 	vec_sort(&conf->meters, compare_names);
 	vec_sort(&conf->trunks, compare_names);
+	if (tunnel_confs_check(&conf->tunnels, &conf->router.router_id, err))
+		return -err->code;
 	vec_each(pw, &conf->pseudowires)
 		if (trunk_check_use(conf, pw->trunk, "pseudowires.trunk",
 				    pw->line, err))

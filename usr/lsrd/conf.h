@@ -6,6 +6,7 @@
 #include "lib/ingress.h"
 #include "lib/ranges.h"
 #include "lib/router.h"
+#include "lsrd/tunnel_conf.h"
 
 #define MAX_STATIC_LSPS 1048576
 #define MAX_TRUNKS (MPLS_TE_MAX_MEPS / 2)
@@ -65,7 +66,7 @@ struct pseudowire_conf {
 	unsigned int line;
 	uint32_t in;
 	struct te_pseudowire settings;
-	char trunk[NAME_SIZE];
+	char trunk[NAME_SIZE], tunnel[NAME_SIZE];
 	struct path_conf transport;
 	char attachment[IFNAMSIZ];
 };
@@ -84,6 +85,7 @@ struct lsrd_conf {
 	VEC(struct meter_conf) meters;
 	VEC(struct trunk_conf) trunks;
 	VEC(struct pseudowire_conf) pseudowires;
+	struct tunnel_confs tunnels;
 	bool sysctls;
 };
 
@@ -95,6 +97,7 @@ extern const struct schema lsrd_schema, lsp_schema, meter_schema, path_schema,
 #define OWN_LABEL .min = MPLS_TE_LABEL_MIN, .max = MPLS_TE_LABEL_MAX
 
 int path_check(void *record, struct error *err);
+int ccm_interval_check(uint64_t ns, const char *key, struct error *err);
 
 /* Fails unless the name is empty or in a section, which is sorted by name. */
 #define check_named(section, title, name, key, line, err)                    \

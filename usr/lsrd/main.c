@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* lsrd: keeps ports and static LSPs in the kernel as the file describes them. */
+/* lsrd: keeps ports, static LSPs and tunnels as the file describes them. */
 #include <linux/genetlink.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,7 +10,7 @@
 #include "lib/units.h"
 #include "lsrd/apply.h"
 #include "lsrd/sysctl.h"
-#include "lsrd/topology.h"
+#include "lsrd/tunnel_shell.h"
 
 /* Devices change in bursts; one look after each is enough. */
 #define SETTLE_TIME (20 * NSEC_PER_MSEC)
@@ -18,10 +18,12 @@
 struct lsrd {
 	struct applied applied;
 	struct topology topology;
+	struct tunnel_shell *tunnels;
 	struct monitor *links, *addresses, *families;
 	struct event *review;
 	/* The kernel may have lost objects though the devices look the same. */
 	bool suspect;
+	bool replan; /* a pseudowire's tunnel has changed */
 };
 
 static bool uses_kernel(const struct lsrd_conf *conf)
@@ -35,10 +37,12 @@ static void review(evutil_socket_t fd, short what, void *arg)
 	struct lsrd *lsrd = d->state;
 	struct error err;
 
-	if (!uses_kernel(d->conf) ||
-	    !(lsrd->suspect || applied_outdated(&lsrd->applied)))
+	if (!uses_kernel(d->conf) || !(lsrd->suspect || lsrd->replan ||
+				       applied_outdated(&lsrd->applied)))
 		return;
-	lsrd->suspect = false;
+	if (lsrd->suspect)
+		tunnel_shell_rewrite(lsrd->tunnels);
+	lsrd->suspect = lsrd->replan = false;
 	/* One unfit device must not hold up the others. */
 	if (apply(&lsrd->applied, d->conf, WARN, &err))
 		log_warn("%s", err.text);
@@ -102,6 +106,17 @@ static void on_family(const struct nlmsghdr *msg, void *d)
 		review_soon(d, true);
 }
 
+static void on_head(struct daemon *d, const char *name)
+{
+	const struct lsrd_conf *conf = d->conf;
+	struct lsrd *lsrd = d->state;
+
+	for (size_t i = 0; conf && i < conf->pseudowires.n; i++)
+		lsrd->replan |= !strcmp(conf->pseudowires.v[i].tunnel, name);
+	if (lsrd->replan)
+		review_soon(d, false);
+}
+
 static int lsrd_start(struct daemon *d, struct error *err)
 {
 	struct lsrd *lsrd = xzalloc(sizeof(*lsrd));
@@ -109,6 +124,8 @@ static int lsrd_start(struct daemon *d, struct error *err)
 	d->state = lsrd;
 	lsrd->applied.path = d->conf_path;
 	topology_open(&lsrd->topology, d);
+	lsrd->tunnels = tunnel_shell_open(d, &lsrd->topology, on_head);
+	lsrd->applied.heads = &lsrd->tunnels->heads;
 	lsrd->review = must(evtimer_new(d->base, review, d));
 	lsrd->links = monitor_open(d->base, NETLINK_ROUTE, RTNLGRP_LINK,
 				   on_link, d, err);
@@ -122,7 +139,7 @@ static int lsrd_start(struct daemon *d, struct error *err)
 	return lsrd->families ? 0 : -err->code;
 }
 
-static int lsrd_apply(struct daemon *d, const void *conf, struct error *err)
+static int apply_static(struct daemon *d, const void *conf, struct error *err)
 {
 	static const struct lsrd_conf nothing;
 	struct lsrd *lsrd = d->state;
@@ -140,6 +157,17 @@ static int lsrd_apply(struct daemon *d, const void *conf, struct error *err)
 	return 0;
 }
 
+static int lsrd_apply(struct daemon *d, const void *conf, struct error *err)
+{
+	struct lsrd *lsrd = d->state;
+
+	if (tunnel_shell_prepare(lsrd->tunnels, conf, err) ||
+	    apply_static(d, conf, err))
+		return -err->code;
+	tunnel_shell_apply(lsrd->tunnels, conf);
+	return 0;
+}
+
 /* Forwarding goes on without us. */
 static void lsrd_stop(struct daemon *d)
 {
@@ -149,6 +177,7 @@ static void lsrd_stop(struct daemon *d)
 	monitor_close(lsrd->addresses);
 	monitor_close(lsrd->families);
 	event_free(lsrd->review);
+	tunnel_shell_close(lsrd->tunnels);
 	topology_close(&lsrd->topology);
 	applied_free(&lsrd->applied);
 	free(lsrd);
@@ -160,10 +189,17 @@ static json_t *lsrd_ted(struct daemon *d, const json_t *request,
 	return ted_json(&((struct lsrd *)d->state)->topology.ted);
 }
 
+static json_t *lsrd_tunnels(struct daemon *d, const json_t *request,
+			    struct error *err)
+{
+	return tunnel_command(((struct lsrd *)d->state)->tunnels, request, err);
+}
+
 int main(int argc, char **argv)
 {
 	static const struct daemon_command commands[] = {
 		{ "ted", lsrd_ted },
+		TUNNEL_COMMANDS(lsrd_tunnels),
 		{},
 	};
 	static const struct daemon_ops ops = {

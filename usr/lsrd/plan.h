@@ -6,6 +6,7 @@
 #ifndef LSRD_PLAN_H
 #define LSRD_PLAN_H
 
+#include "lib/heads.h"
 #include "lsrd/conf.h"
 #include "lsrd/state.h"
 
@@ -29,6 +30,7 @@ struct trunk {
 struct plan {
 	const struct lsrd_conf *conf;
 	const struct links *links;
+	const struct ledger *heads; /* of tunnels; may be NULL */
 	struct state present; /* ours */
 	struct state others;
 	struct state wanted;

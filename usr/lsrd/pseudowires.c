@@ -10,6 +10,7 @@ static const struct field pseudowire_fields[] = {
 	{ PW("in", in, uint), OWN_LABEL, .required = true },
 	{ PW("out", settings.out, uint), OWN_LABEL, .required = true },
 	{ PW("trunk", trunk, string) },
+	{ PW("tunnel", tunnel, string) },
 	{ PW("transport", transport, record), .schema = &path_schema },
 	{ PW("control-word", settings.control_word, bool) },
 	{ PW("attachment", attachment, ifname) },
@@ -27,6 +28,8 @@ static int check_pseudowire(void *record, struct error *err)
 		pw->settings.map = MPLS_TE_MAP_L_LSP;
 	if (*pw->trunk && *pw->transport.port)
 		return INVALID("give either 'trunk' or 'transport'");
+	if (*pw->tunnel && (*pw->trunk || *pw->transport.port))
+		return INVALID("with 'tunnel', give no 'trunk' or 'transport'");
 	return 0;
 }
 
@@ -41,6 +44,7 @@ static void plan_pseudowire(struct plan *plan,
 			    const struct pseudowire_conf *conf)
 {
 	struct trunk trunk = planned_trunk(plan, conf->trunk);
+	const struct head *head = head_find(plan->heads, conf->tunnel);
 	struct te_pseudowire pw = conf->settings;
 	struct te_label label = { .in = conf->in };
 
@@ -51,7 +55,7 @@ static void plan_pseudowire(struct plan *plan,
 			return;
 	}
 	text_copy(pw.name, sizeof(pw.name), conf->name);
-	pw.nexthop = trunk.nexthop;
+	pw.nexthop = head ? head->nexthop : trunk.nexthop;
 	pw.mep = trunk.is_protected ? 0 : trunk.mep;
 	if (*conf->transport.port)
 		pw.nexthop = plan_gateway(

@@ -4,14 +4,20 @@
 #define LSRD_TOPOLOGY_H
 
 #include "lib/feed.h"
-#include "lib/ted.h"
+#include "lib/graph.h"
 
 struct topology {
 	struct ted ted;
 	struct feed *feed;
+	struct graph *graph; /* NULL until it is asked for */
+	void (*changed)(void *arg); /* may be NULL */
+	void *arg;
 };
 
 void topology_open(struct topology *topology, const struct daemon *d);
 void topology_close(struct topology *topology);
+/* Lasts until the database next changes. */
+const struct graph *topology_graph(struct topology *topology);
+void topology_outdated(struct topology *topology);
 
 #endif

@@ -18,6 +18,14 @@ static bool is_ccm_interval(uint64_t ns)
 	return ns >= 3300 * NSEC_PER_USEC && ns <= 3340 * NSEC_PER_USEC;
 }
 
+int ccm_interval_check(uint64_t ns, const char *key, struct error *err)
+{
+	return is_ccm_interval(ns) ?
+		       0 :
+		       INVALID("%s: use 3.33ms, 10ms, 100ms, 1s, 10s, 1min or 10min",
+			       key);
+}
+
 static int check_oam(void *record, struct error *err)
 {
 	const struct te_mep *mep = record;
@@ -29,10 +37,7 @@ static int check_oam(void *record, struct error *err)
 	} while (*++c);
 	if (mep->mep_id == mep->remote_mep_id)
 		return INVALID("'mep-id' and 'remote-mep-id' must differ");
-	if (!is_ccm_interval(mep->interval))
-		return INVALID(
-			"interval: use 3.33ms, 10ms, 100ms, 1s, 10s, 1min or 10min");
-	return 0;
+	return ccm_interval_check(mep->interval, "interval", err);
 }
 
 #define MEP_ID .required = true, .min = 1, .max = 8191

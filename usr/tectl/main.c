@@ -31,7 +31,8 @@ static const struct object summary_object = {
 		WORD(group_object), WORD(route_object), WORD(range_object),   \
 		WORD(meter_object), WORD(reservation_object),                 \
 		WORD(flow_object), WORD(mep_object), WORD(protection_object), \
-		WORD(merger_object), WORD(pseudowire_object)
+		WORD(merger_object), WORD(pseudowire_object),                 \
+		WORD(tunnel_object)
 #define OBJECTS                                                     \
 	WRITABLE_OBJECTS, WORD(drops_object), WORD(summary_object), \
 		WORD(daemons_object), WORD(bandwidth_object),       \

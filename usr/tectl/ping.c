@@ -42,6 +42,10 @@ static const struct field fields[] = {
 	  .help = "Bytes of padding." },
 	{ OPTION("flow", prober.flow, uint), .max = UINT16_MAX,
 	  .help = "Another number may take other equal-cost paths." },
+	{ OPTION("tunnel", prober.tunnel, string),
+	  .help = "Instead of a prefix: a tunnel that begins here." },
+	{ OPTION("backup", prober.backup, bool),
+	  .help = "Take the tunnel's backup." },
 };
 
 static const struct schema schema = { SCHEMA("probe", struct options, fields) };
@@ -52,7 +56,12 @@ static int start(struct cli *cli, uint64_t mask, struct options *o)
 
 	if (ret)
 		return ret;
-	if (!o->prober.fec.addr.family)
+	if (*o->prober.tunnel && o->prober.fec.addr.family)
+		return error_set(&cli->err, EINVAL,
+				 "give either a prefix or 'tunnel'");
+	if (o->prober.backup && !*o->prober.tunnel)
+		return error_set(&cli->err, EINVAL, "'backup' needs 'tunnel'");
+	if (!o->prober.fec.addr.family && !*o->prober.tunnel)
 		return error_set(&cli->err, EINVAL,
 				 "expected a prefix or an address");
 	o->prober.timeout = o->prober.timeout ?: 2 * NSEC_PER_SEC;
@@ -212,11 +221,12 @@ static int trace(struct cli *cli, const struct command *self)
 }
 
 const struct command ping_command = {
-	{ "ping", "Check that the LSP for a prefix ends at its egress." },
+	{ "ping",
+	  "Check that the LSP for a prefix or tunnel ends at its egress." },
 	ping,
 };
 
 const struct command trace_command = {
-	{ "trace", "Follow the LSP for a prefix, hop by hop." },
+	{ "trace", "Follow the LSP for a prefix or tunnel, hop by hop." },
 	trace,
 };

@@ -10,8 +10,69 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "lib/ctl.h"
+#include "lib/heads.h"
 #include "lib/legs.h"
 #include "lib/loop.h"
+#include "lib/signalling.h"
+#include "lib/text.h"
+
+/* The word of a numbered path that says "no number": a merger lets it pass. */
+#define UNNUMBERED 0x04000000
+
+static void name_tunnel(struct cli *cli, struct prober *p, uint32_t nexthop)
+{
+	json_t *heads = ctl_request(cli->rundir, "lsrd",
+				    json_pack("{ss}", "command", HEADS_STREAM),
+				    &cli->err);
+	const struct head *head;
+	struct ledger all;
+
+	heads_init(&all, NULL, NULL);
+	ledger_apply(&all, heads, &cli->err);
+	ledger_each(head, &all)
+		if (head->nexthop == nexthop)
+			text_copy(p->tunnel, sizeof(p->tunnel), head->name);
+	ledger_free(&all);
+	json_decref(heads);
+}
+
+/* Returns the next hop, and in *leg which of the protection's paths to take. */
+static int aim_at_tunnel(struct cli *cli, struct prober *p, uint32_t *id,
+			 int *leg)
+{
+	json_t *tunnel = tunnel_fetch(cli, p->tunnel), *hops = NULL;
+	json_t *lsp = json_array_get(json_object_get(tunnel, "legs"),
+				     p->backup);
+	const char *to, *ingress, *scheme;
+	int nexthop, number, instance, out, ret;
+	struct addr from;
+
+	if (!tunnel)
+		return -cli->err.code;
+	if (json_unpack(tunnel, "{ss ss ss si si}", "to", &to, "ingress",
+			&ingress, "protection", &scheme, "nexthop", &nexthop,
+			"id", &number) ||
+	    json_unpack(lsp, "{si si si s?{so}}", "leg", leg, "instance",
+			&instance, "out", &out, "path", "hops", &hops)) {
+		json_decref(tunnel);
+		return error_set(&cli->err, ENETDOWN, "tunnel %s has no %s",
+				 p->tunnel, p->backup ? "backup" : "LSP");
+	}
+	ret = prefix_parse(to, &p->fec, &cli->err) ?:
+		      addr_parse(ingress, &from, &cli->err);
+	if (!ret)
+		p->target = (struct echo_fec){
+			ECHO_FEC_RSVP4,
+			.tunnel = { sig_number(&p->fec.addr), sig_number(&from),
+				    sig_number(&from), number, instance }
+		};
+	if (!strcmp(scheme, sig_scheme_names[SIG_ONE_PLUS_ONE]))
+		p->merger_hop = json_array_size(hops);
+	*id = nexthop;
+	json_decref(tunnel);
+	return ret;
+}
 
 /* A tunnel's route, in the main table, beats LDP's, as it does for packets. */
 static int find_nexthop(struct cli *cli, struct prober *p, uint32_t *id)
@@ -36,6 +97,12 @@ static int find_nexthop(struct cli *cli, struct prober *p, uint32_t *id)
 	if (best) {
 		*id = best->nexthop;
 		p->fec = best->prefix;
+		p->target = (struct echo_fec){ p->fec.addr.family == AF_INET ?
+						       ECHO_FEC_LDP4 :
+						       ECHO_FEC_LDP6,
+					       p->fec };
+		if (best->owner == MPLS_TE_OWNER_TUNNEL)
+			name_tunnel(cli, p, *id);
 	} else if (!ret) {
 		ret = error_set(&cli->err, ENETUNREACH, "no LSP leads to %s",
 				prefix_text(&p->fec).s);
@@ -50,12 +117,17 @@ static int find_way(struct cli *cli, struct prober *p)
 	struct te_legs legs = {};
 	size_t usable = 0;
 	uint32_t id = 0;
-	int ret = te ? find_nexthop(cli, p, &id) ?:
-		       te_legs_read(te, id, NULL, &legs, &cli->err) :
-		       -cli->err.code;
+	int ret = te ? 0 : -cli->err.code, side = -1;
 
+	if (!ret && !*p->tunnel)
+		ret = find_nexthop(cli, p, &id);
+	if (!ret && *p->tunnel)
+		ret = aim_at_tunnel(cli, p, &id, &side);
+	if (!ret)
+		ret = te_legs_read(te, id, NULL, &legs, &cli->err);
 	vec_each(leg, &legs.legs)
-		if (!leg->idle && leg->last.state == MPLS_TE_STATE_UP)
+		if ((side < 0 ? !leg->idle : leg->backup == side) &&
+		    leg->last.state == MPLS_TE_STATE_UP)
 			legs.legs.v[usable++] = *leg;
 	if (usable)
 		p->way = legs.legs.v[p->flow % usable].last;
@@ -202,6 +274,8 @@ static int send_request(struct prober *p, uint8_t ttl,
 				      p->exp << MPLS_LS_TC_SHIFT |
 				      (i + 1 == out->n ? MPLS_LS_S_MASK : 0) |
 				      ttl);
+	if (p->merger_hop && ttl >= p->merger_hop)
+		write_u32(&w, UNNUMBERED);
 	write_packet(&w, p, &echo);
 	if (sendto(p->link, outer, w.len, 0, (struct sockaddr *)&to,
 		   sizeof(to)) < 0)
@@ -236,9 +310,7 @@ int probe(struct prober *p, uint8_t ttl, const struct echo_mapping *mapping,
 		.sequence = ++p->sequence,
 		.sent = echo_time(),
 		.n_fecs = 1,
-		.fecs = { { p->fec.addr.family == AF_INET ? ECHO_FEC_LDP4 :
-							    ECHO_FEC_LDP6,
-			    p->fec } },
+		.fecs = { p->target },
 		.pad = reader_of(padding, p->size),
 	};
 	struct pollfd ready = { p->replies, POLLIN };

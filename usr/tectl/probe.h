@@ -10,6 +10,8 @@
 
 struct prober {
 	struct prefix fec;
+	char tunnel[MPLS_TE_MAX_NAME + 1]; /* instead of the prefix */
+	bool backup;
 	struct addr source;
 	uint8_t exp;
 	uint32_t flow;
@@ -17,6 +19,8 @@ struct prober {
 	uint64_t timeout;
 	/* Filled by prober_open() */
 	struct te_nexthop way;
+	struct echo_fec target;
+	uint8_t merger_hop; /* where a 1+1 tunnel ends */
 	int link, replies;
 	uint16_t port;
 	uint32_t handle, sequence;

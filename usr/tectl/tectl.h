@@ -130,6 +130,11 @@ int report_show(struct cli *cli, const struct report *report, json_t *request);
 		 te_##kind##_docs[value] :            \
 		 "")
 
+/* tunnels.c */
+extern const struct object tunnel_object;
+/* As "show tunnels" has it; NULL with cli->err set if there is none. */
+json_t *tunnel_fetch(struct cli *cli, const char *name);
+
 /* via.c: a path spelled out where a next hop's ID is due */
 
 struct via {

@@ -1,0 +1,357 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * A tunnel in the module. Its objects exist for as long as it does, so a new LSP
+ * is one write to the next hop of its leg. A leg without an LSP discards, which
+ * the protection above takes for a failure.
+ */
+#include <linux/mpls.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "lib/output.h"
+#include "lib/text.h"
+#include "lsrd/tunnel_shell.h"
+
+#define OURS TE_GIVEN(owner, MPLS_TE_OWNER_TUNNEL)
+#define MEG_LEVEL 7
+
+enum {
+	ID_HEAD,
+	ID_SELECTOR,
+	ID_LEGS
+};
+
+static uint32_t leg_nexthop(const struct tunnel *t, unsigned int leg)
+{
+	return scheme_legs(t->conf.scheme) == 1 ? t->head :
+						  tunnel_id(t, ID_LEGS + leg);
+}
+
+/* Leaves alone what is right already, and returns the object as the module has it. */
+static int ensure(struct te *te, const struct te_kind *kind, const void *wanted,
+		  void *found, struct error *err)
+{
+	if (!te_call(te, kind->get, wanted, found, err) &&
+	    !record_compare(kind->schema, te_commands[kind->set].request,
+			    wanted, found))
+		return 0;
+	if (te_call(te, kind->set, wanted, NULL, err))
+		return error_wrap(err, "cannot write its %s",
+				  kind->schema->name);
+	return te_call(te, kind->get, wanted, found, err);
+}
+
+static int set_discarding(struct te *te, uint32_t id, struct error *err)
+{
+	return te_nexthop_set(
+		te, &(struct te_nexthop){ id, OURS, .discard = true }, err);
+}
+
+static int write_leg(struct te *te, const struct tunnel *t, unsigned int leg,
+		     struct error *err)
+{
+	const struct tunnel_lsp *lsp = t->legs[leg].current;
+	struct te_nexthop hop = { leg_nexthop(t, leg), OURS, .discard = !lsp },
+			  found;
+
+	if (lsp) {
+		hop.port = lsp->exit.port;
+		hop.via = lsp->exit.via;
+		hop.out = (struct te_out_list){ lsp->exit.label !=
+							MPLS_LABEL_IMPLNULL,
+						{ lsp->exit.label } };
+		sig_diffserv_apply(&lsp->terms.diffserv, &hop);
+	}
+	/* If its port has gone, the signaller will soon say so. */
+	if (!ensure(te, &te_nexthop_kind, &hop, &found, err))
+		return 0;
+	return err->code == ENODEV ? set_discarding(te, hop.id, err) :
+				     -err->code;
+}
+
+static bool mep_is_good(const struct te_mep *mep)
+{
+	return mep->heard && !mep->loc && !mep->rdi && !mep->mismerge &&
+	       !mep->unexpected_mep && !mep->unexpected_level;
+}
+
+static int write_mep(struct te *te, struct tunnel *t, unsigned int leg,
+		     struct error *err)
+{
+	bool mirror = t->origin == ORIGIN_MIRROR;
+	struct te_mep mep = { tunnel_id(t, ID_LEGS + leg),
+			      OURS,
+			      .nexthop = leg_nexthop(t, leg),
+			      .mep_id = 1 + mirror,
+			      .remote_mep_id = 2 - mirror,
+			      .interval = t->conf.interval,
+			      TE_GIVEN(level, MEG_LEVEL) },
+		      found;
+
+	snprintf(mep.name, sizeof(mep.name), "%.29s/%c", t->conf.path.name,
+		 "wb"[leg]);
+	snprintf(mep.meg_id, sizeof(mep.meg_id), "%08X%04X%c",
+		 sig_number(mirror ? &t->conf.path.to : &t->ingress),
+		 mirror ? t->far_number : t->number, "WB"[leg]);
+	if (ensure(te, &te_mep_kind, &mep, &found, err))
+		return -err->code;
+	tunnel_oam_changed(t, leg, mep_is_good(&found));
+	return 0;
+}
+
+static bool merges(const struct tunnel *t)
+{
+	return t->origin == ORIGIN_MIRROR && t->conf.scheme == SIG_ONE_PLUS_ONE;
+}
+
+static int write_label(struct te *te, const struct tunnel *t, unsigned int leg,
+		       struct error *err)
+{
+	struct te_label label = { t->first_label + leg, OURS,
+				  .mep = tunnel_id(t, ID_LEGS + leg),
+				  .merger = merges(t) ?
+						    tunnel_id(t, ID_SELECTOR) :
+						    0 },
+			found;
+
+	if (t->origin == ORIGIN_MIRROR)
+		sig_diffserv_apply(&t->conf.diffserv, &label);
+	return ensure(te, &te_label_kind, &label, &found, err);
+}
+
+static int write_merger(struct te *te, const struct tunnel *t,
+			struct error *err)
+{
+	struct te_merger merger = { tunnel_id(t, ID_SELECTOR), OURS }, found;
+
+	text_copy(merger.name, sizeof(merger.name), t->conf.path.name);
+	return ensure(te, &te_merger_kind, &merger, &found, err);
+}
+
+/*
+ * It does not revert: the leg that failed is rebuilt as the backup. Until there is
+ * a way back its MEPs hear nothing, and a tail of another make never offers one.
+ */
+static int write_protection(struct te *te, struct tunnel *t, struct error *err)
+{
+	struct te_protection p = {
+		tunnel_id(t, ID_SELECTOR), OURS,
+		.scheme = t->conf.scheme == SIG_ONE_TO_ONE ? MPLS_TE_SCHEME_ONE_TO_ONE : MPLS_TE_SCHEME_ONE_PLUS_ONE,
+		.working = leg_nexthop(t, 0), .backup = leg_nexthop(t, 1),
+		.working_mep = t->paired ? tunnel_id(t, ID_LEGS) : 0,
+		.backup_mep = t->paired ? tunnel_id(t, ID_LEGS + 1) : 0,
+		.non_revertive = true,
+	}, found;
+	struct te_nexthop head = { t->head, OURS, .next = p.id }, old;
+
+	text_copy(p.name, sizeof(p.name), t->conf.path.name);
+	if (ensure(te, &te_protection_kind, &p, &found, err))
+		return -err->code;
+	tunnel_selected(t, found.active);
+	return t->origin == ORIGIN_MIRROR ?
+		       0 :
+		       ensure(te, &te_nexthop_kind, &head, &old, err);
+}
+
+int kernel_write(struct tunnel *t, struct error *err)
+{
+	unsigned int legs = scheme_legs(t->conf.scheme);
+	struct tunnel_shell *shell = shell_of(t);
+
+	if (kernel_connect(shell, err) ||
+	    (merges(t) && write_merger(shell->te, t, err)))
+		return -err->code;
+	/* It only keeps others off our labels, so a refusal does no harm yet. */
+	if (t->conf.scheme && !shell->has_range && shell->set.labels.first) {
+		te_range_set(shell->te, &shell->set.labels, err);
+		shell->has_range = true;
+	}
+	for (unsigned int leg = 0; leg < legs; leg++)
+		if (write_leg(shell->te, t, leg, err) ||
+		    (t->conf.scheme && (write_mep(shell->te, t, leg, err) ||
+					write_label(shell->te, t, leg, err))))
+			return -err->code;
+	return legs > 1 && !merges(t) ? write_protection(shell->te, t, err) : 0;
+}
+
+/* All of these begin with their key, and then their owner. */
+static int erase(struct te *te, const struct te_kind *kind, uint32_t key,
+		 struct error *err)
+{
+	union te_object object;
+
+	memset(&object, 0, sizeof(object));
+	object.nexthop.id = key;
+	field_parse(schema_field(kind->schema,
+				 schema_find(kind->schema, "owner")),
+		    &object, "tunnel", err);
+	/* What is another owner's was never ours. */
+	return te_call(te, kind->del, &object, NULL, err) &&
+			       err->code == EBUSY ?
+		       -EBUSY :
+		       0;
+}
+
+static int erase_recovery(struct te *te, const struct tunnel *t,
+			  struct error *err)
+{
+	int ret = erase(te, &te_protection_kind, tunnel_id(t, ID_SELECTOR),
+			err);
+
+	for (unsigned int leg = 0; leg < scheme_legs(t->conf.scheme); leg++) {
+		ret |= erase(te, &te_label_kind, t->first_label + leg, err);
+		ret |= erase(te, &te_mep_kind, tunnel_id(t, ID_LEGS + leg),
+			     err);
+		ret |= erase(te, &te_nexthop_kind, tunnel_id(t, ID_LEGS + leg),
+			     err);
+	}
+	return ret | erase(te, &te_merger_kind, tunnel_id(t, ID_SELECTOR), err);
+}
+
+int kernel_erase(struct tunnel *t, struct error *err)
+{
+	struct tunnel_shell *shell = shell_of(t);
+
+	if (kernel_connect(shell, err))
+		return err->code == ENOENT ? 0 : -err->code;
+	/* Its prefixes go back to the IGP before there is nothing behind them. */
+	if (alarm_pending(&shell->reroute)) {
+		alarm_cancel(&shell->reroute);
+		steering_review(shell);
+	}
+	if (t->head)
+		set_discarding(shell->te, t->head, err);
+	if (t->conf.scheme && erase_recovery(shell->te, t, err))
+		return error_set(
+			err, EBUSY,
+			"something still points at one of its objects");
+	return t->dying && t->head ?
+		       erase(shell->te, &te_nexthop_kind, t->head, err) :
+		       0;
+}
+
+void kernel_traffic(const struct tunnel *t, json_t *to)
+{
+	struct te_nexthop head = { t->head };
+	struct te *te = shell_of(t)->te;
+	struct error err;
+
+	if (!te || t->origin == ORIGIN_MIRROR ||
+	    te_nexthop_get(te, &head, &head, &err))
+		return;
+	json_put_number(to, "packets", head.packets);
+	json_put_number(to, "bytes", head.bytes);
+}
+
+static struct tunnel *owner_of(const struct tunnels *set, uint32_t id)
+{
+	uint32_t number = (id - MPLS_TE_PICKED_ID_MAX - 1) / 4;
+
+	return number < TUNNEL_NUMBERS ? set->by_number[number] : NULL;
+}
+
+static void on_event(unsigned int cmd, const void *object, void *arg)
+{
+	const union te_object *o = object;
+	struct tunnel *t = NULL;
+
+	if (cmd == MPLS_TE_CMD_MEP_DEFECT_NTF ||
+	    cmd == MPLS_TE_CMD_SWITCHOVER_NTF)
+		t = owner_of(arg, o->mep.id);
+	/* The event may be older than our last write, so the module is asked afresh. */
+	if (t) {
+		t->dirty = true;
+		tunnel_wake(t);
+	}
+}
+
+static void events_readable(evutil_socket_t fd, short what, void *arg)
+{
+	struct tunnel_shell *shell = arg;
+	struct error err;
+
+	ticker_wake(&shell->ticker);
+	if (!te_read_events(shell->events, on_event, &shell->set, &err))
+		return;
+	tunnel_each(t, &shell->set) {
+		t->dirty = true;
+		tunnel_wake(t);
+	}
+}
+
+static bool is_claimed(const struct tunnels *set, const struct te_kind *kind,
+		       uint32_t key)
+{
+	if (kind != &te_label_kind)
+		return key <= MPLS_TE_PICKED_ID_MAX || owner_of(set, key);
+	for (size_t i = 0; i < TUNNEL_NUMBERS; i++)
+		if (set->by_number[i] &&
+		    key - set->by_number[i]->first_label < 2)
+			return true;
+	return false;
+}
+
+/* What an lsrd left whose store is gone. From the top of each chain down. */
+static void sweep(struct tunnel_shell *shell)
+{
+	static const struct te_kind *const kinds[] = {
+		&te_label_kind, &te_nexthop_kind, &te_protection_kind,
+		&te_mep_kind,	&te_merger_kind,  &te_nexthop_kind,
+	};
+	union te_object filter;
+	struct error err;
+
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
+		const struct schema *schema = kinds[i]->schema;
+		struct vec all = {};
+
+		memset(&filter, 0, sizeof(filter));
+		field_parse(schema_field(schema, schema_find(schema, "owner")),
+			    &filter, "tunnel", &err);
+		te_dump(shell->te, kinds[i]->get, &filter, &all, &err);
+		for (size_t j = 0; j < all.n; j++) {
+			uint32_t key =
+				*(uint32_t *)((char *)all.v + j * schema->size);
+
+			if (!is_claimed(&shell->set, kinds[i], key))
+				erase(shell->te, kinds[i], key, &err);
+		}
+		free(all.v);
+	}
+}
+
+int kernel_connect(struct tunnel_shell *shell, struct error *err)
+{
+	if (shell->te)
+		return 0;
+	shell->te = te_open(err);
+	shell->events = shell->te ? te_open(err) : NULL;
+	shell->rtnl = shell->events ? nl_open(NETLINK_ROUTE, err) : NULL;
+	if (!shell->rtnl ||
+	    te_subscribe(shell->events, MPLS_TE_MCGRP_EVENTS, err) ||
+	    ingress_device_make(shell->rtnl, &shell->device, err) ||
+	    steering_read(shell, err)) {
+		kernel_disconnect(shell);
+		return -err->code;
+	}
+	shell->event_watch =
+		must(event_new(shell->daemon->base, nl_fd(te_nl(shell->events)),
+			       EV_READ | EV_PERSIST, events_readable, shell));
+	event_add(shell->event_watch, NULL);
+	sweep(shell);
+	alarm_within(&shell->reroute, 0);
+	return 0;
+}
+
+void kernel_disconnect(struct tunnel_shell *shell)
+{
+	if (shell->event_watch)
+		event_free(shell->event_watch);
+	nl_close(shell->rtnl);
+	te_close(shell->events);
+	te_close(shell->te);
+	shell->has_range = false;
+	shell->event_watch = NULL;
+	shell->rtnl = NULL;
+	shell->te = shell->events = NULL;
+}

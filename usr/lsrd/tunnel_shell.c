@@ -1,0 +1,314 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "lsrd/tunnel_shell.h"
+
+#include <stdlib.h>
+
+#include "lib/ctl.h"
+#include "lib/log.h"
+#include "lib/output.h"
+#include "lib/text.h"
+
+#define DEFAULT_FIRST_LABEL 800000
+
+/* Without the module nothing is watched, and every LSP counts as good. */
+static int commit(struct tunnel *t, struct error *err)
+{
+	struct error unstored;
+	int stored = store_write(t, &unstored);
+
+	if (shell_of(t)->uses_kernel && kernel_write(t, err))
+		return -err->code;
+	for (unsigned int i = 0;
+	     !shell_of(t)->uses_kernel && i < scheme_legs(t->conf.scheme); i++)
+		tunnel_oam_changed(t, i, t->legs[i].current && t->paired);
+	/* It forwards all the same, but would not survive a restart. */
+	if (stored)
+		tunnel_error(t, "%s", unstored.text);
+	return 0;
+}
+
+static int retire(struct tunnel *t, struct error *err)
+{
+	if (t->dying)
+		store_erase(t);
+	return shell_of(t)->uses_kernel ? kernel_erase(t, err) : 0;
+}
+
+static const struct tunnel_io io = { commit, retire };
+
+static void tunnel_changed(const struct tunnel *t, void *arg)
+{
+	struct head head = { .nexthop = t->head,
+			     .up = tunnel_state(t) != TUNNEL_DOWN };
+	struct tunnel_shell *shell = arg;
+
+	if (t->origin == ORIGIN_MIRROR)
+		return;
+	text_copy(head.name, sizeof(head.name), t->conf.path.name);
+	if (t->dying)
+		ledger_delete(&shell->heads, &head);
+	else if (!t->unwritten || ledger_find(&shell->heads, &head))
+		ledger_set(&shell->heads, &head);
+	if (t->conf.prefixes.n || shell->routes.n)
+		alarm_within(&shell->reroute, 0);
+}
+
+static void head_changed(enum ledger_news news, const void *head, void *arg)
+{
+	struct tunnel_shell *shell = arg;
+
+	ctl_publish(shell->daemon->ctl, HEADS_STREAM,
+		    ledger_news_json(&shell->heads, news, head));
+	shell->head_changed(shell->daemon, head);
+}
+
+static void signaller_heard(bool connected, void *arg)
+{
+	struct tunnel_link *link = arg;
+
+	ticker_wake(&link->shell->ticker);
+	if (connected && !link->connected)
+		tunnels_connected(&link->shell->set, link->protocol);
+	link->connected = connected;
+}
+
+static void signaller_reported(enum ledger_news news, const void *report,
+			       void *arg)
+{
+	struct tunnel_link *link = arg;
+
+	tunnels_reported(&link->shell->set, link->protocol, news, report);
+}
+
+static void topology_changed(void *arg)
+{
+	struct tunnel_shell *shell = arg;
+
+	ticker_wake(&shell->ticker);
+	tunnels_topology_changed(&shell->set);
+}
+
+struct tunnel_shell *
+tunnel_shell_open(struct daemon *d, struct topology *topology,
+		  void (*on_head)(struct daemon *d, const char *name))
+{
+	struct tunnel_shell *shell = xzalloc(sizeof(*shell));
+	struct tunnels *set = &shell->set;
+
+	shell->daemon = d;
+	shell->head_changed = on_head;
+	ticker_open(&shell->ticker, d->base);
+	alarm_init(&shell->reroute, &shell->ticker.agenda, steering_review,
+		   shell);
+	heads_init(&shell->heads, head_changed, shell);
+	set->io = &io;
+	set->owner = shell;
+	set->agenda = &shell->ticker.agenda;
+	set->topology = topology;
+	tunnels_init(set);
+	shell->watcher = (struct tunnel_watcher){ .changed = tunnel_changed,
+						  .arg = shell };
+	SLIST_INSERT_HEAD(&set->watchers, &shell->watcher, node);
+	topology->changed = topology_changed;
+	topology->arg = shell;
+	for (enum sig_protocol p = 0; p < SIG_PROTOCOLS; p++) {
+		shell->links[p] = (struct tunnel_link){ shell, p };
+		sig_channel_open(&set->channels[p], d, p, signaller_reported,
+				 signaller_heard, &shell->links[p]);
+	}
+	return shell;
+}
+
+void tunnel_shell_close(struct tunnel_shell *shell)
+{
+	tunnels_free(&shell->set);
+	for (enum sig_protocol p = 0; p < SIG_PROTOCOLS; p++)
+		sig_channel_close(&shell->set.channels[p]);
+	kernel_disconnect(shell);
+	alarm_cancel(&shell->reroute);
+	ledger_free(&shell->heads);
+	ticker_close(&shell->ticker);
+	free(shell->routes.v);
+	free(shell);
+}
+
+static struct te_range range_of(const struct lsrd_conf *conf)
+{
+	vec_each(r, &conf->ranges)
+		if (r->range.owner == MPLS_TE_OWNER_TUNNEL)
+			return r->range;
+	return (struct te_range){ MPLS_TE_OWNER_TUNNEL, DEFAULT_FIRST_LABEL,
+				  DEFAULT_FIRST_LABEL + 2 * TUNNEL_NUMBERS -
+					  1 };
+}
+
+static void write_all(struct tunnel_shell *shell)
+{
+	struct error err;
+
+	if (shell->uses_kernel)
+		kernel_connect(shell, &err);
+	tunnel_each(t, &shell->set) {
+		t->unwritten = commit(t, &err);
+		t->dirty = true;
+		if (t->unwritten)
+			ledger_delete(&shell->heads, t->conf.path.name);
+		tunnel_tell_watchers(t);
+		tunnel_wake(t);
+	}
+}
+
+/* At the start, pseudowires must find the tunnels that they were left on. */
+int tunnel_shell_prepare(struct tunnel_shell *shell,
+			 const struct lsrd_conf *conf, struct error *err)
+{
+	ticker_wake(&shell->ticker);
+	if (!shell->configured) {
+		shell->configured = true;
+		shell->uses_kernel = conf->router.dataplane == DATAPLANE_KERNEL;
+		store_read(shell);
+		write_all(shell);
+	}
+	return tunnels_can_follow(&shell->set, &conf->tunnels, err);
+}
+
+static void leave_kernel(struct tunnel_shell *shell)
+{
+	struct error err;
+
+	tunnel_each(t, &shell->set)
+		tunnel_release(t);
+	steering_review(shell);
+	tunnel_each(t, &shell->set) {
+		t->dying = true;
+		kernel_erase(t, &err);
+		t->dying = false;
+	}
+	kernel_disconnect(shell);
+}
+
+void tunnel_shell_apply(struct tunnel_shell *shell,
+			const struct lsrd_conf *conf)
+{
+	bool uses_kernel = conf->router.dataplane == DATAPLANE_KERNEL;
+
+	shell->set.router_id = conf->router.router_id;
+	shell->set.labels = range_of(conf);
+	if (uses_kernel != shell->uses_kernel) {
+		if (!uses_kernel)
+			leave_kernel(shell);
+		shell->uses_kernel = uses_kernel;
+		write_all(shell);
+	}
+	tunnels_follow(&shell->set, &conf->tunnels);
+}
+
+void tunnel_shell_rewrite(struct tunnel_shell *shell)
+{
+	ticker_wake(&shell->ticker);
+	kernel_disconnect(shell);
+	write_all(shell);
+}
+
+static json_t *describe(const struct tunnel *t)
+{
+	json_t *json = tunnel_json(t);
+
+	kernel_traffic(t, json);
+	return json;
+}
+
+static struct tunnel *named(struct tunnels *set, const char *name,
+			    struct error *err)
+{
+	struct tunnel *t = tunnel_find(set, name ?: "");
+	struct suggestion s = { .typed = name ?: "" };
+
+	if (t)
+		return t;
+	tunnel_each(other, set)
+		suggestion_offer(&s, other->conf.path.name);
+	suggestion_error(&s, "tunnel", err);
+	return NULL;
+}
+
+static json_t *show(struct tunnels *set, const json_t *request,
+		    struct error *err)
+{
+	bool far_ends = json_is_true(json_object_get(request, "far-ends"));
+	json_t *all = json_array();
+
+	tunnel_each(t, set)
+		if ((t->origin == ORIGIN_MIRROR) == far_ends)
+			json_array_append_new(all, describe(t));
+	return all;
+}
+
+static json_t *configure(struct tunnels *set, const json_t *request, bool adds,
+			 struct error *err)
+{
+	struct tunnel_conf conf = {};
+	const struct tunnel *t;
+
+	if (record_from_json(&tunnel_schema, json_object_get(request, "tunnel"),
+			     &conf, err) ||
+	    tunnel_conf_finish(&conf, err))
+		return NULL;
+	if (adds && tunnel_find(set, conf.path.name)) {
+		error_set(err, EEXIST, "tunnel %s exists already",
+			  conf.path.name);
+		return NULL;
+	}
+	t = tunnel_set(set, &conf, ORIGIN_COMMAND, err);
+	/* The answer promises that it would survive a restart. */
+	if (t)
+		store_write(t, err);
+	return t ? tunnel_json(t) : NULL;
+}
+
+static json_t *act_on(struct tunnel *t, const char *command, struct error *err)
+{
+	if (!strcmp(command, "tunnels"))
+		return json_pack("[o]", describe(t));
+	if (!strcmp(command, "tunnel-reoptimize")) {
+		tunnel_reoptimize(t);
+	} else if (t->origin == ORIGIN_COMMAND) {
+		store_erase(t);
+		tunnel_delete(t);
+	} else {
+		error_set(err, EPERM, "tunnel %s belongs to the %s",
+			  t->conf.path.name, tunnel_origin_names[t->origin]);
+		return NULL;
+	}
+	return json_true();
+}
+
+json_t *tunnel_command(struct tunnel_shell *shell, const json_t *request,
+		       struct error *err)
+{
+	const char *command =
+		json_string_value(json_object_get(request, "command"));
+	const char *name = json_string_value(json_object_get(request, "name"));
+	struct tunnels *set = &shell->set;
+	struct tunnel *t;
+
+	ticker_wake(&shell->ticker);
+	for (enum sig_protocol p = 0; p < SIG_PROTOCOLS; p++)
+		if (!strcmp(command, signallers[p].requests))
+			return ledger_json(&set->channels[p].requests);
+	if (!strcmp(command, HEADS_STREAM))
+		return ledger_json(&shell->heads);
+	if (!strcmp(command, "tunnel-add") ||
+	    !strcmp(command, "tunnel-replace"))
+		return configure(set, request, !strcmp(command, "tunnel-add"),
+				 err);
+	if (!name && !strcmp(command, "tunnels"))
+		return show(set, request, err);
+	if (!name && !strcmp(command, "tunnel-reoptimize")) {
+		tunnel_each(each, set)
+			tunnel_reoptimize(each);
+		return json_true();
+	}
+	t = named(set, name, err);
+	return t ? act_on(t, command, err) : NULL;
+}

@@ -159,10 +159,11 @@ static int unknown_field(struct cli *cli, const struct schema *schema,
 static int parse_list(const struct field *f, void *record, char *text,
 		      struct error *err)
 {
+	const char *gaps = f->type->repr == REPR_PREFIX ? "," : "/,";
 	int ret = 0;
 
 	while (!ret && text)
-		ret = field_parse(f, record, strsep(&text, "/,"), err);
+		ret = field_parse(f, record, strsep(&text, gaps), err);
 	return ret;
 }
 

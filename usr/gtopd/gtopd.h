@@ -1,0 +1,98 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The daemon around the agent. */
+#ifndef GTOPD_GTOPD_H
+#define GTOPD_GTOPD_H
+
+#include <sys/un.h>
+
+#include "gtopd/agent.h"
+#include "lib/daemon.h"
+#include "lib/pcep_link.h"
+#include "lib/ranges.h"
+
+struct gtop_section {
+	struct pcep_client_conf client;
+	VEC(struct { char name[IFNAMSIZ]; }) customer_ports;
+	struct gtop_node node;
+	char lldpd[sizeof(MEMBER(struct sockaddr_un, sun_path))];
+	uint64_t report_interval;
+};
+
+struct gtopd_conf {
+	struct router_conf router;
+	struct range_confs ranges;
+	struct gtop_section gtop;
+};
+
+extern const struct schema gtopd_schema;
+
+/* What lldpd last said. */
+struct lldp {
+	struct event *watch; /* NULL while it is away */
+	struct alarm refresh;
+	bool complained;
+	char chassis[GTOP_TEXT_SIZE];
+	VEC(struct gtop_port) ports; /* with only names and IDs */
+	VEC(struct gtop_neighbour) neighbours;
+};
+
+struct gtopd {
+	struct daemon *daemon;
+	const struct gtopd_conf *conf;
+	struct ticker ticker;
+	struct pcep_client client;
+	struct agent agent;
+	struct lldp lldp;
+	int journal; /* a directory */
+	uint64_t incarnation;
+	struct nl *rtnl;
+	struct monitor *monitors[4];
+	struct alarm survey, statuses, manuals, measure, restore;
+	/* NULL without the module */
+	struct te *te, *events;
+	struct event *watch;
+};
+
+/* Has an alarm ring soon; changes come in bursts. */
+static inline void gtopd_soon(struct alarm *alarm)
+{
+	alarm_within(alarm, 10 * NSEC_PER_MSEC);
+}
+
+/* survey.c: the node and its ports, for the agent */
+void gtopd_survey(void *gtopd);
+
+/* lldp.c */
+void lldp_open(struct gtopd *g);
+void lldp_close(struct gtopd *g);
+
+/* journal.c: a file for each holding, so that a restart finds them again */
+int journal_open(struct gtopd *g, struct error *err);
+void journal_recall(struct gtopd *g);
+int journal_keep(void *gtopd, const struct holding *h, struct error *err);
+void journal_forget(void *gtopd, const struct holding *h);
+
+/* program.c: a holding as objects of the module */
+
+/* An object's ID follows from the label that enters, or from the handle. */
+#define GTOP_LABEL_ID(label) (8000000 + (label))
+#define GTOP_HANDLE_ID(handle) (9100000 + (handle))
+
+int program_move(void *gtopd, const struct holding *h,
+		 const struct gtop_lsp *from, const struct gtop_lsp *to,
+		 struct error *err);
+int program_order(void *gtopd, const struct holding *h, uint8_t action,
+		  struct error *err);
+/* Makes the module hold what the agent does, and nothing else of ours. */
+void program_restore(void *gtopd);
+
+/* observe.c: what the module has to tell */
+int observe_open(struct gtopd *g, struct error *err);
+void observe_close(struct gtopd *g);
+void observe_statuses(void *gtopd);
+void observe_measure(void *gtopd);
+
+/* manual.c */
+void observe_manuals(void *gtopd);
+
+#endif

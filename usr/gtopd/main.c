@@ -1,0 +1,216 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* gtopd: tells a broker of this router, and sets up the LSPs that it orders. */
+#include <linux/genetlink.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "gtopd/gtopd.h"
+#include "lib/log.h"
+#include "lib/output.h"
+#include "lib/rtnl.h"
+
+static int take_labels(struct gtopd *g, const struct gtopd_conf *conf,
+		       struct error *err)
+{
+	struct te_range range = { TE_GIVEN(owner, MPLS_TE_OWNER_GTOP),
+				  .first = conf->gtop.node.first_label,
+				  .last = conf->gtop.node.last_label };
+
+	if (!g->te || !te_range_set(g->te, &range, err))
+		return 0;
+	return error_wrap(
+		err, "cannot take the labels from %u to %u (see label-ranges)",
+		range.first, range.last);
+}
+
+static void on_device(const struct nlmsghdr *msg, void *arg)
+{
+	struct gtopd *g = arg;
+	struct link link;
+
+	if (!g->conf)
+		return;
+	ticker_wake(&g->ticker);
+	gtopd_soon(&g->survey);
+	if (!msg || (link_parse(msg, &link) &&
+		     vec_find(&g->conf->gtop.customer_ports, link.name,
+			      compare_names)))
+		gtopd_soon(&g->restore);
+}
+
+/* The module was loaded again, empty. */
+static void on_family(const struct nlmsghdr *msg, void *arg)
+{
+	struct gtopd *g = arg;
+	struct error err;
+
+	if (!g->conf || g->conf->router.dataplane != DATAPLANE_KERNEL ||
+	    (msg && !te_announced(msg)))
+		return;
+	ticker_wake(&g->ticker);
+	observe_close(g);
+	if (observe_open(g, &err) || take_labels(g, g->conf, &err))
+		log_warn("%s", err.text);
+	gtopd_soon(&g->restore);
+}
+
+static int open_monitors(struct gtopd *g, struct error *err)
+{
+	static const struct {
+		int bus;
+		unsigned int group;
+		nl_message_fn *fn;
+	} groups[ARRAY_SIZE(g->monitors)] = {
+		{ NETLINK_ROUTE, RTNLGRP_LINK, on_device },
+		{ NETLINK_ROUTE, RTNLGRP_IPV4_IFADDR, on_device },
+		{ NETLINK_ROUTE, RTNLGRP_IPV6_IFADDR, on_device },
+		{ NETLINK_GENERIC, GENL_ID_CTRL, on_family },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(groups); i++) {
+		g->monitors[i] = monitor_open(g->daemon->base, groups[i].bus,
+					      groups[i].group, groups[i].fn, g,
+					      err);
+		if (!g->monitors[i])
+			return -err->code;
+	}
+	return 0;
+}
+
+static int gtopd_start(struct daemon *d, struct error *err)
+{
+	static const struct agent_ops ops = { program_move, journal_keep,
+					      journal_forget, program_order };
+	static const struct pcep_client_ops client_ops = { agent_up,
+							   agent_message,
+							   agent_down };
+	struct gtopd *g = xzalloc(sizeof(*g));
+	struct agenda *agenda = &g->ticker.agenda;
+
+	d->state = g;
+	g->daemon = d;
+	ticker_open(&g->ticker, d->base);
+	agent_init(&g->agent, &ops, g, agenda);
+	g->client = (struct pcep_client){ &client_ops, &g->agent, &g->ticker,
+					  .offer.gtop = true };
+	alarm_init(&g->survey, agenda, gtopd_survey, g);
+	alarm_init(&g->statuses, agenda, observe_statuses, g);
+	alarm_init(&g->manuals, agenda, observe_manuals, g);
+	alarm_init(&g->measure, agenda, observe_measure, g);
+	alarm_init(&g->restore, agenda, program_restore, g);
+	if (journal_open(g, err))
+		return -err->code;
+	g->rtnl = nl_open(NETLINK_ROUTE, err);
+	return g->rtnl ? open_monitors(g, err) : -err->code;
+}
+
+static int check_change(const struct gtopd_conf *from,
+			const struct gtopd_conf *to, struct error *err)
+{
+	if (from->router.dataplane == to->router.dataplane &&
+	    !addr_compare(&from->router.router_id, &to->router.router_id))
+		return 0;
+	return error_set(err, EINVAL,
+			 "restart gtopd to change 'router-id' or 'dataplane'");
+}
+
+static int gtopd_apply(struct daemon *d, const void *new, struct error *err)
+{
+	const struct gtopd_conf *conf = new, *old = d->conf;
+	struct gtopd *g = d->state;
+	struct error why;
+
+	ticker_wake(&g->ticker);
+	if (old ? check_change(old, conf, err) :
+		  conf->router.dataplane == DATAPLANE_KERNEL &&
+			    observe_open(g, err))
+		return -err->code;
+	if (take_labels(g, conf, err))
+		return -err->code;
+	if (pcep_client_configure(&g->client, &conf->gtop.client, err)) {
+		if (old)
+			take_labels(g, old, &why);
+		return -err->code;
+	}
+	g->conf = conf;
+	if (!old) {
+		g->agent.inventory.node.id = conf->router.router_id;
+		journal_recall(g);
+		program_restore(g);
+		observe_statuses(g);
+		observe_manuals(g);
+	}
+	lldp_open(g);
+	gtopd_survey(g);
+	return 0;
+}
+
+/* Forwarding and protection go on without us. */
+static void gtopd_stop(struct daemon *d)
+{
+	struct gtopd *g = d->state;
+
+	pcep_client_stop(&g->client);
+	agent_release(&g->agent);
+	observe_close(g);
+	lldp_close(g);
+	for (size_t i = 0; i < ARRAY_SIZE(g->monitors); i++)
+		monitor_close(g->monitors[i]);
+	nl_close(g->rtnl);
+	close(g->journal);
+	ticker_close(&g->ticker);
+	free(g);
+}
+
+static json_t *show_session(struct daemon *d, const json_t *request,
+			    struct error *err)
+{
+	struct gtopd *g = d->state;
+	json_t *item = pcep_client_json(&g->client);
+
+	json_put_flag(item, "lldpd", !g->lldp.complained);
+	json_put_number(item, "neighbours", g->agent.inventory.neighbours.n);
+	json_put_number(item, "lsps", g->agent.n_holdings);
+	return json_pack("[o]", item);
+}
+
+static json_t *show_lsps(struct daemon *d, const json_t *request,
+			 struct error *err)
+{
+	struct gtopd *g = d->state;
+	json_t *list = json_array();
+
+	holding_each(h, &g->agent) {
+		json_t *item = record_json(&gtop_lsp_schema, &h->lsp);
+		bool core = gtop_end(&h->lsp, &g->conf->router.router_id) < 0;
+
+		json_put_text(item, "role",
+			      h->lsp.trunk ? "service" :
+			      core	   ? "core" :
+					     "edge");
+		json_put_text(item, "state",
+			      alarm_pending(&h->expiry) ? "tentative" :
+							  "committed");
+		json_array_append_new(list, item);
+	}
+	return list;
+}
+
+int main(int argc, char **argv)
+{
+	static const struct daemon_command commands[] = {
+		{ "session", show_session },
+		{ "lsps", show_lsps },
+		{},
+	};
+	static const struct daemon_ops ops = {
+		.name = "gtopd",
+		.schema = &gtopd_schema,
+		.start = gtopd_start,
+		.apply = gtopd_apply,
+		.stop = gtopd_stop,
+		.commands = commands,
+	};
+
+	return daemon_main(&ops, argc, argv);
+}

@@ -64,6 +64,7 @@ $(2)/lib/%.a:
 	$(Q)mkdir -p $$(@D) && rm -f $$@ && $$(AR) rcs $$@ $$(filter %.o,$$^)
 $(2)/obj/%.o: %.c flags.mk | $(GENERATED).h
 	$$(call compile,$$($(3)))
+$(2)/obj/gtop-broker/assets.o: $(wildcard gtop-broker/console/*)
 $(2)/obj/te_spec.o: $(GENERATED).c flags.mk
 	$$(call compile,$$($(3)))
 $(foreach name,$(PROGRAMS),$(eval $(call program,$(1),$(2),$(3),$(name))))

@@ -21,6 +21,7 @@ struct client {
 	struct bufferevent *stream;
 	struct clients *list;
 	char topic[32];
+	uint64_t ticket; /* if its answer was put off */
 };
 
 struct clients {
@@ -34,6 +35,8 @@ struct ctl {
 	struct clients callers, subscribers;
 	ctl_handler_fn *handler;
 	void *arg;
+	struct client *serving;
+	uint64_t tickets;
 };
 
 static const struct timeval timeout = { .tv_sec = CTL_TIMEOUT_SECONDS };
@@ -126,15 +129,60 @@ static void client_subscribe(struct client *client)
 	bufferevent_enable(client->stream, EV_READ);
 }
 
+static void client_answer(struct client *client, json_t *result,
+			  const struct error *err)
+{
+	json_t *reply = result ? json_pack("{so}", "result", result) :
+				 json_pack("{so}", "error",
+					   json_text(err->text));
+
+	bufferevent_setcb(client->stream, NULL, client_done, client_gone,
+			  client);
+	client_write(client, reply);
+	json_decref(reply);
+	if (*client->topic)
+		client_subscribe(client);
+}
+
+uid_t ctl_caller(const struct ctl *ctl)
+{
+	struct ucred caller = { .uid = -1 };
+	socklen_t len = sizeof(caller);
+
+	getsockopt(bufferevent_getfd(ctl->serving->stream), SOL_SOCKET,
+		   SO_PEERCRED, &caller, &len);
+	return caller.uid;
+}
+
+uint64_t ctl_defer(struct ctl *ctl)
+{
+	ctl->serving->ticket = ++ctl->tickets;
+	return ctl->tickets;
+}
+
+void ctl_answer(struct ctl *ctl, uint64_t ticket, json_t *result,
+		const struct error *err)
+{
+	struct client *client;
+
+	TAILQ_FOREACH(client, &ctl->callers.all, node)
+		if (client->ticket == ticket) {
+			client_answer(client, result, err);
+			return;
+		}
+	json_decref(result);
+}
+
 static void client_readable(struct bufferevent *stream, void *arg)
 {
 	struct evbuffer *input = bufferevent_get_input(stream);
 	struct client *client = arg;
-	json_t *result = NULL, *reply;
+	json_t *result = NULL;
 	struct error err;
 	size_t len;
 	char *line = evbuffer_readln(input, &len, EVBUFFER_EOL_LF);
 
+	client->ctl->serving = client;
 	if (line)
 		result = serve(client, line, len, &err);
 	else if (evbuffer_get_length(input) >= CTL_MAX_REQUEST)
@@ -143,14 +191,9 @@ static void client_readable(struct bufferevent *stream, void *arg)
 	else
 		return;
 	free(line);
-	reply = result ? json_pack("{so}", "result", result) :
-			 json_pack("{so}", "error", json_text(err.text));
 	bufferevent_disable(stream, EV_READ);
-	bufferevent_setcb(stream, NULL, client_done, client_gone, client);
-	client_write(client, reply);
-	json_decref(reply);
-	if (*client->topic)
-		client_subscribe(client);
+	if (!client->ticket)
+		client_answer(client, result, &err);
 }
 
 static void client_open(struct evconnlistener *listener, evutil_socket_t fd,

@@ -34,6 +34,16 @@ struct ctl *ctl_listen(struct event_base *base, const char *rundir,
 		       struct error *err);
 void ctl_close(struct ctl *ctl);
 
+/* For a handler: the user who is asking. */
+uid_t ctl_caller(const struct ctl *ctl);
+/*
+ * A handler that cannot answer yet takes a ticket and returns NULL. The answer
+ * takes over the result, which is NULL for an error; the caller may have gone.
+ */
+uint64_t ctl_defer(struct ctl *ctl);
+void ctl_answer(struct ctl *ctl, uint64_t ticket, json_t *result,
+		const struct error *err);
+
 bool ctl_subscribed(const struct ctl *ctl, const char *command);
 /* Takes over the event. */
 void ctl_publish(struct ctl *ctl, const char *command, json_t *event);

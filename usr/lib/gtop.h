@@ -130,6 +130,9 @@ struct gtop_lsp {
 	uint8_t protection;
 	uint64_t interval, wait_to_restore;
 	struct gtop_leg legs[2]; /* by enum mpls_te_path */
+	/* What a new leg must meet as well */
+	uint8_t disjoint; /* enum path_disjoint; none for as far as can be */
+	uint32_t exclude_colors;
 };
 
 enum gtop_defect {

@@ -125,6 +125,9 @@ static const struct field gtop_lsp_fields[] = {
 		duration) },
 	{ LEG("working", MPLS_TE_PATH_WORKING) },
 	{ LEG("backup", MPLS_TE_PATH_BACKUP) },
+	{ FIELD("disjoint", struct gtop_lsp, disjoint, enum),
+	  .names = path_disjoint_names },
+	{ FIELD("exclude-colors", struct gtop_lsp, exclude_colors, uint) },
 };
 
 RECORD("lsp", gtop_lsp);

@@ -267,6 +267,9 @@ struct pcep_hop {
 	uint32_t number; /* an interface's ID, a label, an AS or an SRLG */
 };
 
+/* The number of an address in an XRO, if its whole router is meant. */
+#define PCEP_EXCLUDE_NODE 1
+
 #define PCEP_ROUTE_SIZE (PATH_MAX_HOPS * 20)
 
 /* False at the end, or with list->failed if it is malformed. */

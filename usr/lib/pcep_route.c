@@ -30,6 +30,7 @@ bool pcep_hop_read(struct reader *list, struct pcep_hop *hop)
 		hop->addr = read_addr(&body,
 				      hop->type == PCEP_HOP_IPV4 ? 4 : 16);
 		hop->length = read_u8(&body);
+		hop->number = read_u8(&body);
 		break;
 	case PCEP_HOP_LABEL:
 		read_u16(&body);

@@ -12,12 +12,12 @@ need_frr()
 	[[ -x $FRR_DAEMONS/zebra ]] || skip "FRR is not installed"
 }
 
-# frr_run NAMESPACE DAEMON: start one more; its PID is ${frr_pid[NAMESPACE/DAEMON]}.
+# frr_run NAMESPACE DAEMON [OPTION...]: one more, with the PID ${frr_pid[NAMESPACE/DAEMON]}.
 frr_run()
 {
-	local dir=${frr_dir[$1]} options=()
+	local dir=${frr_dir[$1]} options=("${@:3}")
 
-	[[ $2 != ldpd ]] || options=(--ctl_socket "$dir")
+	[[ $2 != ldpd ]] || options+=(--ctl_socket "$dir")
 	rm -f "$dir/$2.vty"
 	spawn ip netns exec "$1" "$FRR_DAEMONS/$2" -f "$dir/frr.conf" -P 0 \
 		-i "$dir/$2.pid" -z "$dir/zserv" --vty_socket "$dir" \

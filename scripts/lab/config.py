@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from . import PROGRAMS, LabError, document, isis, ldp
+from . import PROGRAMS, LabError, document, gtop, isis, ldp
 from .network import Network, Router
 
 Config = dict[str, Any]
@@ -59,6 +59,7 @@ def build(
         config["isis"] = isis.section(network, router)
     if network.lsps == "ldp":
         config["ldp"] = ldp.section(router)
+    config |= gtop.sections(network, router)
     links = {"ports": {port.name: port.link.config for port in router.ports}}
     for layer in (network.config, links, router.config):
         config = merge(config, _expand(layer, router))

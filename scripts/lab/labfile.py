@@ -8,6 +8,7 @@ from typing import Any
 from . import LabError, document
 from .document import Mapping, Text
 from .network import (
+    MAX_CUSTOMERS,
     MAX_LINKS,
     MAX_NAME,
     MAX_ROUTERS,
@@ -23,8 +24,8 @@ NAME_RULE = f'up to {MAX_NAME} ASCII letters, digits, "-" and "_"'
 # Copied to both of a link's ports, and checked by lsrd.
 PORT_KEYS = ["capacity", "te-metric", "colors", "srlgs", "queues"]
 
-LAB_KEYS = ["title", "credit", "routing", "lsps", "config", "nodes", "links"]
-NODE_KEYS = ["name", "label", "latitude", "longitude", "config"]
+LAB_KEYS = ["title", "credit", "routing", "lsps", "broker", "config", "nodes", "links"]
+NODE_KEYS = ["name", "label", "latitude", "longitude", "customers", "config"]
 LINK_KEYS = ["a", "b", "metric", "mtu", *PORT_KEYS]
 
 
@@ -103,9 +104,13 @@ def _add_router(network: Network, node: _Entry) -> None:
         raise node.error("name", f'there is already a router "{name}"')
     node.check_angle("latitude", 90)
     node.check_angle("longitude", 180)
-    network.routers[name] = Router(
+    router = Router(
         len(network.routers) + 1, name, node.text("label", name), node.fragment()
     )
+    if "latitude" in node.values and "longitude" in node.values:
+        router.place = {key: node.text(key) for key in ("latitude", "longitude")}
+    router.customers = node.integer("customers", 0, 0, MAX_CUSTOMERS)
+    network.routers[name] = router
 
 
 def _add_link(network: Network, entry: _Entry) -> None:
@@ -145,4 +150,9 @@ def load(path: Path) -> Network:
         raise top.error("nodes", "a lab needs at least one router")
     for link in top.entries("links", LINK_KEYS, MAX_LINKS):
         _add_link(network, link)
+    if host := top.text("broker", ""):
+        try:
+            network.broker = network.router(host)
+        except LabError as error:
+            raise top.error("broker", str(error)) from None
     return network

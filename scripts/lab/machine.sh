@@ -106,6 +106,10 @@ build_router()
 	set_all 0 /proc/sys/net/ipv4/conf/*/rp_filter
 	set_all 0 /proc/sys/net/ipv6/conf/*/accept_dad
 	ip -batch "$RUNDIR/router.ip"
+	if [[ -e $RUNDIR/lldpd.conf ]]; then
+		start lldpd lldpd -d -I 'eth*' -S Turnout -O /run/turnout/lldpd.conf \
+			-u /run/turnout/lldpd.socket
+	fi
 	for daemon in $(<"$RUNDIR/daemons"); do
 		start_daemon "$daemon"
 	done

@@ -12,6 +12,7 @@ from . import LabError
 MAX_ROUTERS = 2000
 MAX_LINKS = 8000
 MAX_NAME = 32
+MAX_CUSTOMERS = 8
 
 
 def suggestion(word: str, choices: list[str]) -> str:
@@ -26,6 +27,8 @@ class Router:
     label: str
     config: dict[str, Any]
     ports: list["Port"] = field(default_factory=list)
+    place: dict[str, str] = field(default_factory=dict)  # latitude and longitude
+    customers: int = 0
 
     @property
     def ipv4(self) -> str:
@@ -102,6 +105,7 @@ class Network:
     isis: bool
     routers: dict[str, Router] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
+    broker: Router | None = None
 
     def router(self, name: str) -> Router:
         if name not in self.routers:

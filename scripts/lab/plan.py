@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Everything that a lab's machine needs, as files for machine.sh to run."""
 
-from . import config, document, isis, static, wire
+from . import config, document, gtop, isis, static, wire
 from .network import Network, Router
 
 
@@ -51,7 +51,8 @@ def files(network: Network, name: str, *, module: bool) -> dict[str, str]:
             for link in links
             for end in link.ends
         ]
-        + [line for link in links for line in wire.light(link, "up")],
+        + [line for link in links for line in wire.light(link, "up")]
+        + gtop.management(network, f"telab.{name}"),
         "wire.tc": [line for link in links for line in wire.splice(link)],
     }
     expected = isis.expected_routes(network)
@@ -59,7 +60,9 @@ def files(network: Network, name: str, *, module: bool) -> dict[str, str]:
         home = f"routers/{router.name}"
         lists[f"{home}/turnout.yaml"] = document.dump(settings).splitlines()
         lists[f"{home}/daemons"] = config.daemons(settings)
-        lists[f"{home}/router.ip"] = _addresses(router)
+        lists[f"{home}/router.ip"] = _addresses(router) + gtop.devices(network, router)
+        if network.broker:
+            lists[f"{home}/lldpd.conf"] = gtop.LLDPD
         lists[f"{home}/reaches"] = [str(expected[router])]
     return {
         path: "".join(f"{line}\n" for line in lines) for path, lines in lists.items()

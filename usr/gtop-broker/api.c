@@ -174,8 +174,8 @@ static json_t *list_tunnels(struct asking *a)
 
 static json_t *change_tunnel(struct asking *a, enum pcc_change change)
 {
-	return api_deferred(
-		a, pcc_change(a->b, change, &a->args.tunnel, a->call, &a->err));
+	return api_deferred(a, pcc_change(a->b, change, &a->args.tunnel,
+					  a->call, &a->err));
 }
 
 static json_t *add_tunnel(struct asking *a)

@@ -325,8 +325,8 @@ bool route_uses(const struct gtop_leg *leg, const struct wire_end *end);
 /* Takes over the socket. */
 void peer_accept(struct broker *b, int fd, const struct addr *from,
 		 SSL_CTX *tls);
-void peer_free(struct peer *peer);
-struct peer *peer_find(struct broker *b, const struct addr *address);
+void peer_release(struct peer *peer);
+struct peer *peer_at(struct broker *b, const struct addr *address);
 struct peer *peer_first(struct broker *b);
 struct peer *peer_next(struct peer *peer);
 /* The node must be online. The answer never comes before these return. */

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "gtop-broker/broker.h"
-#include "lib/text.h"
+#include "lib/log.h"
 
 struct job {
 	struct gtop_lsp record; /* booked until it is decided */
@@ -102,7 +102,11 @@ static void report(struct lsp *lsp)
 static void kept(struct lsp *lsp)
 {
 	struct job *job = lsp->job;
+	struct error err;
 
+	/* That the ends hold it must be on disk before the operator is told. */
+	if (store_commit(lsp->broker, &err))
+		log_error("%s", err.text);
 	if (!job->creates)
 		job->refusal.code = 0;
 	report(lsp);

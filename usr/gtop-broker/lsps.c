@@ -15,9 +15,9 @@ static int by_id(const struct lsp *a, const struct lsp *b)
 
 static int by_name(const struct lsp *a, const struct lsp *b)
 {
-	return compare(!!a->record.trunk, !!b->record.trunk) ?:
-		       strcmp(a->record.name, b->record.name)	?:
-								  by_id(a, b);
+	return compare(!!a->record.trunk, !!b->record.trunk)  ?:
+		       strcmp(a->record.name, b->record.name) ?:
+								by_id(a, b);
 }
 
 RB_GENERATE_LOCAL(lsps, lsp, by_id, by_id)
@@ -54,8 +54,10 @@ struct lsp *lsp_next(struct lsp *lsp)
 
 struct lsp *lsp_named(struct broker *b, bool service, const char *name)
 {
-	static const int rank[] = { [LSP_STRAY] = 1, [LSP_CLAIMED] = 2,
-				    [LSP_PENDING] = 3, [LSP_AGREED] = 4 };
+	static const int rank[] = { [LSP_STRAY] = 1,
+				    [LSP_CLAIMED] = 2,
+				    [LSP_PENDING] = 3,
+				    [LSP_AGREED] = 4 };
 	struct lsp *best = NULL;
 
 	for (struct lsp *lsp = first_from(b, service, name);

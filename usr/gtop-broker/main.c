@@ -71,7 +71,8 @@ static int set_passwords(int fd, const struct broker_section *conf, bool on,
 					       8 * addr_size(&pin->address));
 
 		if (*pin->password && host.addr.family == conf->listen.family &&
-		    pcep_set_password(fd, &host, on ? pin->password : "", err) &&
+		    pcep_set_password(fd, &host, on ? pin->password : "",
+				      err) &&
 		    on)
 			return -err->code;
 	}
@@ -123,10 +124,10 @@ static int open_all(struct daemon *d, const struct broker_section *conf,
 	if (fd < 0)
 		return fd;
 	if (!set_passwords(fd, conf, true, err)) {
-		sh->listener = evconnlistener_new(
-			d->base, on_accept, sh,
-			LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC, SOMAXCONN,
-			fd);
+		sh->listener = evconnlistener_new(d->base, on_accept, sh,
+						  LEV_OPT_CLOSE_ON_FREE |
+							  LEV_OPT_CLOSE_ON_EXEC,
+						  SOMAXCONN, fd);
 		if (sh->listener)
 			return 0;
 		error_sys(err, "cannot listen on port %u", conf->port);
@@ -261,7 +262,7 @@ static void broker_stop(struct daemon *d)
 	while ((peer = peer_first(b))) {
 		pcep_close(&peer->link.session, PCEP_CLOSE_UNEXPLAINED,
 			   "the broker is stopping");
-		peer_free(peer);
+		peer_release(peer);
 	}
 	poller_stop(b);
 	follow_isis(d, false);

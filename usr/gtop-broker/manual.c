@@ -33,11 +33,11 @@ static struct gateways find_gateways(struct broker *b)
 		vec_sort(&node->manuals, by_label);
 		vec_each(port, &node->inventory.ports) {
 			if (port->ipv4.family)
-				*vec_push(&all) =
-					(struct gateway){ port->ipv4, node };
+				*vec_push(&all) = (struct gateway){ port->ipv4,
+								    node };
 			if (port->ipv6.family)
-				*vec_push(&all) =
-					(struct gateway){ port->ipv6, node };
+				*vec_push(&all) = (struct gateway){ port->ipv6,
+								    node };
 		}
 	}
 	vec_sort(&all, by_address);
@@ -98,7 +98,8 @@ static bool follow(struct broker *b, const struct gateways *gateways,
 		if (!entry->out.n || entry->out.v[0] < MPLS_TE_LABEL_MIN)
 			entry = &unlabelled;
 		else
-			entry = vec_find(&node->manuals, entry->out.v, by_label);
+			entry = vec_find(&node->manuals, entry->out.v,
+					 by_label);
 		if (!entry)
 			return false;
 	}

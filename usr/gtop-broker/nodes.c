@@ -121,9 +121,9 @@ static int by_port_and_chassis(const void *left, const void *right)
 {
 	const struct gtop_neighbour *a = left, *b = right;
 
-	return strcmp(a->port, b->port)	      ?:
+	return strcmp(a->port, b->port)		      ?:
 		       strcmp(a->chassis, b->chassis) ?:
-							strcmp(a->port_id, b->port_id);
+		       strcmp(a->port_id, b->port_id);
 }
 
 /*

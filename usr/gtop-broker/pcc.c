@@ -163,8 +163,9 @@ static void send_path(struct peer *peer, struct pcep_object lsp,
 {
 	struct pcep_objects out = {};
 
-	*vec_push(&out) = (struct pcep_object){ PCEP_SRP, .process = true,
-						.srp.id = ++peer->pcc->last_srp };
+	*vec_push(&out) = (struct pcep_object){
+		PCEP_SRP, .process = true, .srp.id = ++peer->pcc->last_srp
+	};
 	lsp.process = true;
 	*vec_push(&out) = lsp;
 	if (!lsp.lsp.id)
@@ -182,10 +183,10 @@ static void send_path(struct peer *peer, struct pcep_object lsp,
 
 static struct pcep_object update_of(const struct reported *r, bool delegate)
 {
-	return (struct pcep_object){ PCEP_LSP,
-				     .lsp = { r->lsp.lsp.id,
-					      .administrative = true,
-					      .delegate = delegate } };
+	return (struct pcep_object){
+		PCEP_LSP, .lsp = { r->lsp.lsp.id, .administrative = true,
+				   .delegate = delegate }
+	};
 }
 
 static uint64_t digest(struct reader bytes)
@@ -214,8 +215,7 @@ static void review(struct peer *peer, struct reported *r)
 	struct query q;
 
 	if (!peer->pcc->synchronized || !peer->link.session.peer.update ||
-	    !r->lsp.lsp.delegate || !r->lsp.lsp.administrative ||
-	    r->setup_type)
+	    !r->lsp.lsp.delegate || !r->lsp.lsp.administrative || r->setup_type)
 		return;
 	graph = topology_graph(peer->broker);
 	report = objects_of(r);
@@ -244,8 +244,9 @@ void pcc_review(struct peer *peer)
 
 static void overflow(struct peer *peer)
 {
-	pcep_send(&peer->link.session, PCEP_MSG_NOTIFY,
-		  PCEP_OBJECTS({ PCEP_NOTIFICATION, .code = PCEP_STATE_LIMIT }));
+	pcep_send(
+		&peer->link.session, PCEP_MSG_NOTIFY,
+		PCEP_OBJECTS({ PCEP_NOTIFICATION, .code = PCEP_STATE_LIMIT }));
 	pcep_close(&peer->link.session, PCEP_CLOSE_UNEXPLAINED,
 		   "it reports more than the broker keeps");
 }
@@ -441,14 +442,16 @@ static int alter(struct peer *peer, enum pcc_change change, struct reported *r,
 
 	if (!r->lsp.lsp.delegate || !peer->link.session.peer.update ||
 	    r->setup_type)
-		return error_set(err, EBUSY,
-				 "%s is not an RSVP-TE LSP that is delegated to us",
-				 req->name);
+		return error_set(
+			err, EBUSY,
+			"%s is not an RSVP-TE LSP that is delegated to us",
+			req->name);
 	if (change == PCC_REMOVE) {
-		pcep_send(&peer->link.session, PCEP_MSG_INITIATE,
-			  PCEP_OBJECTS({ PCEP_SRP, .process = true,
-					 .srp = { ++peer->pcc->last_srp, true } },
-				       update_of(r, true)));
+		pcep_send(
+			&peer->link.session, PCEP_MSG_INITIATE,
+			PCEP_OBJECTS({ PCEP_SRP, .process = true,
+				       .srp = { ++peer->pcc->last_srp, true } },
+				     update_of(r, true)));
 		return 0;
 	}
 	report = objects_of(r);
@@ -469,7 +472,7 @@ int pcc_change(struct broker *b, enum pcc_change change,
 {
 	static const char *const verbs[] = { "create", "update", "remove",
 					     "take back" };
-	struct peer *peer = peer_find(b, &req->pcc);
+	struct peer *peer = peer_at(b, &req->pcc);
 	struct pcc *pcc = peer ? peer->pcc : NULL;
 	struct reported *r;
 
@@ -477,7 +480,8 @@ int pcc_change(struct broker *b, enum pcc_change change,
 		return error_set(err, ENOENT, "there is no stateful PCC at %s",
 				 addr_text(&req->pcc).s);
 	if (pcc->call)
-		return error_set(err, EBUSY, "the PCC is busy with another change");
+		return error_set(err, EBUSY,
+				 "the PCC is busy with another change");
 	RB_FOREACH(r, reports, &pcc->lsps)
 		if (!strcmp(r->lsp.tlvs.name, req->name))
 			break;

@@ -133,8 +133,8 @@ static void send_no_path(struct peer *peer, struct pcep_objects request,
 	struct pcep_object none = {
 		PCEP_NO_PATH,
 		.tlvs.unknown_source = !graph_find(graph, &q->from),
-		.tlvs.unknown_destination =
-			!graph_find(graph, &q->constraints.to),
+		.tlvs.unknown_destination = !graph_find(graph,
+							&q->constraints.to),
 	};
 	size_t n = alone ? find_culprits(graph, request, culprits) : 0;
 	struct reply reply;
@@ -176,9 +176,10 @@ static void notify(struct peer *peer, enum pcep_notice notice)
 
 static void cancel(struct peer *peer, uint32_t id)
 {
-	pcep_send(&peer->link.session, PCEP_MSG_NOTIFY,
-		  PCEP_OBJECTS({ PCEP_RP, .rp.id = id },
-			       { PCEP_NOTIFICATION, .code = PCEP_PCE_CANCELS }));
+	pcep_send(
+		&peer->link.session, PCEP_MSG_NOTIFY,
+		PCEP_OBJECTS({ PCEP_RP, .rp.id = id },
+			     { PCEP_NOTIFICATION, .code = PCEP_PCE_CANCELS }));
 }
 
 static void set_free(struct set *set)

@@ -229,7 +229,7 @@ int query_solve(const struct query *q, const struct graph *graph,
 struct loans {
 	struct loan {
 		uint64_t *from, amount;
-	} *v;
+	} * v;
 	size_t n;
 };
 

@@ -26,7 +26,7 @@ static struct peer *find(struct broker *b, const struct addr *address,
 	return RB_FIND(peers, &b->peers, &key);
 }
 
-struct peer *peer_find(struct broker *b, const struct addr *address)
+struct peer *peer_at(struct broker *b, const struct addr *address)
 {
 	return find(b, address, false);
 }
@@ -152,7 +152,7 @@ static bool on_message(struct pcep_link *link, const struct pcep_msg *msg)
 	}
 }
 
-void peer_free(struct peer *peer)
+void peer_release(struct peer *peer)
 {
 	struct broker *b = peer->broker;
 	struct error why = {};
@@ -186,7 +186,7 @@ static void on_down(struct pcep_link *link)
 	else
 		log_info("no session with %s: %s", addr_text(&link->peer).s,
 			 link->session.why);
-	peer_free(peer);
+	peer_release(peer);
 }
 
 void peer_accept(struct broker *b, int fd, const struct addr *from,
@@ -201,7 +201,7 @@ void peer_accept(struct broker *b, int fd, const struct addr *from,
 		  .gtop = true },
 		b->conf->min_keepalive / NSEC_PER_SEC,
 	};
-	struct peer *first = peer_find(b, from), *peer;
+	struct peer *first = peer_at(b, from), *peer;
 
 	if (!broker_allows(b->conf, from) ||
 	    b->n_peers >= b->conf->max_sessions || find(b, from, true)) {
@@ -211,10 +211,13 @@ void peer_accept(struct broker *b, int fd, const struct addr *from,
 		return;
 	}
 	peer = xzalloc(sizeof(*peer));
-	*peer = (struct peer){ { .ops = &ops, .owner = peer,
-				 .ticker = &b->ticker, .peer = *from,
+	*peer = (struct peer){ { .ops = &ops,
+				 .owner = peer,
+				 .ticker = &b->ticker,
+				 .peer = *from,
 				 .tls = tls },
-			       .broker = b, .rejected = first };
+			       .broker = b,
+			       .rejected = first };
 	STAILQ_INIT(&peer->questions);
 	alarm_init(&peer->patience, &b->ticker.agenda, lost_patience, peer);
 	RB_INSERT(peers, &b->peers, peer);

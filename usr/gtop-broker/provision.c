@@ -223,6 +223,6 @@ json_t *api_order(struct asking *a)
 		REFUSE(EINVAL, "%s is not protected", lsp->record.name);
 		return NULL;
 	}
-	return api_deferred(
-		a, job_order(lsp, a->args.order.action, a->call, &a->err));
+	return api_deferred(a, job_order(lsp, a->args.order.action, a->call,
+					 &a->err));
 }

@@ -75,7 +75,8 @@ static void decide(struct lsp *lsp)
 		if (!lacks(edge))
 			continue;
 		if (lsp->standing != LSP_AGREED)
-			condemn(lsp, edge, "is an end of it, and does not hold it");
+			condemn(lsp, edge,
+				"is an end of it, and does not hold it");
 		else if (lsp->witnesses[end] &&
 			 lsp->witnesses[end] ==
 				 edge->node->inventory.node.incarnation)
@@ -206,7 +207,8 @@ static void keep_protected(struct lsp *lsp)
 		return;
 	}
 	if (lsp->repair_at && lsp->repair_at <= now) {
-		lsp->repair_at = now + (delay > RETRY_TIME ? delay : RETRY_TIME);
+		lsp->repair_at = now +
+				 (delay > RETRY_TIME ? delay : RETRY_TIME);
 		repair(lsp, backup);
 	}
 	lsp->repair_at = lsp->repair_at ?: now + delay;
@@ -232,7 +234,8 @@ static void finish_release(struct lsp *lsp, bool aligned)
 		call->answer(call, json_pack("{sb}", "complete", complete),
 			     NULL);
 	}
-	if (!aligned || !is_clear(edge_of(lsp, 0)) || !is_clear(edge_of(lsp, 1)))
+	if (!aligned || !is_clear(edge_of(lsp, 0)) ||
+	    !is_clear(edge_of(lsp, 1)))
 		return;
 	lsp->standing = LSP_STRAY;
 	store_lsp(lsp->broker, lsp);
@@ -289,7 +292,8 @@ static int hear(struct broker *b, struct node *node, struct gtop_lsp *record,
 		return -err->code;
 	if (!addr_compare(&record->ends[0], &record->ends[1]) ||
 	    (lsp && !same_ends(&lsp->record, record)))
-		return error_set(err, EINVAL, "%s has other ends", record->name);
+		return error_set(err, EINVAL, "%s has other ends",
+				 record->name);
 	if (!lsp && (b->n_lsps >= BROKER_MAX_LSPS ||
 		     b->n_nodes[ORIGIN_HEARSAY] >= BROKER_MAX_NODES))
 		return error_set(err, ENOSPC, "the broker is full");

@@ -3,22 +3,40 @@
 
 #include "lib/text.h"
 
-#define REQUEST(name)                                     \
-	const struct schema name##_request_schema = {     \
-		SCHEMA("request", union request, name##_fields) \
-	}
+#define REQUEST(name)                                         \
+	const struct schema name##_request_schema = { SCHEMA( \
+		"request", union request, name##_fields) }
 #define ARG(key, member, kind) FIELD(key, union request, member, kind)
-#define LIMIT(default)                                                  \
+#define LIMIT(default)                                                      \
 	ARG("limit", page.limit, uint), .min = 1, .max = REQUEST_MAX_LIMIT, \
-		.preset = (default), .help = "The most to show."
+					.preset = (default),                \
+					.help = "The most to show."
 
 static const char *const actions[] = { "clear", "lockout", "force", "manual",
 				       NULL };
 
+/* tectl takes a first field without its key, and must tell it from a question. */
+static int parse_name(const struct field *f, const char *text, void *value,
+		      struct error *err)
+{
+	if (!strcmp(text, "help"))
+		return error_set(err, EINVAL, "'help' cannot be a name");
+	return type_string.parse(f, text, value, err);
+}
+
+static void format_name(const struct field *f, const void *value, char *buf,
+			size_t size)
+{
+	type_string.format(f, value, buf, size);
+}
+
+static const struct type type_name = { REPR_STRING, "NAME", parse_name,
+				       format_name };
+
 const struct schema no_request_schema = { "request" };
 
 static const struct field page_fields[] = {
-	{ ARG("match", page.match, string), .help = "Part of the name." },
+	{ ARG("match", page.match, name), .help = "Part of the name." },
 	{ ARG("offset", page.offset, uint), .help = "How many to pass over." },
 	{ LIMIT("1000") },
 };
@@ -34,19 +52,20 @@ REQUEST(range);
 
 static const struct field events_fields[] = {
 	{ LIMIT("100") },
-	{ ARG("after", page.after, uint), .help = "The ID of the last one seen." },
+	{ ARG("after", page.after, uint),
+	  .help = "The ID of the last one seen." },
 };
 
 REQUEST(events);
 
 static const struct field name_fields[] = {
-	{ ARG("name", name.name, string), .required = true },
+	{ ARG("name", name.name, name), .required = true },
 };
 
 REQUEST(name);
 
 static const struct field place_fields[] = {
-	{ ARG("node", place.node, string), .required = true,
+	{ ARG("node", place.node, name), .required = true,
 	  .help = "A name or a router ID." },
 	{ ARG("port", place.port, string), .help = "One of its ports." },
 };
@@ -54,7 +73,7 @@ static const struct field place_fields[] = {
 REQUEST(place);
 
 static const struct field trunk_fields[] = {
-	{ ARG("name", trunk.name, string) },
+	{ ARG("name", trunk.name, name) },
 	{ ARG("from", trunk.ends[0], string), .required = true,
 	  .help = "A node's name or router ID." },
 	{ ARG("to", trunk.ends[1], string), .required = true,
@@ -79,7 +98,7 @@ static const struct field trunk_fields[] = {
 REQUEST(trunk);
 
 static const struct field service_fields[] = {
-	{ ARG("name", service.name, string), .required = true },
+	{ ARG("name", service.name, name), .required = true },
 	{ ARG("trunk", service.trunk, string), .required = true,
 	  .help = "The trunk to ride on." },
 	{ ARG("from-port", service.ports[0], string), .required = true,
@@ -91,7 +110,7 @@ static const struct field service_fields[] = {
 REQUEST(service);
 
 static const struct field order_fields[] = {
-	{ ARG("name", order.name, string), .required = true },
+	{ ARG("name", order.name, name), .required = true },
 	{ ARG("action", order.action, enum), .names = actions, .required = true,
 	  .has = AT(union request, order.has_action) },
 };
@@ -99,7 +118,7 @@ static const struct field order_fields[] = {
 REQUEST(order);
 
 static const struct field tunnel_fields[] = {
-	{ ARG("name", tunnel.name, string), .required = true },
+	{ ARG("name", tunnel.name, name), .required = true },
 	{ ARG("pcc", tunnel.pcc, addr), .required = true,
 	  .help = "The address of its session." },
 	{ ARG("from", tunnel.from, ipv4),

@@ -60,7 +60,8 @@ static json_t *match(const char *pattern, const char *path)
 
 	while (*pattern == '{' ? *path && *path != '/' :
 				 *pattern && *pattern == *path) {
-		size_t key_len = strcspn(pattern, "}"), len = strcspn(path, "/");
+		size_t key_len = strcspn(pattern, "}"),
+		       len = strcspn(path, "/");
 		char *raw, *value;
 
 		if (*pattern != '{') {
@@ -97,9 +98,10 @@ static int add_query(json_t *arguments, struct evhttp_request *req,
 	TAILQ_FOREACH(pair, &pairs, next)
 		if (json_object_get(arguments, pair->key) ||
 		    json_put(arguments, pair->key, json_text(pair->value)))
-			ret = error_set(err, EINVAL,
-					"the key '%s' is there twice, or not text",
-					pair->key);
+			ret = error_set(
+				err, EINVAL,
+				"the key '%s' is there twice, or not text",
+				pair->key);
 	evhttp_clear_headers(&pairs);
 	return ret;
 }
@@ -142,7 +144,8 @@ static void run(struct web *web, struct evhttp_request *req,
 		return;
 	}
 	http = xzalloc(sizeof(*http));
-	*http = (struct http_call){ { answer }, req,
+	*http = (struct http_call){ { answer },
+				    req,
 				    strncmp(op->name, "add", 3) ? 200 : 201 };
 	evhttp_connection_get_peer(evhttp_request_get_connection(req), &from,
 				   &port);

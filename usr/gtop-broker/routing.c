@@ -64,7 +64,8 @@ static void face(struct gtop_side *side, const struct gtop_port *near,
 		 const struct gtop_port *far)
 {
 	memcpy(side->port, near->name, IFNAMSIZ);
-	side->via = (near->ipv4.family && far->ipv4.family) || !far->ipv6.family ?
+	side->via = (near->ipv4.family && far->ipv4.family) ||
+				    !far->ipv6.family ?
 			    far->ipv4 :
 			    far->ipv6;
 }
@@ -75,10 +76,10 @@ static void leg_of(struct broker *b, const struct path *path,
 	vec_push(leg)->node = path->from;
 	for (size_t i = 0; i < path->hops.n; i++) {
 		const struct path_hop *step = &path->hops.v[i];
-		const struct gtop_port *near =
-			port_of(b, path_router(path, i), step->local_id);
-		const struct gtop_port *far =
-			port_of(b, &step->router, step->remote_id);
+		const struct gtop_port *near = port_of(b, path_router(path, i),
+						       step->local_id);
+		const struct gtop_port *far = port_of(b, &step->router,
+						      step->remote_id);
 
 		vec_push(leg)->node = step->router;
 		face(&leg->v[i].sides[GTOP_ON], near, far);
@@ -89,8 +90,8 @@ static void leg_of(struct broker *b, const struct path *path,
 static void describe_end(struct broker *b, const struct gtop_hop *hop, int side,
 			 struct addr *addr, uint32_t *id)
 {
-	const struct gtop_port *port =
-		node_port(node_find(b, &hop->node), hop->sides[side].port);
+	const struct gtop_port *port = node_port(node_find(b, &hop->node),
+						 hop->sides[side].port);
 
 	*addr = port ? port->ipv4 : (struct addr){};
 	*id = port ? port->index : UINT32_MAX;
@@ -152,8 +153,9 @@ int route_trunk(struct broker *b, struct gtop_lsp *record, struct error *err)
 	struct path paths[2];
 
 	if (prepare(record, &c, &objections, &request, err) ||
-	    (record->protection ? compute_pair(graph, &request, &c, paths, err) :
-				  path_compute(graph, &request, paths, err)))
+	    (record->protection ?
+		     compute_pair(graph, &request, &c, paths, err) :
+		     path_compute(graph, &request, paths, err)))
 		return -err->code;
 	for (int i = 0; i <= !!record->protection; i++)
 		leg_of(b, &paths[i], &record->legs[i]);

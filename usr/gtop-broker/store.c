@@ -4,10 +4,9 @@
  * a commit survives the process; the last few may not survive the machine,
  * which makes the store stale, and the nodes mend that.
  */
-#include <fcntl.h>
 #include <sqlite3.h>
 #include <stdlib.h>
-#include <unistd.h>
+#include <sys/stat.h>
 
 #include "gtop-broker/broker.h"
 #include "lib/log.h"
@@ -27,9 +26,11 @@ static const char schema[] =
 	"CREATE TABLE nodes (id TEXT PRIMARY KEY, address TEXT NOT NULL, inventory BLOB NOT NULL);"
 	"CREATE TABLE lsps (id INTEGER PRIMARY KEY, name TEXT NOT NULL, releasing INTEGER NOT NULL, from_incarnation INTEGER NOT NULL, to_incarnation INTEGER NOT NULL, record BLOB NOT NULL);"
 	"CREATE TABLE events (id INTEGER PRIMARY KEY, event TEXT NOT NULL);"
-	"PRAGMA application_id = " NUMBER(APPLICATION_ID) ";"
-	"PRAGMA user_version = " NUMBER(SCHEMA_VERSION) ";"
-	"COMMIT;";
+	"PRAGMA application_id = " NUMBER(
+		APPLICATION_ID) ";"
+				"PRAGMA user_version = " NUMBER(
+					SCHEMA_VERSION) ";"
+							"COMMIT;";
 
 enum statement {
 	SAVE_NODE,
@@ -286,21 +287,18 @@ static int check_schema(struct store *s, struct error *err)
 			err, EINVAL,
 			"its schema has version %lld, and this broker knows only %d",
 			(long long)version, SCHEMA_VERSION);
-	return execute(s,
-		       "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL",
-		       err) ?:
-	       tables ? 0 :
-			execute(s, schema, err);
+	return execute(s, "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL", err) ?:
+		       tables ? 0 :
+				execute(s, schema, err);
 }
 
 static int prepare(struct store *s, const char *path, struct error *err)
 {
-	int fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+	mode_t mask = umask(0077);
+	int ret = sqlite3_open(path, &s->db);
 
-	if (fd < 0)
-		return error_sys(err, "cannot open it");
-	close(fd);
-	if (sqlite3_open(path, &s->db))
+	umask(mask);
+	if (ret)
 		return failed(s, err);
 	if (check_schema(s, err))
 		return -err->code;

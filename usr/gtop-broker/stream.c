@@ -91,8 +91,10 @@ void stream_open(struct web *web, struct evhttp_request *req,
 		return;
 	}
 	s = xzalloc(sizeof(*s));
-	*s = (struct stream){ .web = web, .req = req,
-			      .connection = evhttp_request_get_connection(req) };
+	*s = (struct stream){ .web = web,
+			      .req = req,
+			      .connection =
+				      evhttp_request_get_connection(req) };
 	LIST_INSERT_HEAD(&web->streams, s, entry);
 	web->n_streams++;
 	evhttp_connection_set_closecb(s->connection, on_close, s);

@@ -33,7 +33,11 @@ struct build {
 	struct broker *b;
 	VEC(struct plug) plugs;
 	VEC(struct sighting) sightings;
-	VEC(struct alias { struct addr id; const char *name; }) aliases;
+	VEC(struct alias {
+		struct addr id;
+		const char *name;
+	})
+	aliases;
 	struct ted ted;
 };
 
@@ -82,14 +86,13 @@ static void sight(struct build *t, struct plug *near,
 
 	while (far && far > t->plugs.v && !by_lldp_name(far - 1, &key))
 		far--;
-	for (int i = 0; far && far < end && !by_lldp_name(far, &key) &&
-			i < MAX_NAMESAKES;
+	for (int i = 0;
+	     far && far < end && !by_lldp_name(far, &key) && i < MAX_NAMESAKES;
 	     far++, i++) {
 		struct sighting *s;
 		bool side = plug_order(near, far) > 0;
 
-		if (far->node == near->node ||
-		    t->sightings.n == TED_MAX_LINKS)
+		if (far->node == near->node || t->sightings.n == TED_MAX_LINKS)
 			continue;
 		s = vec_push(&t->sightings);
 		s->ends[side] = near;
@@ -262,8 +265,8 @@ static void add_ours(struct build *t)
 /* Whether G-TOP tells of the same link, and so knows better. */
 static bool is_ours(const struct build *t, const struct ted_link *link)
 {
-	const struct ted_link *ours =
-		ted_first_from(&t->ted, OUR_LEVEL, link->from);
+	const struct ted_link *ours = ted_first_from(&t->ted, OUR_LEVEL,
+						     link->from);
 
 	for (; ours && ours->level == OUR_LEVEL &&
 	       !strcmp(ours->from, link->from);
@@ -316,10 +319,10 @@ void topology_rebook(struct broker *b, const struct account *account)
 		return;
 	available = b->graph->links[arc].reservable;
 	for (int i = 0; i < TED_PRIORITIES; i++)
-		b->graph->unreserved[i][arc] =
-			available > account->booked ?
-				available - account->booked :
-				0;
+		b->graph->unreserved[i][arc] = available > account->booked ?
+						       available -
+							       account->booked :
+						       0;
 	b->graph->links[arc].used = account->used;
 	b->graph->arcs[arc].congested = account->congested;
 }

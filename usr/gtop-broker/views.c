@@ -23,7 +23,8 @@ static json_t *view_port(struct node *node, const struct gtop_port *port)
 	json_put(item, "name", json_text(port->name));
 	json_put_text(item, "role", gtop_role_names[port->role]);
 	json_put_flag(item, "up", port->up);
-	put_addr(item, "address", port->ipv4.family ? &port->ipv4 : &port->ipv6);
+	put_addr(item, "address",
+		 port->ipv4.family ? &port->ipv4 : &port->ipv6);
 	json_put_number(item, "capacity", port->capacity);
 	json_put_number(item, "reserved", account->booked);
 	json_put_number(item, "lsps", account->users);
@@ -183,7 +184,7 @@ json_t *view_traffic(const struct account *account)
 		json_t *item = json_append_object(list);
 
 		json_put_number(item, "time", s->time);
-		for (int class = 0; class < MPLS_TE_MAX_CLASSES; class++)
+		for (int class = 0; class < MPLS_TE_MAX_CLASSES; class ++)
 			json_put_number(item, te_class_names[class],
 					s->rates[class]);
 	}
@@ -270,9 +271,10 @@ static json_t *view_path(const struct lsp *lsp, int path)
 		json_t *mep = json_append_object(meps);
 
 		put_place(mep, lsp->broker, &lsp->record.ends[end]);
-		json_put_text(mep, "state",
-			      status ? gtop_defect_names[status->legs[path].mep] :
-				       "unknown");
+		json_put_text(
+			mep, "state",
+			status ? gtop_defect_names[status->legs[path].mep] :
+				 "unknown");
 		if (!status)
 			continue;
 		if (status->legs[path].delay)
@@ -351,7 +353,8 @@ json_t *view_lsp(const struct lsp *lsp)
 	put_addr(item, "from", &r->ends[0]);
 	put_addr(item, "to", &r->ends[1]);
 	json_put_text(item, "from-name", node_name_of(lsp->broker, r->ends).s);
-	json_put_text(item, "to-name", node_name_of(lsp->broker, r->ends + 1).s);
+	json_put_text(item, "to-name",
+		      node_name_of(lsp->broker, r->ends + 1).s);
 	json_put_text(item, "state", view_state(lsp));
 	if (r->trunk)
 		describe_service(item, lsp);

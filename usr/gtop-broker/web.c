@@ -143,7 +143,8 @@ static void on_request(struct evhttp_request *req, void *arg)
 		evhttp_add_header(evhttp_request_get_output_headers(req),
 				  safety[i][0], safety[i][1]);
 	if (!host || !is_our_host(&web->broker->conf->web, host))
-		web_refuse(req, 403, "this host name is not in broker.web.hosts");
+		web_refuse(req, 403,
+			   "this host name is not in broker.web.hosts");
 	else if (origin && !is_our_origin(origin, host))
 		web_refuse(req, 403, "requests from other sites are refused");
 	else
@@ -227,17 +228,17 @@ int web_open(struct broker *b, const struct web_conf *conf, SSL_CTX *tls,
 	}
 	socket_set(fd, IPPROTO_TCP, TCP_NODELAY, true);
 	web = xzalloc(sizeof(*web));
-	*web = (struct web){ b, must(evhttp_new(event_get_base(b->ticker.timer))),
+	*web = (struct web){ b,
+			     must(evhttp_new(event_get_base(b->ticker.timer))),
 			     tls };
 	alarm_init(&web->flush, &b->ticker.agenda, streams_flush, web);
 	alarm_init(&web->sweep, &b->ticker.agenda, sweep, web);
 	evhttp_set_max_headers_size(web->http, WEB_MAX_HEADERS);
 	evhttp_set_max_body_size(web->http, WEB_MAX_BODY);
 	evhttp_set_timeout(web->http, WEB_TIMEOUT_SECONDS);
-	evhttp_set_allowed_methods(web->http,
-				   EVHTTP_REQ_GET | EVHTTP_REQ_POST |
-					   EVHTTP_REQ_PUT | EVHTTP_REQ_PATCH |
-					   EVHTTP_REQ_DELETE);
+	evhttp_set_allowed_methods(
+		web->http, EVHTTP_REQ_GET | EVHTTP_REQ_POST | EVHTTP_REQ_PUT |
+				   EVHTTP_REQ_PATCH | EVHTTP_REQ_DELETE);
 	evhttp_set_bevcb(web->http, on_connection, web);
 	evhttp_set_gencb(web->http, on_request, web);
 	must(evhttp_accept_socket_with_handle(web->http, fd));

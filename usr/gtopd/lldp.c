@@ -51,13 +51,14 @@ static int dial(const struct gtopd *g)
 	return -1;
 }
 
-#define COPY(member, atom, key)              \
+#define COPY(member, atom, key)           \
 	text_copy(member, sizeof(member), \
 		  lldpctl_atom_get_str(atom, lldpctl_k_##key) ?: "")
 
 static void read_neighbour(struct gtop_neighbour *n, lldpctl_atom_t *port)
 {
-	lldpctl_atom_t *chassis = lldpctl_atom_get(port, lldpctl_k_port_chassis);
+	lldpctl_atom_t *chassis = lldpctl_atom_get(port,
+						   lldpctl_k_port_chassis);
 
 	COPY(n->port_id, port, port_id);
 	COPY(n->description, port, port_descr);
@@ -79,7 +80,8 @@ static bool read_port(struct lldp *lldp, lldpctl_atom_t *interface)
 	text_copy(local->lldp_id, sizeof(local->lldp_id), self.port_id);
 	text_copy(lldp->chassis, sizeof(lldp->chassis), self.chassis);
 	list = lldpctl_atom_get(port, lldpctl_k_port_neighbors);
-	lldpctl_atom_foreach(list, item) {
+	lldpctl_atom_foreach(list, item)
+	{
 		struct gtop_neighbour *n = vec_push(&lldp->neighbours);
 
 		text_copy(n->port, sizeof(n->port), local->name);

@@ -32,9 +32,9 @@ static void on_device(const struct nlmsghdr *msg, void *arg)
 		return;
 	ticker_wake(&g->ticker);
 	gtopd_soon(&g->survey);
-	if (!msg || (link_parse(msg, &link) &&
-		     vec_find(&g->conf->gtop.customer_ports, link.name,
-			      compare_names)))
+	if (!msg ||
+	    (link_parse(msg, &link) &&
+	     vec_find(&g->conf->gtop.customer_ports, link.name, compare_names)))
 		gtopd_soon(&g->restore);
 }
 

@@ -141,13 +141,13 @@ static void send_probes(struct te *te, const struct holding *h)
 	struct error err;
 
 	for (int i = 0; i < 4 && label_of(h, i / 2); i++)
-		te_probe_send(te,
-			      &(struct te_probe){
-				      GTOP_LABEL_ID(label_of(h, i / 2)),
-				      i % 2 ? MPLS_TE_TEST_DELAY :
-					      MPLS_TE_TEST_LOSS,
-				      TRANSACTION },
-			      &err);
+		te_probe_send(
+			te,
+			&(struct te_probe){ GTOP_LABEL_ID(label_of(h, i / 2)),
+					    i % 2 ? MPLS_TE_TEST_DELAY :
+						    MPLS_TE_TEST_LOSS,
+					    TRANSACTION },
+			&err);
 }
 
 static void read_load(struct te *te, const struct gtop_port *port,

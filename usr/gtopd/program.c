@@ -46,8 +46,8 @@ static struct piece *add_piece(struct pieces *plan, const struct te_kind *kind)
 	return piece;
 }
 
-#define PIECE(plan, name, ...)                         \
-	(add_piece(plan, &te_##name##_kind)->name =    \
+#define PIECE(plan, name, ...)                      \
+	(add_piece(plan, &te_##name##_kind)->name = \
 		 (struct te_##name){ __VA_ARGS__, OURS })
 #define LAST(plan) ((plan)->v[(plan)->n - 1])
 

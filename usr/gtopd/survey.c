@@ -84,8 +84,9 @@ static void ask_module(struct survey *s, struct gtop_port *port)
 
 static void add_network_port(struct survey *s, const struct port_conf *conf)
 {
-	struct gtop_port *port =
-		conf->output_only ? NULL : add_port(s, conf->name, GTOP_NNI);
+	struct gtop_port *port = conf->output_only ?
+					 NULL :
+					 add_port(s, conf->name, GTOP_NNI);
 
 	if (!port)
 		return;
@@ -103,8 +104,8 @@ static void add_network_port(struct survey *s, const struct port_conf *conf)
 	vec_each(srlg, &conf->srlgs)
 		*vec_push(&port->srlgs) = *srlg;
 	port->capacity = conf->capacity ?: port->capacity;
-	port->available =
-		port->capacity * (conf->settings.subscription ?: 100) / 100;
+	port->available = port->capacity *
+			  (conf->settings.subscription ?: 100) / 100;
 	if (s->g->conf->router.dataplane == DATAPLANE_KERNEL)
 		ask_module(s, port);
 }

@@ -11,7 +11,8 @@ struct metric metric_begin(FILE *out, const char *name, const char *help)
 	const char *suffix = strrchr(name, '_');
 
 	fprintf(out, "# HELP turnout_%s %s\n# TYPE turnout_%s %s\n", name, help,
-		name, suffix && !strcmp(suffix, "_total") ? "counter" : "gauge");
+		name,
+		suffix && !strcmp(suffix, "_total") ? "counter" : "gauge");
 	return (struct metric){ out, name };
 }
 

@@ -91,7 +91,10 @@ static int print_list(struct cli *cli, const struct errand *e, json_t *args)
 static int run_errand(struct cli *cli, const struct command *self)
 {
 	const struct errand *e = (const struct errand *)self;
-	bool named = e->action || (e->one && cli->next + 1 == cli->n_words);
+	bool named = e->action ||
+		     (e->one && cli->next + 1 == cli->n_words &&
+		      (!e->schema->n_fields ||
+		       strcmp(cli->words[cli->next], "help") != 0));
 	const struct schema *schema = named ? &name_request_schema : e->schema;
 	union request request;
 	json_t *args;
@@ -209,10 +212,11 @@ static int gtop_show(struct cli *cli, const struct object *self)
 	int ret = cli_more(cli) ? cli_choose(cli, words, &choice) : 0;
 	const struct subject *subject = choice;
 
-	return ret ?: cli_end(cli) ?:
-		      report_show(cli, &subject->report,
-				  json_pack("{ss}", "command",
-					    subject->word.name));
+	return ret		    ?:
+		       cli_end(cli) ?:
+				      report_show(cli, &subject->report,
+						  json_pack("{ss}", "command",
+							    subject->word.name));
 }
 
 const struct object gtop_object = {

@@ -34,7 +34,8 @@ static void put_field(const struct family *family, const struct vec *objects,
 		      const char *field, const char *suffix)
 {
 	const struct schema *schema = family->kind->schema;
-	const struct field *f = schema_field(schema, schema_find(schema, field));
+	const struct field *f = schema_field(schema,
+					     schema_find(schema, field));
 	const struct field *title = schema_field(schema,
 						 schema_find(schema, "name"));
 	char name[64] = "", help[128] = "";
@@ -103,7 +104,8 @@ static int put_queues(struct cli *cli)
 			  &cli->err);
 
 	for (size_t i = 0; !ret && i < ARRAY_SIZE(names); i++) {
-		struct metric m = metric_begin(stdout, names[i][0], names[i][1]);
+		struct metric m = metric_begin(stdout, names[i][0],
+					       names[i][1]);
 
 		vec_each(port, &ports) {
 			char name[IFNAMSIZ] = "";

@@ -36,6 +36,8 @@ extern const struct object label_object, route_object, drops_object,
 	protection_object, pseudowire_object, isis_object, ted_object;
 extern const struct command reload_command, monitor_command, decode_command,
 	ping_command, trace_command, path_command;
+extern const struct object gtop_object;
+extern const struct command broker_command, metrics_command;
 
 /* session.c: sockets, opened when first needed */
 

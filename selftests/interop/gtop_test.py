@@ -1,0 +1,344 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""The broker and the nodes' logic, through failures of either."""
+
+import os
+import random
+import shutil
+import sqlite3
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
+from itertools import pairwise
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from gtop_rig import CABLES, CAPACITY, NAMES, A, B, C, D, Refusal, Rig, build, gtop
+
+SETUP, COMMIT = 8, 9
+UP = ["t up working abc adc"]
+WHOLE = {"a": "t", "b": "t", "c": "t", "d": "t"}
+SERVED = {**WHOLE, "a": "st", "c": "st"}
+setUpModule = build
+
+
+class Provisioning(Rig):
+    def reserved(self):
+        return sum(
+            link[end]["reserved"] for link in self.call("listLinks") for end in "ab"
+        )
+
+    def test_a_trunk_and_a_service_come_and_go(self):
+        self.start()
+        self.assertEqual(7, self.call("getStatus")["links-up"])
+        hops = self.add()["working"]["hops"]
+        for near, far in pairwise(hops):
+            self.assertEqual(near["on"]["out"], far["back"]["in"])
+            self.assertEqual(near["on"]["in"], far["back"]["out"])
+        self.serve()
+        self.until(UP, self.trunks)
+        self.assertEqual(SERVED, self.held())
+        (core,) = self.nodes.do("holdings", node=B)[0]
+        self.assertEqual((1, 0), (len(core["working"]), len(core["backup"])))
+        self.assertEqual(8 * 10_000_000, self.reserved())
+        self.assertRaisesRegex(
+            Refusal, "carries the service s", self.call, "deleteTrunk", name="t"
+        )
+        self.call("deleteService", name="s")
+        self.assertTrue(self.call("deleteTrunk", name="t")["complete"])
+        self.assertEqual(({}, [], 0), (self.held(), self.trunks(), self.reserved()))
+
+    def test_what_cannot_be_is_refused_with_a_reason(self):
+        self.start()
+        self.add(bandwidth="60M")
+        self.serve()
+        for reason, keys in [
+            ("trunk t already", {"name": "t"}),
+            ("60M", {"bandwidth": "60M"}),
+            ("no node z", {"to": "z"}),
+            ("same node", {"to": "a"}),
+            ("name: use", {"name": "a/b"}),
+            ("interval: use", {"interval": "7ms"}),
+            ("bandwidth", {"bandwidth": -1}),
+            ("did you mean 'protection'", {"protecton": "1:1"}),
+        ]:
+            self.assertRaisesRegex(Refusal, reason, self.add, **{"name": "u", **keys})
+        self.assertRaisesRegex(Refusal, "has a service", self.serve, "r")
+        self.assertRaisesRegex(
+            Refusal, "no customer port eth0", self.serve, "r", "eth0"
+        )
+        self.assertEqual(SERVED, self.held())
+        self.add("u", bandwidth="60M", protection="none")
+        self.until("u up working aefc", lambda: self.trunks()[1])
+
+    def test_a_refusal_or_a_death_leaves_nothing(self):
+        self.start()
+        self.nodes.do("refuse", node=D, text="out of memory")
+        self.assertRaisesRegex(Refusal, "^d refused: out of memory", self.add)
+        self.assertEqual(({}, [], 0), (self.held(), self.trunks(), self.reserved()))
+        self.nodes.do("refuse", node=D)
+        for node, kind in [(B, SETUP), (B, COMMIT), (C, COMMIT)]:
+            self.nodes.do("die", node=node, kind=kind)
+            self.assertRaisesRegex(Refusal, "has gone", self.add)
+            self.online()
+            self.until(
+                ({}, [], 0), lambda: (self.held(), self.trunks(), self.reserved())
+            )
+
+    def kill_half_way(self, kind, others):
+        self.nodes.do("stall", node=C, kind=kind)
+        with ThreadPoolExecutor() as pool:
+            attempt = pool.submit(self.add)
+            self.until(
+                [kind == SETUP],
+                lambda: [lsp["tentative"] for lsp in self.nodes.do("holdings")[A]],
+            )
+            self.broker.kill()
+            self.assertRaises(Refusal, attempt.result)
+        self.until(others, self.held)
+
+    def test_the_broker_dies_half_way(self):
+        self.start()
+        self.kill_half_way(SETUP, {})
+        self.broker.start()
+        self.online()
+        self.assertEqual([], self.trunks())
+        partly = {"a": "t", "b": "t", "d": "t"}
+        self.kill_half_way(COMMIT, partly)
+        self.broker.start()
+        self.until((WHOLE, UP), lambda: (self.held(), self.trunks()))
+        self.online()
+        self.call("deleteTrunk", name="t")
+        self.kill_half_way(COMMIT, partly)
+        self.broker.lose_store()
+        self.broker.start()
+        self.until(({}, []), lambda: (self.held(), self.trunks()))
+
+    def test_kill_9_at_any_moment(self):
+        self.start()
+        dice = random.Random(os.environ.get("TURNOUT_SEED", "1"))
+        certain = {}
+
+        def churn(prefix):
+            with suppress(Refusal, OSError):
+                for number in range(1000):
+                    name = f"{prefix}{number}"
+                    self.add(name, bandwidth="1k")
+                    if number % 2:
+                        self.call("deleteTrunk", name=name)
+                    certain[name] = not number % 2
+
+        for prefix in "uvw":
+            with ThreadPoolExecutor() as pool:
+                pool.submit(churn, prefix)
+                self.until(True, lambda p=prefix: f"{p}1" in certain)
+                time.sleep(dice.random() / 20)
+                self.broker.kill()
+            self.broker.start()
+            self.online()
+
+        def known():
+            return "".join(sorted(trunk.split()[0] for trunk in self.trunks()))
+
+        self.until(True, lambda: self.held() == dict.fromkeys("abcd", known()))
+        names = {trunk.split()[0] for trunk in self.trunks()}
+        self.assertEqual(certain, {name: name in names for name in certain})
+
+
+class Protection(Rig):
+    def test_the_broker_follows_there_and_back(self):
+        self.start(reprotect_after="0")
+        self.add()
+        self.until(UP, self.trunks)
+        self.nodes.do("cut", node=A, port="eth0")
+        self.until(["t degraded backup abc adc"], self.trunks)
+        self.until(6, lambda: self.call("getStatus")["links-up"])
+        self.nodes.do("mend", node=A, port="eth0")
+        self.until(UP, self.trunks)
+        self.until(7, lambda: self.call("getStatus")["links-up"])
+        for text in ("t switched to its backup path", "a eth0 - b eth0 is down"):
+            self.assertIn(text, self.events())
+        self.call("orderTrunk", name="t", action="force")
+        self.until(["t up backup abc adc"], self.trunks)
+
+    def test_a_failed_path_is_replaced(self):
+        self.start(reprotect_after="20ms")
+        labels = self.add()["working"]["hops"]
+        self.nodes.do("cut", node=D, port="eth1", silent=True)
+        self.until(["t up working abc aefc"], self.trunks)
+        self.until(dict.fromkeys("abcef", "t"), self.held)
+        self.assertEqual(labels, self.call("getTrunk", name="t")["working"]["hops"])
+        self.nodes.do("cut", node=D, port="eth1")
+        self.nodes.do("cut", node=A, port="eth0")
+        self.until(
+            "no new working path",
+            lambda: self.call("getTrunk", name="t").get("reason", "")[:19],
+        )
+
+    def test_what_if(self):
+        self.start()
+        self.add()
+        self.add("u", protection="none")
+        self.until(2, lambda: sum(" up " in trunk for trunk in self.trunks()))
+
+        def effects(**place):
+            return [
+                (t["effect"], "".join(hop["name"] for hop in t.get("replacement", [])))
+                for t in self.call("whatIf", **place)["trunks"]
+            ]
+
+        self.assertEqual([("switches", "aefc"), ("down", "")], effects(node="b"))
+        self.assertEqual([("unprotected", "aefc")], effects(node="d", port="eth1"))
+        self.assertEqual([("down", "")] * 2, effects(node="a"))
+        self.assertEqual([], effects(node="e"))
+
+
+class Recovery(Rig):
+    def provision(self, **keys):
+        self.start(**keys)
+        self.add()
+        self.serve()
+        self.until(UP, self.trunks)
+        return self.nodes.do("holdings")
+
+    def test_an_empty_store_is_rebuilt(self):
+        before = self.provision()
+        self.broker.kill()
+        self.broker.lose_store()
+        self.broker.start()
+        self.online()
+        self.until(UP, self.trunks)
+        self.assertEqual("up", self.call("getService", name="s")["state"])
+        self.assertEqual(before, self.nodes.do("holdings"))
+        self.assertRaisesRegex(Refusal, "has a service", self.serve, "r")
+        labels = [self.add(n)["working"]["hops"][1]["on"]["in"] for n in "uv"]
+        self.assertEqual(3, len({*labels, before[B][0]["working"][0]["on"]["in"]}))
+
+    def test_a_stale_store_yields_to_the_nodes(self):
+        self.provision(reprotect_after="20ms")
+        self.add("u")
+        self.broker.stop()
+        store = self.broker.home / "gtop-broker.db"
+        shutil.copy(store, self.broker.home / "old")
+        self.broker.start()
+        self.online()
+        self.call("deleteTrunk", name="u")
+        self.nodes.do("cut", node=D, port="eth1")
+        self.add("v", protection="none")
+        now = ["t up working abc aefc", "v up working abc"]
+        self.until(now, self.trunks)
+        self.until(False, lambda: "d" in self.held())
+        before = self.nodes.do("holdings")
+        self.broker.stop()
+        shutil.copy(self.broker.home / "old", store)
+        self.broker.start()
+        self.online()
+        self.until(now, self.trunks)
+        self.assertEqual(before, self.nodes.do("holdings"))
+
+    def test_a_rebooted_node_gets_its_lsps_back(self):
+        before = self.provision()
+        for node in (B, A):
+            self.nodes.do("wipe", node=node)
+            self.nodes.do("start", node=node)
+            self.until(before, lambda: self.nodes.do("holdings"))
+        self.broker.stop()
+        self.nodes.do("wipe")
+        self.broker.start()
+        self.nodes.do("start")
+        self.until(before, lambda: self.nodes.do("holdings"))
+
+    def test_a_release_reaches_nodes_that_were_away(self):
+        self.start()
+        self.add()
+        for node in (B, C):
+            self.nodes.do("stop", node=node)
+        self.online(4)
+        self.assertFalse(self.call("deleteTrunk", name="t")["complete"])
+        self.broker.kill()
+        self.broker.start()
+        self.nodes.do("start", node=C)
+        self.until([], self.trunks)
+        self.nodes.do("start", node=B)
+        self.until(({}, []), lambda: (self.held(), self.trunks()))
+
+    def test_nodes_fail_over_and_come_back(self):
+        second = self.make_broker(listen="127.0.0.2")
+        before = self.provision(others=[second], port=second.keys["port"])
+        first, self.broker = self.broker, second
+        first.kill()
+        self.online()
+        self.until(UP, self.trunks)
+        self.assertEqual(before, self.nodes.do("holdings"))
+        self.call("deleteService", name="s")
+        self.broker = first
+        first.start()
+        self.online()
+        self.until([], lambda: self.call("listServices"))
+        self.assertEqual(WHOLE, self.held())
+
+    def test_a_foreign_store_is_left_alone(self):
+        self.broker = self.make_broker()
+        self.broker.stop()
+        with closing(sqlite3.connect(self.broker.home / "gtop-broker.db")) as db:
+            db.execute("PRAGMA user_version = 99")
+        self.assertRaisesRegex(Refusal, "schema has version 99", self.broker.start)
+        self.broker.kill()
+
+
+class Discovery(Rig):
+    def test_a_port_has_several_neighbours(self):
+        lan = gtop.network(NAMES[:3], [(A, B, 10)], CAPACITY)
+        lan[C]["ports"].insert(
+            0, {**lan[A]["ports"][0], "ipv4": "10.0.0.3", "index": 9}
+        )
+        for near in (A, B, C):
+            lan[near]["cables"] = [[0, far, 0] for far in (A, B, C) if far != near]
+        self.start(lan)
+        self.assertEqual(3, self.call("getStatus")["links-up"])
+        self.add(protection="none", bandwidth="60M")
+        side = self.nodes.do("holdings")[A][0]["working"][0]["on"]
+        self.assertEqual("10.0.0.3", side["via"])
+        self.assertRaises(
+            Refusal, self.add, "u", to="b", protection="none", bandwidth="60M"
+        )
+        self.assertRaises(Refusal, self.add, "u", to="b", bandwidth="1M")
+
+    def test_a_node_cannot_speak_for_another(self):
+        self.start()
+        self.nodes.do("stop", node=A)
+        self.online(5)
+        twin = gtop.network(NAMES, CABLES, CAPACITY)
+        twin[A]["source"] = "127.2.0.1"
+        gtop.Nodes(self.stack, twin, [self.broker]).do("start", node=A)
+        self.until(True, lambda: "10.255.0.1 belongs to 127.1.0.1" in self.events()[-1])
+        self.call("forgetNode", name="a")
+        self.online()
+        self.assertEqual("127.2.0.1", self.call("getNode", name="a")["address"])
+        self.broker.keys["nodes"] = {"10.255.0.1": {"address": "127.1.0.1"}}
+        self.broker.reload()
+        self.until(True, lambda: "expects 10.255.0.1 at" in self.events()[-1])
+
+    def test_tectl(self):
+        self.start()
+        self.assertRegex(self.tectl("trunk preview from a to c"), r"backup +d +eth0")
+        self.assertRegex(self.tectl("trunk add t from a to c band 5M"), "bandwidth 5M")
+        self.assertEqual(
+            "", self.tectl("service add s trunk t from-port uni0 to-port uni1")
+        )
+        self.assertEqual("", self.tectl("trunk lockout t"))
+        for words, expected in {
+            "": "nodes-online 6",
+            "nodes": r"a +10.255.0.1 +gtop +online +127.1.0.1",
+            "nodes show a": r"eth1 +nni +yes +10.0.2.1 +100M +5M +d",
+            "links": r"b +eth0 +a +eth0 +up +lldp +100M +5M",
+            "trunks": r"t +a +c +5M +1:1 +up +working +lockout +a > b > c",
+            "trunks show t": r"working +b +eth0 +900000 +900000 +eth1 +900001",
+            "services": r"s +t +a +uni0 +c +uni1",
+            "events": r"trunk +\w+ with tectl +created t from a to c",
+            "sessions": r"127.1.0.6 +up +gtop +f",
+            "what-if b": r"t +switches +a > e > f > c",
+            "trunk add help": "bandwidth",
+            "trunk delete u": "there is no trunk u",
+        }.items():
+            self.assertRegex(self.tectl(words), expected)

@@ -66,8 +66,8 @@ class _Reader:
 
 
 def _hint(text: str, line: int) -> str:
-    """Name a blank that cannot be seen, on the line or the one before."""
-    near = "".join(text.splitlines()[max(line - 2, 0) : line])
+    """Name a blank that cannot be seen, on the line or the last one with text."""
+    near = "".join([row for row in text.splitlines()[:line] if row.strip()][-2:])
     for blank, name in (("\t", "tab"), ("\xa0", "no-break space")):
         if blank in near:
             return f"; replace the {name} with a space"

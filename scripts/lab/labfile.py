@@ -55,7 +55,7 @@ class _Entry:
 
     def choice(self, key: str, *words: str) -> str:
         """One of the words, the first by default, or "none"."""
-        text = self.text(key, words[0])
+        text = self.text(key, words[0]).lower()
         if text not in (*words, "none"):
             raise self.error(key, f'"{text}" is neither {" nor ".join(words)} nor none')
         return text

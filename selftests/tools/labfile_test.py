@@ -54,7 +54,7 @@ class Reading(Files):
             PAIR + "links: [{a: a, b: b, mtu: 9}]": ":2: mtu: .* from 1280",
             PAIR + "links: [{a: a, b: b, capacity: fast}]": ":2: .*capacity",
             PAIR + "config: {static-lsps: 5}": ":2: .*static-lsps",
-            "title:\xa0x\n" + PAIR: ":2: .*no-break space",
+            "title:\xa0x\n\n" + PAIR: ":3: .*no-break space",
             PAIR + PAIR: ":2: nodes: given twice",
             "nodes:\n- name: a\n- name: a": ":3: name: there is already",
             "nodes: [{name: ../a}]": ":1: name: .* must be",

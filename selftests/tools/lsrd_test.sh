@@ -153,6 +153,7 @@ test_errors_name_line_and_key()
 	refused '1: router-id: expected a value' 'router-id:'
 	refused '2: .*not tabs' 'ports:' $'\teth0:'
 	refused '1: .*xc2.xa0' $'a:\xc2\xa0b: c: d'
+	refused '3: .*line 1 has a no-break space' $'a:\xc2\xa0b' '' 'c: d'
 	refused '2: .*UTF-8' '{}' $'# caf\xe9 '
 	refused '2: .*second document' '{}' '---' '{}'
 	refused '1: nested more than' "isis: $(printf '[%.0s' {1..40})"

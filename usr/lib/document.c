@@ -71,6 +71,22 @@ static void quote_line(const struct source *src, struct error *err)
 				    "");
 }
 
+/* After a key it makes one word of the pair, and only a later line is wrong. */
+static void name_no_break_space(const struct source *src, struct error *err)
+{
+	static const char space[] = "\xc2\xa0";
+	unsigned int line = 1, found = 0;
+
+	for (size_t i = 0; i + 1 < src->len && line <= err->line; i++) {
+		line += src->data[i] == '\n';
+		if (!memcmp(src->data + i, space, strlen(space)))
+			found = line;
+	}
+	if (found)
+		text_append(err->text, sizeof(err->text),
+			    "; line %u has a no-break space", found);
+}
+
 static int syntax_error(const yaml_parser_t *parser, const struct source *src,
 			struct error *err)
 {
@@ -89,8 +105,10 @@ static int syntax_error(const yaml_parser_t *parser, const struct source *src,
 		text_append(err->text, sizeof(err->text),
 			    " %s that began on line %zu", parser->context,
 			    parser->context_mark.line + 1);
-	if (parser->encoding == YAML_UTF8_ENCODING)
+	if (parser->encoding == YAML_UTF8_ENCODING) {
 		quote_line(src, err);
+		name_no_break_space(src, err);
+	}
 	return -err->code;
 }
 

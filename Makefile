@@ -42,7 +42,8 @@ test: ## Run the tests, those of the module on Linux 6.12
 	@$(MAKE) $(JOBS) module-6.1
 	@selftests/run
 
-test-full: ## Run the tests, those of the module on 6.1, 6.12 and a debug kernel
+test-full: ## Lint and test everything, the module on 6.1, 6.12 and a debug kernel
+	@scripts/lint --full
 	@selftests/run --full $(addprefix --kernel ,$(TEST_KERNELS) debug)
 
 lint: ## Run every linter

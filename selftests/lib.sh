@@ -144,12 +144,13 @@ run_case()
 	"$case_name"
 }
 
-# The test_* functions, in the order of the file.
+# The test_* functions, in the order of the file; test_long_* only in a full run.
 list_cases()
 {
 	local line
 
 	while read -r line; do
+		[[ $line != test_long_* || ${TURNOUT_FULL-} ]] || continue
 		[[ ! $line =~ ^(test_[[:alnum:]_]+)\(\) ]] || echo "${BASH_REMATCH[1]}"
 	done <"$0"
 }

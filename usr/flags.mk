@@ -20,9 +20,10 @@ USR_CFLAGS := -std=gnu11 -g $(USR_WARNINGS)
 USR_HARDEN := -O2 -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2 -fPIE \
 	-fstack-protector-strong -fstack-clash-protection
 USR_LDFLAGS := -pie -Wl,-z,relro,-z,now,--as-needed
-USR_SANITIZE := -O1 -fPIE -fsanitize=address,undefined \
+# Optimising what the sanitisers have instrumented takes longer than it saves.
+USR_SANITIZE := -Og -Wno-maybe-uninitialized -fPIE -fsanitize=address,undefined \
 	-fno-sanitize-recover=all -fno-omit-frame-pointer
 
 FUZZ_CC ?= clang
 # Warnings are for gcc to give.
-USR_FUZZ := $(USR_SANITIZE) -fsanitize=fuzzer-no-link -w
+USR_FUZZ := $(USR_SANITIZE) -O0 -g1 -fsanitize=fuzzer-no-link -w

@@ -93,7 +93,7 @@ test_a_pseudowire_carries_frames()
 	on 1 ping -qc1 -w20 192.0.2.4 >/dev/null
 }
 
-test_a_new_next_hop_loses_nothing()
+test_long_a_new_next_hop_loses_nothing()
 {
 	shared
 	start_traffic
@@ -137,7 +137,7 @@ test_a_label_that_ends_early_is_only_for_ip()
 	assert_match '"ip-only":true' "$(te 2 -j show label "$label")"
 }
 
-test_kill_and_restart_loses_nothing()
+test_long_kill_and_restart_loses_nothing()
 {
 	local before n
 
@@ -166,7 +166,7 @@ test_kill_and_restart_loses_nothing()
 	assert_eq 3 "$(ip -n "${ns[2]}" rule | wc -l)"
 }
 
-test_an_interface_that_is_no_port_is_named()
+test_long_an_interface_that_is_no_port_is_named()
 {
 	shared
 	COMMON='ports: {to3: {output-only: yes}}' ldp_conf 4 to3

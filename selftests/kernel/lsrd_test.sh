@@ -120,7 +120,7 @@ test_queues_meters_and_classes()
 	assert_match noqueue "$(in_a tc qdisc show dev eth0)"
 }
 
-test_keeps_the_operators_qdisc()
+test_long_keeps_the_operators_qdisc()
 {
 	write 'ports: {own: {capacity: 10M}}'
 	ip -n "$A" link add name own up type veth peer name peer
@@ -134,7 +134,7 @@ test_keeps_the_operators_qdisc()
 	assert_match '^qdisc pfifo 5: root' "$(tc -n "$A" qdisc show dev own)"
 }
 
-test_reload_loses_nothing()
+test_long_reload_loses_nothing()
 {
 	local ping round=0 sent
 
@@ -151,7 +151,7 @@ test_reload_loses_nothing()
 	assert_match '"out":\[100\][^}]*"packets":301,' "$sent"
 }
 
-test_changed_lsp_is_made_before_it_is_broken()
+test_long_changed_lsp_is_made_before_it_is_broken()
 {
 	local ping
 
@@ -213,7 +213,7 @@ test_adopts_after_kill_and_leaves_forwarding()
 	reaches 192.0.2.1
 }
 
-test_follows_devices()
+test_long_follows_devices()
 {
 	write 'ports: {late: }' \
 		'static-lsps: [{in: 16, out: [200], via: 10.9.0.2, port: late}]'
@@ -230,7 +230,7 @@ test_follows_devices()
 	wait_for 30 shows '"ports":0,"nexthops":0,"labels":0' -j show summary
 }
 
-test_unfit_device_leaves_the_other_paths()
+test_long_unfit_device_leaves_the_other_paths()
 {
 	write "$PORT" 'static-lsps: [{prefix: 192.0.2.0/24, out: [100],' \
 		"paths: [{$VIA}, {via: 10.9.0.2, port: unfit}]}]"
@@ -242,7 +242,7 @@ test_unfit_device_leaves_the_other_paths()
 	reaches 192.0.2.1
 }
 
-test_route_returns_with_its_source()
+test_long_route_returns_with_its_source()
 {
 	ip -n "$A" address add 10.7.0.1/32 dev lo
 	defer ip -n "$A" address delete 10.7.0.1/32 dev lo
@@ -255,7 +255,7 @@ test_route_returns_with_its_source()
 	assert_match 'src 10.7.0.1' "$(ip -n "$A" route get 192.0.2.1)"
 }
 
-test_restores_the_ingress_device()
+test_long_restores_the_ingress_device()
 {
 	write "$PORT" "static-lsps: [$INGRESS]"
 	start
@@ -266,7 +266,7 @@ test_restores_the_ingress_device()
 }
 
 # Alternative names make each event so large that a few hundred fill the socket.
-test_catches_up_after_an_overrun()
+test_long_catches_up_after_an_overrun()
 {
 	write 'ports: {late: }'
 	start
@@ -286,7 +286,7 @@ test_catches_up_after_an_overrun()
 	wait_for 30 shows late show ports
 }
 
-test_vrf()
+test_long_vrf()
 {
 	ip -n "$A" link add name red type vrf table 7 || skip "no VRF in this kernel"
 	defer ip -n "$A" link delete dev red
@@ -296,7 +296,7 @@ test_vrf()
 	shows '192.0.2.0/24 +7 ' show routes
 }
 
-test_unlisted_port_is_output_only()
+test_long_unlisted_port_is_output_only()
 {
 	write "static-lsps: [$INGRESS]"
 	start
@@ -309,7 +309,7 @@ test_unlisted_port_is_output_only()
 	shows '"ports":0,"nexthops":0' -j show summary
 }
 
-test_refills_a_reloaded_module()
+test_long_refills_a_reloaded_module()
 {
 	write "$PORT" "static-lsps: [$INGRESS, {in: 16, out: [200], $VIA}]"
 	start

@@ -22,10 +22,13 @@ demo()
 	"$TOP/scripts/demo" --keep --name "$TELAB_NAME"
 }
 
-test_traffic_rides_lsps_from_coast_to_coast()
+deaf()
 {
-	local said
+	telab exec new-york -- sysctl -qw "net.ipv4.icmp_echo_ignore_all=$1"
+}
 
+test_up_starts_a_vm()
+{
 	cat >"$TMP/lab.yaml" <<-END
 	lsps: ldp
 	nodes: [{name: seattle}, {name: denver}, {name: new-york}]
@@ -33,18 +36,27 @@ test_traffic_rides_lsps_from_coast_to_coast()
 	        {a: seattle, b: new-york, metric: 50}]
 	END
 	telab up "$TMP/lab.yaml"
+	"$TOP/scripts/vm" --running "telab-$TELAB_NAME"
+}
+
+# Before the whole demo, after whose cuts the network is still settling.
+test_long_the_demo_fails_if_traffic_does_not_arrive()
+{
+	deaf 1
+	defer deaf 0
+	assert_fails 'ping failed on seattle' demo
+}
+
+test_traffic_rides_lsps_from_coast_to_coast()
+{
+	local said
+
 	said=$(demo)
 	assert_match 'label switched.*egress for the FEC.*denver +pop [0-9]+' "$said"
 	assert_match 'internal +30 .*cutting.*internal +60 ' "$said"
 	assert_match 'EF pings +0 of 20 lost' "$said"
 	assert_match 'to backup: oam.*outage: [0-9]+ ms.*back on its working path' "$said"
 	assert_match 'MiB of TCP rode LSPs from seattle to new-york' "$said"
-}
-
-test_the_demo_fails_if_traffic_does_not_arrive()
-{
-	telab cut denver new-york --silent
-	assert_fails 'signalled no LSP|failed on seattle|does not know every link' demo
 }
 
 test_down_ends_the_vm()

@@ -69,6 +69,17 @@ test_shell_cases_fail_and_clean_up()
 	assert_eq 21 "$(<"$TMP/order")"
 }
 
+test_only_a_full_run_has_the_long_cases()
+{
+	local file
+
+	unset TURNOUT_FULL
+	printf -v file '%s\n' ". ${TOP@Q}/selftests/lib.sh" \
+		'test_a() { :; }' 'test_long_b() { :; }' run_tests
+	counts a.sh "1 passed, 0 failed, 0 skipped" <<<"$file"
+	counts a.sh "2 passed, 0 failed, 0 skipped" --full <<<"$file"
+}
+
 test_python_cases()
 {
 	counts a.py "1 passed, 3 failed, 1 skipped" <<-END

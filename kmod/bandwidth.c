@@ -4,6 +4,8 @@
 #include <linux/ethtool.h>
 #include <linux/rtnetlink.h>
 
+#include "map.h"
+#include "offload.h"
 #include "qdisc.h"
 #include "queues.h"
 #include "rate.h"
@@ -147,18 +149,58 @@ void mte_account_update(struct mte_port *port)
 	mte_account_changed(port);
 }
 
+/* Add to @classes what a driver has sent past the queues. */
+void mte_unqueued_add(struct mte_volume *classes,
+		      const struct mpls_te_offload_counters *counters)
+{
+	unsigned int exp;
+
+	for (exp = 0; exp < MPLS_TE_OFFLOAD_EXPS; exp++) {
+		u8 class = mte_phb_class(mte_standard_map.phb[exp]);
+
+		classes[class].packets += counters->unqueued[exp].packets;
+		classes[class].bytes += counters->unqueued[exp].bytes;
+	}
+}
+
+/* Fill @classes with all that drivers have sent past the port's queues. */
+void mte_unqueued_read(const struct mte_port *port, struct mte_volume *classes)
+{
+	struct mpls_te_offload_counters counters =
+		mte_offload_read(port->tn, &mte_port_kind, &port->object);
+
+	memcpy(classes, port->account.unqueued, sizeof(port->account.unqueued));
+	mte_unqueued_add(classes, &counters);
+}
+
+static struct mte_volume sent_in(const struct mte_port *port,
+				 unsigned int stream,
+				 const struct mte_volume *unqueued)
+{
+	struct mte_volume sent =
+		mte_counter_read(port->counters + MTE_PORT_TX + stream);
+
+	/* Drivers see only transit. */
+	if (stream % 2) {
+		sent.packets += unqueued[stream / 2].packets;
+		sent.bytes += unqueued[stream / 2].bytes;
+	}
+	return sent;
+}
+
 static void take_sample(struct mte_port *port)
 {
 	struct mte_account *a = &port->account;
 	struct mte_sample *sample = &a->samples[a->next_sample];
 	u32 framing = ETH_HLEN + mte_port_overhead(port);
 	u64 now = ktime_get_ns();
-	struct mte_volume sent;
+	struct mte_volume sent, unqueued[MPLS_TE_MAX_CLASSES];
 	struct Qdisc *sch;
 	unsigned int i;
 
+	mte_unqueued_read(port, unqueued);
 	for (i = 0; i < MTE_STREAMS; i++) {
-		sent = mte_counter_read(port->counters + MTE_PORT_TX + i);
+		sent = sent_in(port, i, unqueued);
 		sample->bytes[i] = sent.bytes - a->counted[i].bytes +
 				   (sent.packets - a->counted[i].packets) *
 					   framing;

@@ -9,6 +9,7 @@
 /* Rates are taken over this many samples, which make a second. */
 #define MTE_SAMPLES 5
 
+struct mpls_te_offload_counters;
 struct mte_port;
 
 /* What a port sent in one interval, in bytes of its capacity. */
@@ -40,6 +41,7 @@ struct mte_announced {
  * @announced: see there
  * @sampled: when the last sample was taken
  * @counted: the port's counters at that time
+ * @unqueued: what drivers that have left sent past the queues, by class
  * @samples: a ring
  * @next_sample: the oldest in it
  */
@@ -57,6 +59,7 @@ struct mte_account {
 	struct mte_announced announced;
 	u64 sampled;
 	struct mte_volume counted[MTE_STREAMS];
+	struct mte_volume unqueued[MPLS_TE_MAX_CLASSES];
 	struct mte_sample samples[MTE_SAMPLES];
 	unsigned int next_sample;
 };
@@ -74,6 +77,9 @@ static inline u64 mte_reserved(const struct mte_account *account)
 
 u64 mte_class_rate(const struct mte_account *account, u8 class, bool transit);
 u64 mte_port_rate(const struct mte_account *account, bool transit);
+void mte_unqueued_add(struct mte_volume *classes,
+		      const struct mpls_te_offload_counters *counters);
+void mte_unqueued_read(const struct mte_port *port, struct mte_volume *classes);
 
 void mte_account_open(struct mte_port *port);
 void mte_account_update(struct mte_port *port);

@@ -64,12 +64,17 @@ static struct mte_nexthop *reselect(const struct mte_group *group,
 	return usable ? share(group, usable, weight, __hash_32(hash)) : NULL;
 }
 
+/* A group beneath a group must not repeat its parent's choice. */
+static u8 rotation(const struct mte_group *group)
+{
+	return 11 * group->hop.depth % 32;
+}
+
 static struct mte_nexthop *group_select(const struct mte_hop *hop,
 					struct mte_packet *pkt)
 {
 	const struct mte_group *group = to_group(hop);
-	/* A group beneath a group must not repeat its parent's choice. */
-	u32 hash = rol32(mte_flow_hash(pkt), 11 * group->hop.depth % 32);
+	u32 hash = rol32(mte_flow_hash(pkt), rotation(group));
 	struct mte_nexthop *chosen = share(group, U64_MAX, group->weight, hash);
 
 	if (likely(mte_state_usable(mte_nexthop_state(pkt->tn, chosen))))
@@ -229,9 +234,12 @@ static bool group_describe(struct mte_net *tn, struct mte_object *object,
 			return false;
 		offer->members[i].nexthop = member->nexthop->object.key;
 		offer->members[i].weight = member->weight;
+		offer->members[i].down = !mte_state_usable(
+			mte_nexthop_state(tn, member->nexthop));
 	}
-	offer->object.group.members = offer->members;
-	offer->object.group.n_members = group->n_members;
+	offer->object.group = (struct mpls_te_offload_group){
+		offer->members, group->n_members, tn->hash_seed, rotation(group)
+	};
 	return true;
 }
 

@@ -20,6 +20,7 @@
 #include "range.h"
 #include "stats.h"
 #include "table.h"
+#include "xdp.h"
 
 unsigned int mte_net_id __read_mostly;
 
@@ -79,6 +80,7 @@ static void __net_exit net_exit(struct net *net)
 {
 	struct mte_net *tn = mte_net(net);
 
+	mte_xdp_stop(tn);
 	mutex_lock(&tn->lock);
 	mte_protections_stop(tn);
 	mte_meps_stop(tn);

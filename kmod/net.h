@@ -71,6 +71,7 @@ struct mte_table {
  * @pseudowires: pseudowires; changed under RTNL as well
  * @selectors: those of all protections
  * @offload: the driver, if there is one
+ * @xdp: the driver's state, if it is the XDP program; changed under RTNL as well
  * @review_work: see review.c
  * @sample_work: measures the ports
  * @congestion_work: announces that congestion has begun
@@ -104,6 +105,7 @@ struct mte_net {
 	struct mte_table pseudowires;
 	struct list_head selectors;
 	struct mpls_te_offload __rcu *offload;
+	struct mte_xdp *xdp;
 	struct delayed_work review_work;
 	struct delayed_work sample_work;
 	struct work_struct congestion_work;

@@ -220,7 +220,7 @@ const struct nla_policy mpls_te_member_nl_policy[MPLS_TE_A_MEMBER_WEIGHT + 1] = 
 	[MPLS_TE_A_MEMBER_WEIGHT] = NLA_POLICY_MIN(NLA_U16, 1),
 };
 
-static const struct nla_policy mpls_te_port_add_nl_policy[MPLS_TE_A_PORT_ALPHA + 1] = {
+static const struct nla_policy mpls_te_port_add_nl_policy[MPLS_TE_A_PORT_FASTPATH + 1] = {
 	[MPLS_TE_A_PORT_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 	[MPLS_TE_A_PORT_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_PORT_OUTPUT_ONLY] = { .type = NLA_FLAG, },
@@ -237,9 +237,10 @@ static const struct nla_policy mpls_te_port_add_nl_policy[MPLS_TE_A_PORT_ALPHA +
 	[MPLS_TE_A_PORT_SUBSCRIPTION] = NLA_POLICY_RANGE(NLA_U16, 1, 10000),
 	[MPLS_TE_A_PORT_UPDATE_THRESHOLD] = NLA_POLICY_RANGE(NLA_U8, 1, 100),
 	[MPLS_TE_A_PORT_ALPHA] = NLA_POLICY_RANGE(NLA_U16, 101, 10000),
+	[MPLS_TE_A_PORT_FASTPATH] = NLA_POLICY_MAX(NLA_U8, 1),
 };
 
-static const struct nla_policy mpls_te_port_set_nl_policy[MPLS_TE_A_PORT_ALPHA + 1] = {
+static const struct nla_policy mpls_te_port_set_nl_policy[MPLS_TE_A_PORT_FASTPATH + 1] = {
 	[MPLS_TE_A_PORT_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 	[MPLS_TE_A_PORT_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_PORT_OUTPUT_ONLY] = { .type = NLA_FLAG, },
@@ -256,6 +257,7 @@ static const struct nla_policy mpls_te_port_set_nl_policy[MPLS_TE_A_PORT_ALPHA +
 	[MPLS_TE_A_PORT_SUBSCRIPTION] = NLA_POLICY_RANGE(NLA_U16, 1, 10000),
 	[MPLS_TE_A_PORT_UPDATE_THRESHOLD] = NLA_POLICY_RANGE(NLA_U8, 1, 100),
 	[MPLS_TE_A_PORT_ALPHA] = NLA_POLICY_RANGE(NLA_U16, 101, 10000),
+	[MPLS_TE_A_PORT_FASTPATH] = NLA_POLICY_MAX(NLA_U8, 1),
 };
 
 static const struct nla_policy mpls_te_port_del_nl_policy[MPLS_TE_A_PORT_OWNER + 1] = {
@@ -670,20 +672,30 @@ static const struct nla_policy mpls_te_pseudowire_get_nl_policy[MPLS_TE_A_PSEUDO
 	[MPLS_TE_A_PSEUDOWIRE_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 
+static const struct nla_policy mpls_te_fastpath_set_nl_policy[MPLS_TE_A_FASTPATH_LAYOUT + 1] = {
+	[MPLS_TE_A_FASTPATH_BUILD] = { .type = NLA_U32, },
+	[MPLS_TE_A_FASTPATH_FD] = { .type = NLA_U32, },
+	[MPLS_TE_A_FASTPATH_LAYOUT] = { .type = NLA_U32, },
+};
+
+static const struct nla_policy mpls_te_fastpath_get_nl_policy[MPLS_TE_A_FASTPATH_IFINDEX + 1] = {
+	[MPLS_TE_A_FASTPATH_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
+};
+
 /* Ops table for mpls_te */
-const struct genl_ops mpls_te_nl_ops[54] = {
+const struct genl_ops mpls_te_nl_ops[56] = {
 	{
 		.cmd		= MPLS_TE_CMD_PORT_ADD,
 		.doit		= mpls_te_nl_port_add_doit,
 		.policy		= mpls_te_port_add_nl_policy,
-		.maxattr	= MPLS_TE_A_PORT_ALPHA,
+		.maxattr	= MPLS_TE_A_PORT_FASTPATH,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
 		.cmd		= MPLS_TE_CMD_PORT_SET,
 		.doit		= mpls_te_nl_port_set_doit,
 		.policy		= mpls_te_port_set_nl_policy,
-		.maxattr	= MPLS_TE_A_PORT_ALPHA,
+		.maxattr	= MPLS_TE_A_PORT_FASTPATH,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
@@ -1048,5 +1060,19 @@ const struct genl_ops mpls_te_nl_ops[54] = {
 		.dumpit		= mpls_te_nl_pseudowire_get_dumpit,
 		.policy		= mpls_te_pseudowire_get_nl_policy,
 		.maxattr	= MPLS_TE_A_PSEUDOWIRE_OWNER,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_FASTPATH_SET,
+		.doit		= mpls_te_nl_fastpath_set_doit,
+		.policy		= mpls_te_fastpath_set_nl_policy,
+		.maxattr	= MPLS_TE_A_FASTPATH_LAYOUT,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_FASTPATH_GET,
+		.doit		= mpls_te_nl_fastpath_get_doit,
+		.dumpit		= mpls_te_nl_fastpath_get_dumpit,
+		.policy		= mpls_te_fastpath_get_nl_policy,
+		.maxattr	= MPLS_TE_A_FASTPATH_IFINDEX,
 	},
 };

@@ -11,7 +11,7 @@
 extern const struct nla_policy mpls_te_member_nl_policy[MPLS_TE_A_MEMBER_WEIGHT + 1];
 
 /* Ops table for mpls_te */
-extern const struct genl_ops mpls_te_nl_ops[54];
+extern const struct genl_ops mpls_te_nl_ops[56];
 
 int mpls_te_nl_port_add_doit(struct sk_buff *skb, struct genl_info *info);
 int mpls_te_nl_port_set_doit(struct sk_buff *skb, struct genl_info *info);
@@ -101,6 +101,10 @@ int mpls_te_nl_pseudowire_del_doit(struct sk_buff *skb, struct genl_info *info);
 int mpls_te_nl_pseudowire_get_doit(struct sk_buff *skb, struct genl_info *info);
 int mpls_te_nl_pseudowire_get_dumpit(struct sk_buff *skb,
 				     struct netlink_callback *cb);
+int mpls_te_nl_fastpath_set_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_fastpath_get_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_fastpath_get_dumpit(struct sk_buff *skb,
+				   struct netlink_callback *cb);
 
 enum {
 	MPLS_TE_NLGRP_CONFIG,

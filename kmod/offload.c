@@ -112,14 +112,16 @@ void mte_offload_outdated(struct mte_net *tn)
 	for (object = (kind)->next(tn, 0, U32_MAX); object; \
 	     object = (kind)->next(tn, object->key + 1, U32_MAX))
 
-/* The gateway of a next hop may have moved, so that is always news. */
+/* Devices, gateways and the state of members change without being written. */
 static bool review_kind(struct mte_net *tn, const struct mte_kind *kind)
 {
+	bool is_news = kind == &mte_port_kind || kind == &mte_nexthop_kind ||
+		       kind == &mte_group_kind;
 	struct mte_object *object;
 	bool changed = false;
 
 	for_each_object(tn, kind, object) {
-		if (offer(tn, kind, object, kind == &mte_nexthop_kind)) {
+		if (offer(tn, kind, object, is_news)) {
 			mte_object_changed(tn, kind, object);
 			changed = true;
 		}
@@ -132,9 +134,14 @@ void mte_offload_review(struct mte_net *tn)
 {
 	struct mpls_te_offload *driver = mte_deref(tn, tn->offload);
 	unsigned int depth, i;
-	bool changed = true;
+	bool changed;
 
-	if (!driver || !READ_ONCE(driver->outdated))
+	if (!driver)
+		return;
+	changed = review_kind(tn, &mte_port_kind);
+	changed |= review_kind(tn, &mte_group_kind);
+	changed |= READ_ONCE(driver->outdated);
+	if (!changed)
 		return;
 	WRITE_ONCE(driver->outdated, false);
 	driver->crowded = false;
@@ -192,6 +199,17 @@ void mte_offload_ccm(struct mte_net *tn, u32 id, const u8 *pdu)
 
 	if (driver)
 		driver->ops->ccm(driver->priv, id, pdu);
+}
+
+void mte_offload_queued(struct net_device *dev, u32 bytes, bool backlog)
+{
+	struct mpls_te_offload *driver;
+
+	rcu_read_lock();
+	driver = rcu_dereference(mte_net(dev_net(dev))->offload);
+	if (driver && driver->ops->queued)
+		driver->ops->queued(driver->priv, dev->ifindex, bytes, backlog);
+	rcu_read_unlock();
 }
 
 int mpls_te_offload_register(struct net *net,

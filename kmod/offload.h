@@ -50,6 +50,7 @@ mte_offload_read(struct mte_net *tn, const struct mte_kind *kind,
 void mte_offload_select(struct mte_net *tn, u32 id, bool backup,
 			bool autonomous);
 void mte_offload_ccm(struct mte_net *tn, u32 id, const u8 *pdu);
+void mte_offload_queued(struct net_device *dev, u32 bytes, bool backlog);
 
 struct mte_volume mte_total(struct mte_net *tn, const struct mte_kind *kind,
 			    const struct mte_object *object,

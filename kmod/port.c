@@ -41,6 +41,7 @@ static const struct {
 	SETTING(SUBSCRIPTION, u16, 100),
 	SETTING(UPDATE_THRESHOLD, u8, 5),
 	SETTING(ALPHA, u16, 150),
+	SETTING(FASTPATH, u8, MPLS_TE_FASTPATH_TYPE_NONE),
 };
 
 u64 mte_port_setting(const struct mte_port *port, int attr)
@@ -328,10 +329,20 @@ static bool port_describe(struct mte_net *tn, struct mte_object *object,
 	const struct mte_port *port = to_port(object);
 
 	offer->object.port = (struct mpls_te_offload_port){
-		port->dev, port->output_only,
-		setting_in_force(port, MPLS_TE_A_PORT_QUEUES)
+		.dev = port->dev,
+		.output_only = port->output_only,
+		.diffserv = setting_in_force(port, MPLS_TE_A_PORT_QUEUES),
+		.xdp = mte_port_setting(port, MPLS_TE_A_PORT_FASTPATH),
+		.up = mte_port_up(port),
+		.capacity = port->account.capacity,
+		.overhead = mte_port_overhead(port),
 	};
 	return true;
+}
+
+static void port_taken(struct mte_net *tn, struct mte_object *object)
+{
+	mte_queues_configure(to_port(object));
 }
 
 static void port_returned(struct mte_net *tn, struct mte_object *object,
@@ -343,12 +354,15 @@ static void port_returned(struct mte_net *tn, struct mte_object *object,
 			last->rx_bytes);
 	mte_counter_add(port->counters + MTE_PORT_TX + MTE_STREAMS,
 			last->packets, last->bytes);
+	mte_unqueued_add(port->account.unqueued, last);
+	mte_queues_configure(port);
 }
 
 static const struct mte_offloadable port_offload = {
 	.kind = MPLS_TE_OFFLOAD_PORT,
 	.attr = MPLS_TE_A_PORT_OFFLOADED,
 	.describe = port_describe,
+	.taken = port_taken,
 	.returned = port_returned,
 };
 
@@ -387,8 +401,11 @@ static int device_event(struct notifier_block *nb, unsigned long event,
 		mte_account_update(port);
 		fallthrough;
 	case NETDEV_CHANGENAME:
+		mte_offload_offer(tn, &mte_port_kind, &port->object);
 		mte_object_changed(tn, &mte_port_kind, &port->object);
 		break;
+	default:
+		mte_offload_offer(tn, &mte_port_kind, &port->object);
 	}
 	mutex_unlock(&tn->lock);
 	return NOTIFY_DONE;

@@ -15,7 +15,7 @@ enum {
 
 /* The attributes from the capacity on are plain numbers with a default. */
 #define MTE_FIRST_SETTING MPLS_TE_A_PORT_CAPACITY
-#define MTE_SETTINGS (MPLS_TE_A_PORT_ALPHA - MTE_FIRST_SETTING + 1)
+#define MTE_SETTINGS (MPLS_TE_A_PORT_FASTPATH - MTE_FIRST_SETTING + 1)
 
 /**
  * struct mte_port - a device that labelled packets use

@@ -12,6 +12,7 @@
 #include <net/pkt_sched.h>
 
 #include "bandwidth.h"
+#include "offload.h"
 #include "qdisc.h"
 #include "rate.h"
 
@@ -68,6 +69,7 @@ struct queue {
  * @low: it ends once the backlog has stayed below this
  * @congested: it has begun
  * @busy: it was not calm enough to end it, since last asked
+ * @offloaded: as in the settings
  * @queues: by class
  * @uncounted: bytes that no port has counted, until they are collected
  * @watchdog: wakes the qdisc at @next_send
@@ -82,7 +84,7 @@ struct scheduler {
 	u64 pass;
 	u32 longest;
 	u32 high, low;
-	bool congested, busy;
+	bool congested, busy, offloaded;
 	struct queue queues[MPLS_TE_MAX_CLASSES];
 	u64 uncounted[MTE_STREAMS];
 	struct qdisc_watchdog watchdog;
@@ -306,6 +308,9 @@ static struct sk_buff *dequeue(struct Qdisc *sch)
 	qdisc_qstats_backlog_dec(sch, skb);
 	qdisc_bstats_update(sch, skb);
 	sch->q.qlen--;
+	if (s->offloaded)
+		mte_offload_queued(qdisc_dev(sch), wire_len(s, skb),
+				   sch->qstats.backlog >= s->low);
 	return skb;
 }
 
@@ -419,6 +424,7 @@ void mte_qdisc_configure(struct Qdisc *sch,
 					  U32_MAX;
 	s->high = bytes_in(settings, settings->threshold, MIN_FRAMES / 4);
 	s->low = s->high / 2;
+	s->offloaded = settings->offloaded;
 	for (class = 0; class < MPLS_TE_MAX_CLASSES; class ++) {
 		struct queue *queue = &s->queues[class];
 		u32 ns = settings->buffer / (class == MPLS_TE_CLASS_EF ? 5 : 1);

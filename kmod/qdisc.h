@@ -17,6 +17,7 @@
  * @ef_share: the per cent of the capacity within which EF has priority
  * @buffer: how many nanoseconds a queue holds
  * @threshold: the backlog, in nanoseconds, that is congestion
+ * @offloaded: a driver shares the port, and is told what the queues send
  * @weights: of the weighted classes
  */
 struct mte_qdisc_settings {
@@ -26,6 +27,7 @@ struct mte_qdisc_settings {
 	u32 ef_share;
 	u32 buffer;
 	u32 threshold;
+	bool offloaded;
 	u32 weights[MTE_WEIGHTED];
 };
 

@@ -63,6 +63,7 @@ static void configure(const struct mte_port *port, struct Qdisc *sch)
 		.buffer = mte_port_setting(port, MPLS_TE_A_PORT_BUFFER),
 		.threshold = mte_port_setting(
 			port, MPLS_TE_A_PORT_CONGESTION_THRESHOLD),
+		.offloaded = port->object.offloaded,
 	};
 	unsigned int class;
 
@@ -95,12 +96,15 @@ void mte_queues_configure(struct mte_port *port)
 	rcu_read_unlock();
 }
 
-static int put_stats(struct sk_buff *skb, struct Qdisc *sch, u8 class)
+static int put_stats(struct sk_buff *skb, struct Qdisc *sch, u8 class,
+		     struct mte_volume unqueued)
 {
 	struct mte_queue_stats stats;
 	unsigned int i;
 
 	mte_qdisc_read(sch, class, &stats);
+	stats.packets += unqueued.packets;
+	stats.bytes += unqueued.bytes + unqueued.packets * ETH_HLEN;
 	for (i = 0; i < MPLS_TE_MAX_PRECEDENCES; i++)
 		if ((!i || mte_class_is_af(class)) &&
 		    mte_put_u64(skb, MPLS_TE_A_QUEUE_DROPS, stats.drops[i]))
@@ -116,7 +120,7 @@ static int put_stats(struct sk_buff *skb, struct Qdisc *sch, u8 class)
 }
 
 static int put_class(struct sk_buff *skb, const struct mte_port *port,
-		     struct Qdisc *sch, u8 class)
+		     struct Qdisc *sch, u8 class, struct mte_volume unqueued)
 {
 	struct nlattr *nest = nla_nest_start(skb, MPLS_TE_A_QUEUES_CLASSES);
 
@@ -125,7 +129,7 @@ static int put_class(struct sk_buff *skb, const struct mte_port *port,
 			mte_class_rate(&port->account, class, true)) ||
 	    mte_put_u64(skb, MPLS_TE_A_QUEUE_LOCAL_RATE,
 			mte_class_rate(&port->account, class, false)) ||
-	    (sch && put_stats(skb, sch, class)))
+	    (sch && put_stats(skb, sch, class, unqueued)))
 		return -EMSGSIZE;
 	nla_nest_end(skb, nest);
 	return 0;
@@ -135,13 +139,15 @@ static int queues_fill(struct sk_buff *skb, const void *arg)
 {
 	const struct mte_port *port = arg;
 	int err = nla_put_u32(skb, MPLS_TE_A_QUEUES_IFINDEX, port->object.key);
+	struct mte_volume unqueued[MPLS_TE_MAX_CLASSES];
 	u8 class = MPLS_TE_MAX_CLASSES;
 	struct Qdisc *sch;
 
+	mte_unqueued_read(port, unqueued);
 	rcu_read_lock();
 	sch = mte_qdisc_of(port->dev);
 	while (!err && class --)
-		err = put_class(skb, port, sch, class);
+		err = put_class(skb, port, sch, class, unqueued[class]);
 	rcu_read_unlock();
 	return err;
 }

@@ -6,7 +6,7 @@
 #   make          build/bin/PROGRAM, build/lib/libPROGRAM.a and libturnout.a
 #   make san      the same with ASan and UBSan, under build/san/
 #   make fuzz     the same by clang, instrumented for libFuzzer, under build/fuzz/
-#   make headers  only the generated header, which the linters need
+#   make headers  only the generated headers, which the linters need
 
 TOP := $(abspath ..)
 include flags.mk
@@ -27,7 +27,9 @@ endif
 .PHONY: all san fuzz headers
 .DELETE_ON_ERROR:
 all:
-headers: $(GENERATED).h
+headers: $(GENERATED).h $(BUILD)/ebpf/transit.skel.h
+
+include $(TOP)/ebpf/rules.mk
 
 $(GENERATED).h $(GENERATED).c &: $(GENERATOR) $(SPEC)
 	$(call say,GEN)
@@ -65,6 +67,7 @@ $(2)/lib/%.a:
 $(2)/obj/%.o: %.c flags.mk | $(GENERATED).h
 	$$(call compile,$$($(3)))
 $(2)/obj/gtop-broker/assets.o: $(wildcard gtop-broker/console/*)
+$(2)/obj/lib/xdp.o: $(BUILD)/ebpf/transit.skel.h
 $(2)/obj/te_spec.o: $(GENERATED).c flags.mk
 	$$(call compile,$$($(3)))
 $(foreach name,$(PROGRAMS),$(eval $(call program,$(1),$(2),$(3),$(name))))

@@ -31,11 +31,22 @@ enum mpls_te_offload_kind {
  * @dev: its device, which lasts until the port is deleted
  * @output_only: labelled packets that arrive must go to the host
  * @diffserv: it has DiffServ queues, which packets that leave must pass
+ *	unless it is far from full
+ * @xdp: the operator has asked for the XDP fast path
+ * @up: it has carrier
+ * @capacity: in bits per second, or 0 if that is unknown
+ * @overhead: what a frame takes of the capacity beyond its length
+ *
+ * It is set again when @dev changes, and about once a second.
  */
 struct mpls_te_offload_port {
 	struct net_device *dev;
 	bool output_only;
 	bool diffserv;
+	bool xdp;
+	bool up;
+	u64 capacity;
+	u32 overhead;
 };
 
 /**
@@ -63,16 +74,21 @@ struct mpls_te_offload_nexthop {
 struct mpls_te_offload_member {
 	u32 nexthop;
 	u16 weight;
+	bool down;
 };
 
 /**
  * struct mpls_te_offload_group - weighted ECMP among the members that are up
  * @members: see there
  * @n_members: how many
+ * @seed: of the flow hash, for a driver that chooses as the module does
+ * @rotation: by how many bits this group turns that hash to the left
  */
 struct mpls_te_offload_group {
 	const struct mpls_te_offload_member *members;
 	u8 n_members;
+	u32 seed;
+	u8 rotation;
 };
 
 /**
@@ -141,6 +157,8 @@ struct mpls_te_offload_object {
 	};
 };
 
+#define MPLS_TE_OFFLOAD_EXPS 8
+
 /**
  * struct mpls_te_offload_counters - since an object was taken; set() keeps them
  * @packets: that the host did not see. For a port, those sent; for a MEP, the
@@ -150,6 +168,8 @@ struct mpls_te_offload_object {
  * @rx_bytes: of a port
  * @ccm_sent: of a MEP
  * @ccm_received: of a MEP
+ * @unqueued: of a port: what it and the VLANs on it sent past its qdisc, by the
+ *	EXP that it arrived with
  */
 struct mpls_te_offload_counters {
 	u64 packets;
@@ -158,6 +178,10 @@ struct mpls_te_offload_counters {
 	u64 rx_bytes;
 	u64 ccm_sent;
 	u64 ccm_received;
+	struct {
+		u64 packets;
+		u64 bytes;
+	} unqueued[MPLS_TE_OFFLOAD_EXPS];
 };
 
 /**
@@ -172,7 +196,9 @@ struct mpls_te_offload_counters {
  * @select: use this path of a protection. While @autonomous, switch to the
  *	backup without being told if the working path fails, and report that.
  * @ccm: a CCM for an offloaded MEP has reached the host all the same; @pdu is
- *	its 74 bytes from the MEG level on
+ *	its 74 bytes from the MEG level on. Optional if it takes no MEPs.
+ * @queued: optional; the DiffServ queues of a port have used @bytes of its
+ *	capacity, and have a @backlog or not
  *
  * set() and del() are serialised, and must not take RTNL. The others may be
  * called in softirq context, and select() must not call the module.
@@ -186,6 +212,7 @@ struct mpls_te_offload_ops {
 	void (*select)(void *priv, u32 protection, bool backup,
 		       bool autonomous);
 	void (*ccm)(void *priv, u32 mep, const u8 *pdu);
+	void (*queued)(void *priv, u32 port, u32 bytes, bool backlog);
 };
 
 /* The defects of Y.1731, and whether the remote MEP has ever been heard. */

@@ -47,6 +47,19 @@ static inline void netdev_set_netns_local(struct net_device *dev)
 	dev->features |= NETIF_F_NETNS_LOCAL;
 }
 
+/* Drivers did not yet say. A veth drops the frames unless its peer polls. */
+static inline bool netdev_sends_xdp(struct net_device *dev)
+{
+	const struct net_device_ops *ops = dev->netdev_ops;
+	struct net_device *peer;
+
+	if (!ops->ndo_get_peer_dev)
+		return ops->ndo_xdp_xmit;
+	peer = ops->ndo_get_peer_dev(dev);
+	return peer && (peer->wanted_features & NETIF_F_GRO ||
+			READ_ONCE(peer->xdp_state[XDP_MODE_DRV].prog));
+}
+
 #define TC_EGRESS miniq_egress
 #define HAS_TC_EGRESS IS_ENABLED(CONFIG_NET_CLS_ACT)
 
@@ -67,6 +80,11 @@ static inline void netdev_set_netns_local(struct net_device *dev)
 #else
 	dev->netns_local = true;
 #endif
+}
+
+static inline bool netdev_sends_xdp(struct net_device *dev)
+{
+	return READ_ONCE(dev->xdp_features) & NETDEV_XDP_ACT_NDO_XMIT;
 }
 
 #define TC_EGRESS tcx_egress

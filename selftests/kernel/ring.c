@@ -11,6 +11,7 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
+#include "fastpath.h"
 #include "oam.h"
 
 #define MAX_FRAMES (1 << 19)
@@ -228,6 +229,20 @@ void ring_settle(struct ring *ring)
 	WAIT_FOR(is_normal(ring->tail) && is_normal(ring->head));
 }
 
+static void speed_up(struct ring *ring)
+{
+	struct router *routers[] = { ring->transit, ring->tail, ring->head };
+
+	for (size_t i = 0; i < ARRAY_SIZE(routers); i++) {
+		router_enter(routers[i]);
+		fastpath(true);
+	}
+	WAIT_FOR(fastpath_of(LINK_NEAR).send == MPLS_TE_PASSAGE_XDP);
+	router_enter(ring->transit);
+	WAIT_FOR(fastpath_of(LINK_NEAR).send == MPLS_TE_PASSAGE_XDP &&
+		 fastpath_of(LINK_FAR).send == MPLS_TE_PASSAGE_XDP);
+}
+
 struct ring *ring_make(struct ring_options options)
 {
 	struct ring *ring = xzalloc(sizeof(*ring));
@@ -244,6 +259,8 @@ struct ring *ring_make(struct ring_options options)
 	transit_add(ring);
 	tail_add(ring);
 	head_add(ring);
+	if (options.xdp)
+		speed_up(ring);
 	ring_settle(ring);
 	traffic_start(ring);
 	return ring;
@@ -263,8 +280,12 @@ void ring_free(struct ring *ring)
 
 static void deafen(struct router *router, enum ring_link link, bool deaf)
 {
+	struct te_port port;
+
 	router_enter(router);
-	SET(port, .ifindex = rig->port[link].ifindex, .output_only = deaf);
+	port = GET(port, .ifindex = rig->port[link].ifindex);
+	port.output_only = deaf;
+	request(MPLS_TE_CMD_PORT_SET, &port);
 }
 
 /* A silent cut is a port that hears nothing; no sender can tell. */

@@ -43,6 +43,7 @@ struct ring_options {
 	uint8_t scheme;
 	unsigned int lsps; /* that ride on the trunk; 1 */
 	unsigned int chip; /* the entries of each router's simulated switch */
+	bool xdp; /* every port has the fast path */
 	uint64_t delay; /* of LINK_NEAR, each way */
 };
 

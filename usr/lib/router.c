@@ -55,6 +55,8 @@ static const struct field port_fields[] = {
 	  .max = 10000 },
 	{ SETTING("update-threshold", update_threshold, percent), .min = 1,
 	  .max = 100 },
+	{ SETTING("fastpath", fastpath, enum),
+	  .names = te_fastpath_type_names },
 	{ SETTING("alpha", alpha, factor), .min = 101, .max = 10000 },
 };
 

@@ -28,6 +28,27 @@ static void index_nest(const struct nlattr *nest, const struct nlattr **table,
 		 table, max);
 }
 
+static uint16_t vlan_of(const struct nlattr *nest)
+{
+	const struct nlattr *attrs[IFLA_VLAN_MAX + 1];
+
+	index_nest(nest, attrs, IFLA_VLAN_MAX);
+	if (!attrs[IFLA_VLAN_ID] || !attrs[IFLA_VLAN_PROTOCOL] ||
+	    mnl_attr_get_u16(attrs[IFLA_VLAN_PROTOCOL]) != htons(ETH_P_8021Q))
+		return 0;
+	return mnl_attr_get_u16(attrs[IFLA_VLAN_ID]);
+}
+
+static uint32_t xdp_program_of(const struct nlattr *nest)
+{
+	const struct nlattr *attrs[IFLA_XDP_MAX + 1];
+
+	if (!nest)
+		return 0;
+	index_nest(nest, attrs, IFLA_XDP_MAX);
+	return u32_of(attrs[IFLA_XDP_PROG_ID]);
+}
+
 static void parse_link_info(const struct nlattr *nest, struct link *link)
 {
 	const struct nlattr *info[IFLA_INFO_MAX + 1], *vrf[IFLA_VRF_MAX + 1];
@@ -43,6 +64,8 @@ static void parse_link_info(const struct nlattr *nest, struct link *link)
 		index_nest(info[IFLA_INFO_DATA], vrf, IFLA_VRF_MAX);
 		link->table = u32_of(vrf[IFLA_VRF_TABLE]);
 	}
+	if (!strcmp(link->kind, "vlan") && info[IFLA_INFO_DATA])
+		link->vlan = vlan_of(info[IFLA_INFO_DATA]);
 }
 
 static uint64_t mac_of(const struct nlattr *attr)
@@ -72,6 +95,9 @@ bool link_parse(const struct nlmsghdr *msg, struct link *link)
 		.ifindex = header->ifi_index,
 		.flags = header->ifi_flags,
 		.mtu = u32_of(attrs[IFLA_MTU]),
+		.parent = attrs[IFLA_LINK_NETNSID] ? 0 :
+						     u32_of(attrs[IFLA_LINK]),
+		.xdp_program = xdp_program_of(attrs[IFLA_XDP]),
 		.type = header->ifi_type,
 		.mac = mac_of(attrs[IFLA_ADDRESS]),
 	};

@@ -16,6 +16,9 @@ struct link {
 	uint32_t flags; /* IFF_* */
 	uint32_t mtu;
 	uint32_t table; /* of a VRF */
+	uint32_t parent; /* of a VLAN, if it is in this namespace */
+	uint32_t xdp_program; /* its ID */
+	uint16_t vlan; /* the ID of an 802.1Q VLAN */
 	uint16_t type; /* ARPHRD_* */
 	bool in_vrf;
 	uint64_t mac; /* if its address has six bytes */

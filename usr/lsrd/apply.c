@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "lib/conf.h"
+#include "lib/fastpath.h"
 #include "lib/log.h"
 #include "lsrd/plan.h"
 
@@ -99,6 +100,7 @@ int apply(struct applied *last, const struct lsrd_conf *conf,
 			conf_locate(warning, last->path);
 			log_warn("%s", warning->text);
 		}
+		fastpath_sync(k.te, k.rtnl);
 		applied_free(last);
 		last->dependencies = plan.dependencies;
 		last->range_owners = range_owners;

@@ -33,10 +33,11 @@ static const struct object summary_object = {
 		WORD(flow_object), WORD(mep_object), WORD(protection_object), \
 		WORD(merger_object), WORD(pseudowire_object),                 \
 		WORD(tunnel_object)
-#define OBJECTS                                                     \
-	WRITABLE_OBJECTS, WORD(drops_object), WORD(summary_object), \
-		WORD(daemons_object), WORD(bandwidth_object),       \
-		WORD(queues_object), WORD(isis_object), WORD(ted_object)
+#define OBJECTS                                                                \
+	WRITABLE_OBJECTS, WORD(drops_object), WORD(summary_object),            \
+		WORD(daemons_object), WORD(bandwidth_object),                  \
+		WORD(queues_object), WORD(fastpath_object), WORD(isis_object), \
+		WORD(ted_object)
 
 struct verb {
 	struct command command;

@@ -434,6 +434,42 @@ definitions:
         doc: its MTU does not fit the transport LSP
       - name: remote-fault
         doc: the far end reports a fault
+  - type: enum
+    name: fastpath-type
+    doc: what switches a port's transit packets
+    entries:
+      - name: none
+        doc: the module
+      - name: xdp
+        doc: the XDP program, wherever it can
+  - type: enum
+    name: passage
+    doc: whether packets pass a port in XDP, or why the module has them
+    entries:
+      - name: xdp
+        doc: they do
+      - name: "off"
+        doc: the port has no fastpath
+      - name: no-program
+        doc: the program is not attached to the device
+      - name: unfit-device
+        doc: the device is a bond, or a VLAN of a kind that XDP lacks
+      - name: no-room
+        doc: the program's table of ports is full
+      - name: hidden-tags
+        doc: the device has VLANs, and an offload hides their tags
+      - name: output-only
+        doc: the port accepts no labels
+      - name: down
+        doc: the port is down
+      - name: no-transmit
+        doc: the driver cannot send for XDP; a veth needs GRO or XDP on its peer
+      - name: no-capacity
+        doc: the port has queues, and its capacity is unknown
+      - name: parent-queues
+        doc: the device beneath this VLAN has queues, and cannot send for XDP
+      - name: busy
+        doc: the port is nearly full, so its queues decide
 
 attribute-sets:
   - name: port
@@ -533,6 +569,10 @@ attribute-sets:
           port is congested; 1.5 by default.
         type: u16
         checks: {min: 101, max: 10000}
+      - name: fastpath
+        doc: none by default. For xdp, lsrd attaches the program.
+        type: u8
+        enum: fastpath-type
   - name: nexthop
     attributes:
       - &id
@@ -1215,6 +1255,33 @@ attribute-sets:
       - *map
       - *class
       - *phbs
+  - name: fastpath
+    attributes:
+      - *of-port
+      - name: receive
+        type: u8
+        enum: passage
+      - name: send
+        type: u8
+        enum: passage
+      - name: rx-packets
+        doc: Those that arrived here and were switched in XDP.
+        type: u64
+      - name: tx-packets
+        doc: Those that XDP sent.
+        type: u64
+      - name: program
+        doc: The kernel's ID of the program.
+        type: u32
+      - name: build
+        doc: The loader's name for the program's version.
+        type: u32
+      - name: fd
+        doc: The sender's descriptor of a program that is loaded.
+        type: u32
+      - name: layout
+        doc: The version of the program's tables.
+        type: u32
 
 operations:
   list:
@@ -1227,7 +1294,7 @@ operations:
           attributes: [ifindex, owner, output-only, capacity, queues, ef-share,
                        weight-be, weight-af1, weight-af2, weight-af3,
                        weight-af4, buffer, congestion-threshold, subscription,
-                       update-threshold, alpha]
+                       update-threshold, alpha, fastpath]
     - name: port-set
       doc: Create or replace a port.
       attribute-set: port
@@ -1253,7 +1320,7 @@ operations:
                        rx-bytes, tx-packets, tx-bytes, capacity, queues,
                        ef-share, weight-be, weight-af1, weight-af2, weight-af3,
                        weight-af4, buffer, congestion-threshold, subscription,
-                       update-threshold, alpha]
+                       update-threshold, alpha, fastpath]
       dump:
         request: &by-owner
           attributes: [owner]
@@ -1828,6 +1895,27 @@ operations:
       doc: Its status changed.
       notify: pseudowire-get
       mcgrp: events
+
+    - name: fastpath-set
+      doc: |
+        Offload to an XDP program, in the place of any other. Its tables must be
+        empty. Sent again, it has the ports looked at anew. Without fd, empty
+        the tables of the present one and let it go. Needs CAP_SYS_ADMIN.
+      attribute-set: fastpath
+      flags: [admin-perm]
+      do:
+        request:
+          attributes: [build, fd, layout]
+    - name: fastpath-get
+      doc: Read which ports XDP serves, and what keeps it from the others.
+      attribute-set: fastpath
+      do:
+        request: *ifindex-key
+        reply: &fastpath-all
+          attributes: [ifindex, receive, send, rx-packets, tx-packets, program,
+                       build]
+      dump:
+        reply: *fastpath-all
 
 mcast-groups:
   list:

@@ -419,6 +419,52 @@ enum mpls_te_status {
 	MPLS_TE_STATUS_REMOTE_FAULT,
 };
 
+/**
+ * enum mpls_te_fastpath_type - what switches a port's transit packets
+ * @MPLS_TE_FASTPATH_TYPE_NONE: the module
+ * @MPLS_TE_FASTPATH_TYPE_XDP: the XDP program, wherever it can
+ */
+enum mpls_te_fastpath_type {
+	MPLS_TE_FASTPATH_TYPE_NONE,
+	MPLS_TE_FASTPATH_TYPE_XDP,
+};
+
+/**
+ * enum mpls_te_passage - whether packets pass a port in XDP, or why the module
+ *   has them
+ * @MPLS_TE_PASSAGE_XDP: they do
+ * @MPLS_TE_PASSAGE_OFF: the port has no fastpath
+ * @MPLS_TE_PASSAGE_NO_PROGRAM: the program is not attached to the device
+ * @MPLS_TE_PASSAGE_UNFIT_DEVICE: the device is a bond, or a VLAN of a kind
+ *   that XDP lacks
+ * @MPLS_TE_PASSAGE_NO_ROOM: the program's table of ports is full
+ * @MPLS_TE_PASSAGE_HIDDEN_TAGS: the device has VLANs, and an offload hides
+ *   their tags
+ * @MPLS_TE_PASSAGE_OUTPUT_ONLY: the port accepts no labels
+ * @MPLS_TE_PASSAGE_DOWN: the port is down
+ * @MPLS_TE_PASSAGE_NO_TRANSMIT: the driver cannot send for XDP; a veth needs
+ *   GRO or XDP on its peer
+ * @MPLS_TE_PASSAGE_NO_CAPACITY: the port has queues, and its capacity is
+ *   unknown
+ * @MPLS_TE_PASSAGE_PARENT_QUEUES: the device beneath this VLAN has queues, and
+ *   cannot send for XDP
+ * @MPLS_TE_PASSAGE_BUSY: the port is nearly full, so its queues decide
+ */
+enum mpls_te_passage {
+	MPLS_TE_PASSAGE_XDP,
+	MPLS_TE_PASSAGE_OFF,
+	MPLS_TE_PASSAGE_NO_PROGRAM,
+	MPLS_TE_PASSAGE_UNFIT_DEVICE,
+	MPLS_TE_PASSAGE_NO_ROOM,
+	MPLS_TE_PASSAGE_HIDDEN_TAGS,
+	MPLS_TE_PASSAGE_OUTPUT_ONLY,
+	MPLS_TE_PASSAGE_DOWN,
+	MPLS_TE_PASSAGE_NO_TRANSMIT,
+	MPLS_TE_PASSAGE_NO_CAPACITY,
+	MPLS_TE_PASSAGE_PARENT_QUEUES,
+	MPLS_TE_PASSAGE_BUSY,
+};
+
 enum {
 	MPLS_TE_A_PORT_IFINDEX = 1,
 	MPLS_TE_A_PORT_OWNER,
@@ -444,6 +490,7 @@ enum {
 	MPLS_TE_A_PORT_SUBSCRIPTION,
 	MPLS_TE_A_PORT_UPDATE_THRESHOLD,
 	MPLS_TE_A_PORT_ALPHA,
+	MPLS_TE_A_PORT_FASTPATH,
 
 	__MPLS_TE_A_PORT_MAX,
 	MPLS_TE_A_PORT_MAX = (__MPLS_TE_A_PORT_MAX - 1)
@@ -793,6 +840,21 @@ enum {
 };
 
 enum {
+	MPLS_TE_A_FASTPATH_IFINDEX = 1,
+	MPLS_TE_A_FASTPATH_RECEIVE,
+	MPLS_TE_A_FASTPATH_SEND,
+	MPLS_TE_A_FASTPATH_RX_PACKETS,
+	MPLS_TE_A_FASTPATH_TX_PACKETS,
+	MPLS_TE_A_FASTPATH_PROGRAM,
+	MPLS_TE_A_FASTPATH_BUILD,
+	MPLS_TE_A_FASTPATH_FD,
+	MPLS_TE_A_FASTPATH_LAYOUT,
+
+	__MPLS_TE_A_FASTPATH_MAX,
+	MPLS_TE_A_FASTPATH_MAX = (__MPLS_TE_A_FASTPATH_MAX - 1)
+};
+
+enum {
 	MPLS_TE_CMD_PORT_ADD = 1,
 	MPLS_TE_CMD_PORT_SET,
 	MPLS_TE_CMD_PORT_DEL,
@@ -879,6 +941,8 @@ enum {
 	MPLS_TE_CMD_PSEUDOWIRE_NTF,
 	MPLS_TE_CMD_PSEUDOWIRE_DEL_NTF,
 	MPLS_TE_CMD_PSEUDOWIRE_STATUS_NTF,
+	MPLS_TE_CMD_FASTPATH_SET,
+	MPLS_TE_CMD_FASTPATH_GET,
 
 	__MPLS_TE_CMD_MAX,
 	MPLS_TE_CMD_MAX = (__MPLS_TE_CMD_MAX - 1)

@@ -19,7 +19,6 @@
 
 static const struct broker_section conf = {
 	.allow = { &(struct prefix){ { AF_INET } }, 1 },
-	.max_sessions = 2,
 	.keepalive = NSEC_PER_SEC,
 	.reprotect_after = 1,
 };
@@ -195,6 +194,7 @@ static void build_network(void)
 		log_level = LOG_ERR;
 		base = event_base_new();
 		broker.conf = &conf;
+		broker.max_peers = 1;
 		ticker_open(&broker.ticker, base);
 		topology_init(&broker);
 		assert(!store_open(&broker, ":memory:", &err));

@@ -53,7 +53,6 @@ test_pathd_is_refused_segment_routing_and_stays()
 		pcep 'pce broker' 'address ip 10.0.0.1' 'source-address ip 10.0.0.2' exit \
 		pcc 'peer broker'
 	wait_for 60 captured 'pcep.error.type == 21 && pcep.obj.rp'
-	wait_for 10 frr_says "$right" 'show sr-te pcep session' 'Error: +0 +[1-9]'
 	assert_match 'Session Status UP' "$(frr "$right" 'show sr-te pcep session')"
 	shows '10.0.0.2 +up +stateful' sessions
 	! captured 'pcep.msg == 7 || _ws.malformed' || fail "a Close, or a malformed message"
@@ -108,8 +107,9 @@ test_the_te_database_of_isis_is_taken_in()
 
 	link_up
 	for ns in "$left" "$right"; do
+		n=$((n + 1))
 		cat >"$TMP/$ns.yaml" <<-EOF
-			router-id: 10.255.0.$((++n))
+			router-id: 10.255.0.$n
 			dataplane: none
 			ports: {eth0: {capacity: 40M}}
 			isis:

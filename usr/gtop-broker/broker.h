@@ -151,6 +151,7 @@ struct broker {
 	RB_HEAD(nodes, node) nodes;
 	RB_HEAD(lsps, lsp) lsps;
 	RB_HEAD(names, lsp) names;
+	size_t max_peers;
 	size_t n_peers, n_nodes[3], n_online, n_lsps, n_pcc_lsps;
 	struct ted isis;
 	/* Made from the nodes and the TE database; see topology_graph(). */

@@ -93,20 +93,19 @@ static int change_passwords(struct shell *sh, const struct broker_section *to,
 	return -err->code;
 }
 
-static int allow_files(const struct broker_section *conf, struct error *err)
+static size_t room_for_sessions(size_t wanted)
 {
 	struct rlimit files;
+	size_t room;
 
 	getrlimit(RLIMIT_NOFILE, &files);
 	files.rlim_cur = files.rlim_max;
 	setrlimit(RLIMIT_NOFILE, &files);
-	if (files.rlim_max >= conf->max_sessions + SPARE_FILES)
-		return 0;
-	return error_set(
-		err, EMFILE,
-		"%u sessions need %u open files, and the limit is %lu; raise it or lower max-sessions",
-		conf->max_sessions, conf->max_sessions + SPARE_FILES,
-		files.rlim_max);
+	room = files.rlim_max > SPARE_FILES ? files.rlim_max - SPARE_FILES : 1;
+	if (room >= wanted)
+		return wanted;
+	log_warn("the limit on open files leaves room for %zu sessions", room);
+	return room;
 }
 
 static int open_all(struct daemon *d, const struct broker_section *conf,
@@ -207,7 +206,7 @@ static int broker_apply(struct daemon *d, const void *new, struct error *err)
 	struct broker *b = &sh->broker;
 
 	ticker_wake(&b->ticker);
-	if (allow_files(conf, err) || tls_load(&conf->tls, &tls, err) ||
+	if (tls_load(&conf->tls, &tls, err) ||
 	    tls_load(&conf->web.tls, &web_tls, err) ||
 	    (b->conf ? check_change(b->conf, conf, err) ||
 			       change_passwords(sh, conf, err) :
@@ -224,6 +223,7 @@ static int broker_apply(struct daemon *d, const void *new, struct error *err)
 		return -err->code;
 	review_sessions(sh, conf);
 	b->conf = conf;
+	b->max_peers = room_for_sessions(conf->max_sessions);
 	follow_isis(d, conf->isis);
 	poller_configure(b);
 	return 0;

@@ -203,8 +203,8 @@ void peer_accept(struct broker *b, int fd, const struct addr *from,
 	};
 	struct peer *first = peer_at(b, from), *peer;
 
-	if (!broker_allows(b->conf, from) ||
-	    b->n_peers >= b->conf->max_sessions || find(b, from, true)) {
+	if (!broker_allows(b->conf, from) || b->n_peers >= b->max_peers ||
+	    find(b, from, true)) {
 		log_debug("turned %s away", addr_text(from).s);
 		b->counters.turned_away++;
 		close(fd);

@@ -37,7 +37,7 @@ static const struct object summary_object = {
 	WRITABLE_OBJECTS, WORD(drops_object), WORD(summary_object),            \
 		WORD(daemons_object), WORD(bandwidth_object),                  \
 		WORD(queues_object), WORD(fastpath_object), WORD(isis_object), \
-		WORD(ted_object)
+		WORD(ted_object), WORD(gtop_object)
 
 struct verb {
 	struct command command;
@@ -120,6 +120,8 @@ static int run(struct cli *cli)
 		&ping_command.word,
 		&trace_command.word,
 		&path_command.word,
+		&broker_command.word,
+		&metrics_command.word,
 		NULL,
 	};
 	const struct command *command;

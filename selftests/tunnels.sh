@@ -17,7 +17,7 @@ SIGNALLER=ldpd
 NEIGHBORS=('' '2 3 5' '1 4' '1 4' '2 3 5' '1 4')
 METRICS=([2]=10 [3]=20 [5]=40)
 
-# te_conf N ['MORE KEYS']; also $DATAPLANE, and $LDP and $PORT for more keys of theirs.
+# te_conf N ['MORE KEYS']; also $DATAPLANE, and $LDP, $RSVP and $PORT for more keys of theirs.
 te_conf()
 {
 	local m way ports='' names='' circuits=()
@@ -31,7 +31,7 @@ te_conf()
 	COMMON="ports: {$ports}
 ldp: {interfaces: {$names}, hello-interval: 1s, ${LDP-hold-time: 60s}}
 ${2-}"
-	[[ $SIGNALLER == ldpd ]] || COMMON+=$'\n'"rsvp: {interfaces: {$names}}"
+	[[ $SIGNALLER == ldpd ]] || COMMON+=$'\n'"rsvp: {interfaces: {$names}, ${RSVP-}}"
 	write_conf "$1" 'level: 2, te-interval: 1s' "${circuits[@]}"
 }
 
@@ -157,6 +157,7 @@ is_bare()
 		)
 	fi
 	left+=$(te "$1" -j show tunnels far-ends)$(ldp "$1" -j show cr-lsps)
+	[[ $SIGNALLER == ldpd ]] || left+=$(te "$1" -j show rsvp sessions | jq -c 'map(select(.name | startswith("bypass-") | not))')
 	[[ ! ${left//[][$'\n']/} ]]
 }
 

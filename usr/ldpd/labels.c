@@ -1,52 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/*
- * Our range of labels. They go out in rotation, so that a freed one is the last
- * to be used again, as RFC 3478 asks.
- */
+/* Our range of labels, and what happens when it runs out. */
 #include <syslog.h>
 
 #include "ldpd/fec.h"
 
-#define WORD_BITS 64
-
 bool label_reserve(struct ldp *ldp, uint32_t label)
 {
-	uint64_t *word = &ldp->labels.taken[label / WORD_BITS];
-	uint64_t bit = 1ULL << label % WORD_BITS;
-
-	if (*word & bit)
-		return false;
-	*word |= bit;
-	ldp->labels.used++;
-	return true;
-}
-
-static uint32_t take_between(struct ldp *ldp, uint32_t first, uint32_t last)
-{
-	for (uint32_t label = first; label <= last; label++) {
-		if (ldp->labels.taken[label / WORD_BITS] == UINT64_MAX)
-			label |= WORD_BITS - 1;
-		else if (label_reserve(ldp, label))
-			return label;
-	}
-	return NO_LABEL;
+	return label_pool_claim(&ldp->labels, label);
 }
 
 uint32_t label_allocate(struct ldp *ldp)
 {
 	const struct te_range *range = &ldp->file->labels;
-	struct label_pool *pool = &ldp->labels;
 	uint32_t label = NO_LABEL;
 
-	if (pool->exhausted)
+	if (ldp->out_of_labels)
 		return NO_LABEL;
-	if (pool->cursor > range->first)
-		label = take_between(ldp, pool->cursor, range->last);
-	if (label == NO_LABEL)
-		label = take_between(ldp, range->first, range->last);
-	pool->cursor = label + 1;
-	pool->exhausted = label == NO_LABEL;
-	if (pool->exhausted)
+	ldp->out_of_labels = !label_pool_take(&ldp->labels, range, &label);
+	if (ldp->out_of_labels)
 		ldp_event(
 			ldp, LOG_WARNING, "labels",
 			"all from %u to %u are in use; widen label-ranges.ldp",
@@ -58,9 +29,9 @@ void labels_available(struct ldp *ldp)
 {
 	struct peer *peer;
 
-	if (!ldp->labels.exhausted)
+	if (!ldp->out_of_labels)
 		return;
-	ldp->labels.exhausted = false;
+	ldp->out_of_labels = false;
 	TAILQ_FOREACH(peer, &ldp->peers, node) {
 		if (peer->session.refused)
 			peer_notify(peer, STATUS_LABELS_AVAILABLE, NULL);
@@ -74,7 +45,6 @@ void label_free(struct ldp *ldp, uint32_t label)
 {
 	if (label == NO_LABEL)
 		return;
-	ldp->labels.taken[label / WORD_BITS] &= ~(1ULL << label % WORD_BITS);
-	ldp->labels.used--;
+	label_pool_release(&ldp->labels, label);
 	labels_available(ldp);
 }

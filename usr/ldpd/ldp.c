@@ -49,7 +49,6 @@ struct ldp *ldp_new(const struct ldp_io *io, void *owner, struct agenda *agenda,
 			     &nothing, &nothing.ldp, .sequence = seed };
 	TAILQ_INIT(&ldp->discoveries);
 	TAILQ_INIT(&ldp->peers);
-	ldp->labels.taken = xzalloc((MPLS_TE_LABEL_MAX + 1) / 8);
 	walk_init(&ldp->sweep, ldp, NULL);
 	alarm_init(&ldp->resolve, agenda, paths_resolve, ldp);
 	alarm_init(&ldp->pw_review, agenda, pws_review, ldp);
@@ -196,6 +195,5 @@ void ldp_free(struct ldp *ldp)
 	free(ldp->devices.v);
 	free(ldp->addresses.v);
 	free(ldp->advertised.v);
-	free(ldp->labels.taken);
 	free(ldp);
 }

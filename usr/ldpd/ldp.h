@@ -9,6 +9,7 @@
 #include "ldpd/conf.h"
 #include "ldpd/pdu.h"
 #include "lib/agenda.h"
+#include "lib/label_pool.h"
 #include "lib/rtnl.h"
 #include "lib/socket.h"
 #include "lib/units.h"
@@ -106,12 +107,6 @@ struct walk {
 	bool active, again;
 };
 
-struct label_pool {
-	uint64_t *taken; /* a bit for each label */
-	uint32_t cursor, used;
-	bool exhausted;
-};
-
 /* See cr.h. The owner sets the first three, and any may be NULL. */
 struct cr_table {
 	const struct cr_io *io;
@@ -152,6 +147,7 @@ struct ldp {
 	uint8_t route_epoch;
 	bool unresolved; /* which peer is behind which next hop may have changed */
 	struct label_pool labels;
+	bool out_of_labels;
 	struct cr_table cr;
 	const struct ledger *heads; /* of tunnels; may be NULL */
 	struct walk sweep;

@@ -15,6 +15,7 @@ const struct signaller signallers[SIG_PROTOCOLS] = {
 };
 
 const char *const sig_protocol_names[] = { "cr-ldp", "rsvp-te", NULL };
+const char *const sig_protect_names[] = { "none", "link", "node", NULL };
 const char *const sig_scheme_names[] = { "none", "dynamic", "1:1", "1+1",
 					 NULL };
 static const char *const state_names[] = { "pending", "up", "failed", "offered",
@@ -81,6 +82,8 @@ static const struct field terms_fields[] = {
 	{ TERM("include-all", include_all, uint) },
 	{ TERM("exclude-any", exclude_any, uint) },
 	{ TERM("pinned", pinned, bool) },
+	{ TERM("fast-reroute", fast_reroute, enum),
+	  .names = sig_protect_names },
 	{ TERM("l-lsp", diffserv.has_class, bool) },
 	{ TERM("class", diffserv.class, enum), .names = te_class_names },
 	{ FIELD_ARRAY("phbs", struct sig_terms, diffserv.phbs, enum),
@@ -115,11 +118,24 @@ const struct schema sig_request_schema = {
 	.base = &key_schema,
 };
 
+static const struct field bypass_fields[] = {
+	{ FIELD("port", struct sig_bypass, port, uint) },
+	{ FIELD("via", struct sig_bypass, via, addr) },
+	{ FIELD("label", struct sig_bypass, label, uint) },
+	{ FIELD("merge-label", struct sig_bypass, merge_label, uint) },
+};
+
+static const struct schema bypass_schema = {
+	SCHEMA("bypass", struct sig_bypass, bypass_fields),
+};
+
 static const struct field exit_fields[] = {
 	{ FIELD("port", struct sig_exit, port, uint) },
 	{ FIELD("via", struct sig_exit, via, addr) },
 	{ FIELD("label", struct sig_exit, label, uint) },
 	{ FIELD("bandwidth", struct sig_exit, bandwidth, rate) },
+	{ FIELD("bypass", struct sig_exit, bypass, record),
+	  .schema = &bypass_schema },
 };
 
 const struct schema sig_exit_schema = {

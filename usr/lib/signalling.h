@@ -45,7 +45,8 @@ struct signaller {
 };
 
 extern const struct signaller signallers[SIG_PROTOCOLS];
-extern const char *const sig_protocol_names[], *const sig_scheme_names[];
+extern const char *const sig_protocol_names[],
+	*const sig_scheme_names[], *const sig_protect_names[];
 
 /* One hop of an explicit route. Addresses of 32 bits are in host order. */
 struct sig_step {
@@ -85,6 +86,13 @@ struct sig_recovery {
 	struct sig_route back; /* strict hosts; empty to follow the IGP */
 };
 
+/* Fast reroute (RFC 4090), which only RSVP-TE has. */
+enum sig_protect {
+	SIG_PROTECT_NONE,
+	SIG_PROTECT_LINK,
+	SIG_PROTECT_NODE
+};
+
 struct sig_terms {
 	char name[MPLS_TE_MAX_NAME + 1];
 	struct addr to;
@@ -94,6 +102,7 @@ struct sig_terms {
 	uint8_t setup, hold;
 	uint32_t include_any, include_all, exclude_any; /* colours */
 	bool pinned; /* loose steps do not follow the IGP's changes */
+	uint8_t fast_reroute; /* enum sig_protect */
 	struct sig_diffserv diffserv;
 	struct sig_recovery recovery;
 };
@@ -120,12 +129,20 @@ enum sig_state {
 	SIG_OFFERED
 };
 
+/* A way around the first hop; none without a port. Labels may be implicit null. */
+struct sig_bypass {
+	uint32_t port;
+	struct addr via;
+	uint32_t label, merge_label; /* the second goes beneath */
+};
+
 /* The first hop of an LSP that is up. */
 struct sig_exit {
-	uint32_t port;
+	uint32_t port; /* 0 if only the bypass is left */
 	struct addr via;
 	uint32_t label; /* may be implicit null */
 	uint64_t bandwidth; /* as negotiated */
+	struct sig_bypass bypass;
 };
 
 /* Either address may be unknown. The text may be a peer's. */

@@ -94,6 +94,7 @@ struct tunnel {
 	char error[sizeof(MEMBER(struct error, text))];
 	uint64_t error_at;
 	unsigned int errors; /* counts them, so that a new one can be told */
+	bool bypassable; /* the module may have a protection for its fast reroute */
 	bool unwritten; /* the module lacks part of it */
 };
 

@@ -25,6 +25,8 @@ static const struct field fields[] = {
 	  .help = "How it recovers from a failure; none by default." },
 	{ ONE("signalling", signalling, enum), .names = sig_protocol_names,
 	  HAS(has.signalling), .help = "The protocol that sets it up." },
+	{ ONE("fast-reroute", fast_reroute, enum), .names = sig_protect_names,
+	  .help = "Each router on the way keeps a bypass around its next link or node." },
 	{ FIELD_ARRAY("prefixes", struct tunnel_conf, prefixes, prefix),
 	  .help = "Routed into it while it is up." },
 	{ ONE("hold", hold, uint), .max = LOWEST_PRIORITY, HAS(has.hold),
@@ -70,6 +72,7 @@ static bool in_range(const struct tunnel_conf *c)
 			return false;
 	return c->scheme <= SIG_ONE_PLUS_ONE && c->signalling < SIG_PROTOCOLS &&
 	       c->routing <= ROUTING_EXPLICIT && c->nexthop <= MAX_CHOSEN_ID &&
+	       c->fast_reroute <= SIG_PROTECT_NODE &&
 	       c->diffserv.class < MPLS_TE_MAX_CLASSES;
 }
 
@@ -97,6 +100,10 @@ static int check_recovery(struct tunnel_conf *c, struct error *err)
 {
 	if (c->path.disjoint && scheme_legs(c->scheme) == 1)
 		return INVALID("'disjoint' needs protection 1:1 or 1+1");
+	if (c->fast_reroute && c->signalling != SIG_RSVP_TE)
+		return INVALID("'fast-reroute' needs 'signalling: rsvp-te'");
+	if (c->fast_reroute && c->scheme)
+		return INVALID("give either 'protection' or 'fast-reroute'");
 	if (!c->scheme)
 		return c->interval ?
 			       INVALID("'ccm-interval' needs 'protection'") :

@@ -20,6 +20,7 @@ struct tunnel_conf {
 	unsigned int line;
 	uint8_t signalling; /* enum sig_protocol */
 	uint8_t scheme; /* enum sig_scheme */
+	uint8_t fast_reroute; /* enum sig_protect */
 	uint8_t routing;
 	uint8_t hold;
 	bool pin;

@@ -47,19 +47,26 @@ static int set_discarding(struct te *te, uint32_t id, struct error *err)
 		te, &(struct te_nexthop){ id, OURS, .discard = true }, err);
 }
 
-static int write_leg(struct te *te, const struct tunnel *t, unsigned int leg,
-		     struct error *err)
+static void push(struct te_nexthop *hop, uint32_t label)
 {
-	const struct tunnel_lsp *lsp = t->legs[leg].current;
-	struct te_nexthop hop = { leg_nexthop(t, leg), OURS, .discard = !lsp },
-			  found;
+	if (label != MPLS_LABEL_IMPLNULL)
+		hop->out.v[hop->out.n++] = label;
+}
+
+/* The LSP's first hop, or else the bypass around that. */
+static int write_exit(struct te *te, uint32_t id, const struct tunnel_lsp *lsp,
+		      bool around, struct error *err)
+{
+	struct te_nexthop hop = { id, OURS, .discard = !lsp }, found;
 
 	if (lsp) {
-		hop.port = lsp->exit.port;
-		hop.via = lsp->exit.via;
-		hop.out = (struct te_out_list){ lsp->exit.label !=
-							MPLS_LABEL_IMPLNULL,
-						{ lsp->exit.label } };
+		const struct sig_bypass *bypass = &lsp->exit.bypass;
+
+		hop.port = around ? bypass->port : lsp->exit.port;
+		hop.via = around ? bypass->via : lsp->exit.via;
+		if (around)
+			push(&hop, bypass->label);
+		push(&hop, around ? bypass->merge_label : lsp->exit.label);
 		sig_diffserv_apply(&lsp->terms.diffserv, &hop);
 	}
 	/* If its port has gone, the signaller will soon say so. */
@@ -67,6 +74,33 @@ static int write_leg(struct te *te, const struct tunnel *t, unsigned int leg,
 		return 0;
 	return err->code == ENODEV ? set_discarding(te, hop.id, err) :
 				     -err->code;
+}
+
+static int write_leg(struct te *te, const struct tunnel *t, unsigned int leg,
+		     struct error *err)
+{
+	const struct tunnel_lsp *lsp = t->legs[leg].current;
+
+	return write_exit(te, leg_nexthop(t, leg), lsp, lsp && !lsp->exit.port,
+			  err);
+}
+
+/* Fast reroute has the IDs that a recovery scheme would have had. */
+static int write_local_repair(struct te *te, struct tunnel *t,
+			      struct error *err)
+{
+	struct te_protection p = { tunnel_id(t, ID_SELECTOR), OURS,
+				   .working = tunnel_id(t, ID_LEGS),
+				   .backup = tunnel_id(t, ID_LEGS + 1) },
+			     found;
+	struct te_nexthop head = { t->head, OURS, .next = p.id }, old;
+
+	text_copy(p.name, sizeof(p.name), t->conf.path.name);
+	t->bypassable = true;
+	return write_exit(te, p.working, t->legs->current, false, err)	     ?:
+		       write_exit(te, p.backup, t->legs->current, true, err) ?:
+		       ensure(te, &te_protection_kind, &p, &found, err)	     ?:
+		       ensure(te, &te_nexthop_kind, &head, &old, err);
 }
 
 static bool mep_is_good(const struct te_mep *mep)
@@ -153,27 +187,6 @@ static int write_protection(struct te *te, struct tunnel *t, struct error *err)
 		       ensure(te, &te_nexthop_kind, &head, &old, err);
 }
 
-int kernel_write(struct tunnel *t, struct error *err)
-{
-	unsigned int legs = scheme_legs(t->conf.scheme);
-	struct tunnel_shell *shell = shell_of(t);
-
-	if (kernel_connect(shell, err) ||
-	    (merges(t) && write_merger(shell->te, t, err)))
-		return -err->code;
-	/* It only keeps others off our labels, so a refusal does no harm yet. */
-	if (t->conf.scheme && !shell->has_range && shell->set.labels.first) {
-		te_range_set(shell->te, &shell->set.labels, err);
-		shell->has_range = true;
-	}
-	for (unsigned int leg = 0; leg < legs; leg++)
-		if (write_leg(shell->te, t, leg, err) ||
-		    (t->conf.scheme && (write_mep(shell->te, t, leg, err) ||
-					write_label(shell->te, t, leg, err))))
-			return -err->code;
-	return legs > 1 && !merges(t) ? write_protection(shell->te, t, err) : 0;
-}
-
 /* All of these begin with their key, and then their owner. */
 static int erase(struct te *te, const struct te_kind *kind, uint32_t key,
 		 struct error *err)
@@ -190,6 +203,43 @@ static int erase(struct te *te, const struct te_kind *kind, uint32_t key,
 			       err->code == EBUSY ?
 		       -EBUSY :
 		       0;
+}
+
+static void erase_local_repair(struct te *te, struct tunnel *t)
+{
+	struct error err;
+
+	if (!t->bypassable)
+		return;
+	erase(te, &te_protection_kind, tunnel_id(t, ID_SELECTOR), &err);
+	erase(te, &te_nexthop_kind, tunnel_id(t, ID_LEGS), &err);
+	erase(te, &te_nexthop_kind, tunnel_id(t, ID_LEGS + 1), &err);
+	t->bypassable = false;
+}
+
+int kernel_write(struct tunnel *t, struct error *err)
+{
+	const struct tunnel_lsp *first = t->legs->current;
+	unsigned int legs = scheme_legs(t->conf.scheme);
+	struct tunnel_shell *shell = shell_of(t);
+
+	if (kernel_connect(shell, err) ||
+	    (merges(t) && write_merger(shell->te, t, err)))
+		return -err->code;
+	if (first && first->exit.port && first->exit.bypass.port)
+		return write_local_repair(shell->te, t, err);
+	/* It only keeps others off our labels, so a refusal does no harm yet. */
+	if (t->conf.scheme && !shell->has_range && shell->set.labels.first) {
+		te_range_set(shell->te, &shell->set.labels, err);
+		shell->has_range = true;
+	}
+	for (unsigned int leg = 0; leg < legs; leg++)
+		if (write_leg(shell->te, t, leg, err) ||
+		    (t->conf.scheme && (write_mep(shell->te, t, leg, err) ||
+					write_label(shell->te, t, leg, err))))
+			return -err->code;
+	erase_local_repair(shell->te, t);
+	return legs > 1 && !merges(t) ? write_protection(shell->te, t, err) : 0;
 }
 
 static int erase_recovery(struct te *te, const struct tunnel *t,
@@ -221,6 +271,7 @@ int kernel_erase(struct tunnel *t, struct error *err)
 	}
 	if (t->head)
 		set_discarding(shell->te, t->head, err);
+	erase_local_repair(shell->te, t);
 	if (t->conf.scheme && erase_recovery(shell->te, t, err))
 		return error_set(
 			err, EBUSY,

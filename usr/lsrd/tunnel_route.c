@@ -62,6 +62,7 @@ void tunnel_terms(const struct tunnel *t, const struct tunnel_leg *leg,
 		.include_all = color_mask(&c->path.include_all),
 		.exclude_any = color_mask(&c->path.exclude_colors),
 		.pinned = c->pin,
+		.fast_reroute = c->fast_reroute,
 	};
 	text_copy(terms->name, sizeof(terms->name), c->path.name);
 	if (t->origin != ORIGIN_MIRROR)

@@ -20,6 +20,8 @@ static void put_lsp(json_t *to, const struct tunnel_lsp *lsp)
 	json_put_number(to, "setup", lsp->terms.setup);
 	json_put_number(to, "hold", lsp->terms.hold);
 	json_put_flag(to, "standby", lsp->terms.recovery.standby);
+	if (lsp->exit.bypass.port)
+		json_put_text(to, "bypass", addr_text(&lsp->exit.bypass.via).s);
 	if (!lsp->exit.port)
 		return;
 	json_put_number(to, "bandwidth", lsp->exit.bandwidth);
@@ -33,6 +35,8 @@ static const char *leg_state(const struct tunnel *t,
 {
 	if (!leg->current)
 		return leg->next ? "signalling" : "down";
+	if (!leg->current->exit.port)
+		return "bypassed";
 	if (!t->conf.scheme || leg->oam_good)
 		return "up";
 	return t->paired ? "oam-failed" : "unwatched";

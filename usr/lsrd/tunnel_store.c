@@ -112,6 +112,7 @@ static int parse(const json_t *json, struct tunnel *t, struct error *err)
 
 		if (!json_is_object(lsp))
 			continue;
+		t->bypassable = !t->conf.scheme;
 		leg->current = xzalloc(sizeof(*leg->current));
 		if (record_from_json(&stored_lsp_schema, lsp, leg->current,
 				     err))

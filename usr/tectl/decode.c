@@ -15,6 +15,7 @@
 static const struct decoder *const decoders[] = {
 	&isis_decoder,
 	&ldp_decoder,
+	&rsvp_decoder,
 	&pcep_decoder,
 };
 

@@ -27,7 +27,8 @@ struct decoder {
 	void (*decode)(struct decoding *d, struct reader pdu);
 };
 
-extern const struct decoder isis_decoder, pcep_decoder, ldp_decoder;
+extern const struct decoder isis_decoder, pcep_decoder, ldp_decoder,
+	rsvp_decoder;
 
 /* Each prints one line. The details are an object, which is taken over. */
 void decode_report(struct decoding *d, const char *type, json_t *details);

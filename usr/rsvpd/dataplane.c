@@ -1,0 +1,287 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Labels and reservations in the module, and what happens there behind our back. */
+#include <linux/genetlink.h>
+#include <stdlib.h>
+
+#include "lib/ingress.h"
+#include "lib/log.h"
+#include "rsvpd/hops.h"
+#include "rsvpd/shell.h"
+
+#define REAP_TIME NSEC_PER_SEC
+
+struct rsvp_dataplane {
+	struct rsvpd *rsvpd;
+	struct te *te, *events;
+	struct event *event_watch;
+	struct monitor *families;
+	struct rsvp_hops hops;
+	struct rsvp_ids preempted;
+	struct alarm reap, reopen;
+};
+
+struct te *rsvp_dataplane_te(struct rsvp_dataplane *dp)
+{
+	return dp->te;
+}
+
+int rsvp_dataplane_reserve(struct rsvp *rsvp, struct te_reservation *r,
+			   struct error *err)
+{
+	struct rsvp_dataplane *dp = rsvpd_of(rsvp)->dataplane;
+
+	if (!dp)
+		return 0;
+	return r->id ? te_reservation_set(dp->te, r, err) :
+		       te_reservation_add(dp->te, r, r, err);
+}
+
+void rsvp_dataplane_release(struct rsvp *rsvp, uint32_t reservation)
+{
+	struct rsvp_dataplane *dp = rsvpd_of(rsvp)->dataplane;
+	const struct te_reservation r = { reservation, OURS };
+	struct error err;
+
+	if (dp)
+		te_reservation_del(dp->te, &r, &err);
+}
+
+uint64_t rsvp_dataplane_unreserved(struct rsvp *rsvp, uint32_t port,
+				   uint8_t priority)
+{
+	struct rsvp_dataplane *dp = rsvpd_of(rsvp)->dataplane;
+	struct te_bandwidth b = { port };
+	struct error err;
+
+	return dp && !te_bandwidth_get(dp->te, &b, &b, &err) ?
+		       b.unreserved.v[priority] :
+		       0;
+}
+
+int rsvp_dataplane_program(struct rsvp_lsp *lsp,
+			   const struct rsvp_forwarding *fw,
+			   const struct sig_diffserv *diffserv,
+			   struct error *err)
+{
+	struct rsvp_dataplane *dp = rsvpd_of(lsp->rsvp)->dataplane;
+	struct te_label label = { lsp->facts.in, OURS };
+	struct rsvp_hop *hop = NULL;
+
+	if (!dp)
+		return 0;
+	alarm_within(&dp->reap, REAP_TIME);
+	if (fw) {
+		hop = rsvp_hop_for(&dp->hops, fw, diffserv, &label, err);
+		sig_diffserv_apply(diffserv, &label);
+		if (!hop || te_label_set(dp->te, &label, err))
+			return -err->code;
+	} else {
+		te_label_del(dp->te, &label, err);
+	}
+	rsvp_hop_hold(hop);
+	rsvp_hop_drop(lsp->installed);
+	lsp->installed = hop;
+	return 0;
+}
+
+uint32_t rsvp_dataplane_entrance(struct rsvp_dataplane *dp,
+				 const struct rsvp_exit *tunnel)
+{
+	struct error err;
+
+	if (!dp || !tunnel->port)
+		return 0;
+	alarm_within(&dp->reap, REAP_TIME);
+	return rsvp_hop_id(rsvp_hop_into(&dp->hops, tunnel, &err));
+}
+
+static void reap(void *arg)
+{
+	rsvp_hops_reap(&((struct rsvp_dataplane *)arg)->hops);
+}
+
+void rsvp_dataplane_follow(struct rsvp_dataplane *dp,
+			   struct rsvp_devices *devices)
+{
+	VEC(struct te_bandwidth) ports = {};
+	struct error err;
+
+	if (dp &&
+	    !te_dump(dp->te, MPLS_TE_CMD_BANDWIDTH_GET, NULL, &ports, &err)) {
+		vec_each(device, devices) {
+			device->port = false;
+			vec_each(port, &ports) {
+				if (port->ifindex != device->link.ifindex)
+					continue;
+				device->port = true;
+				device->capacity = port->capacity;
+			}
+		}
+	}
+	free(ports.v);
+}
+
+static void audit(struct rsvp_dataplane *dp)
+{
+	struct rsvp_reservations all = {};
+	struct error err;
+
+	if (te_dump(dp->te, MPLS_TE_CMD_RESERVATION_GET,
+		    &(struct te_reservation){ OURS }, &all, &err))
+		log_warn("cannot read the reservations: %s", err.text);
+	else
+		rsvp_audit(dp->rsvpd->rsvp, &all);
+	free(all.v);
+}
+
+static void note_label(const void *label, void *labels)
+{
+	*vec_push((struct rsvp_ids *)labels) =
+		((const struct te_label *)label)->in;
+}
+
+static void sweep_labels(struct rsvp_dataplane *dp)
+{
+	struct rsvp_ids labels = {};
+	struct error err;
+
+	te_walk(dp->te, MPLS_TE_CMD_LABEL_GET, &(struct te_label){ OURS },
+		note_label, &labels, &err);
+	vec_each(in, &labels)
+		if (!label_pool_holds(&dp->rsvpd->rsvp->labels, *in))
+			te_label_del(dp->te, &(struct te_label){ *in, OURS },
+				     &err);
+	free(labels.v);
+}
+
+void rsvp_dataplane_take_over(struct rsvpd *rsvpd)
+{
+	struct rsvp_dataplane *dp = rsvpd->dataplane;
+
+	if (dp) {
+		rsvp_hops_adopt(&dp->hops);
+		sweep_labels(dp);
+		audit(dp);
+		alarm_within(&dp->reap, REAP_TIME);
+	}
+	rsvp_resume(rsvpd->rsvp);
+}
+
+static void on_event(unsigned int cmd, const void *object, void *arg)
+{
+	const struct te_reservation *r = object;
+	struct rsvp_dataplane *dp = arg;
+
+	if (cmd == MPLS_TE_CMD_PORT_NTF || cmd == MPLS_TE_CMD_PORT_DEL_NTF)
+		rsvp_routing_review(dp->rsvpd->routing);
+	else if (cmd == MPLS_TE_CMD_RESERVATION_PREEMPTED_NTF &&
+		 r->owner == MPLS_TE_OWNER_RSVP)
+		*vec_push(&dp->preempted) = r->id;
+}
+
+static void events_readable(evutil_socket_t fd, short what, void *arg)
+{
+	struct rsvp_dataplane *dp = arg;
+	struct error err;
+
+	ticker_wake(&dp->rsvpd->ticker);
+	if (te_read_events(dp->events, on_event, dp, &err)) {
+		rsvp_routing_review(dp->rsvpd->routing);
+		audit(dp);
+	} else if (dp->preempted.n) {
+		rsvp_preempted(dp->rsvpd->rsvp, &dp->preempted);
+	}
+	dp->preempted.n = 0;
+}
+
+/* The module was loaded again, so the LSPs are broken and had best be made anew. */
+static void reopen(void *arg)
+{
+	struct rsvpd *rsvpd = arg;
+	struct te_summary summary = {};
+	struct rsvp_dataplane *fresh;
+	struct error err;
+
+	if (!te_summary_get(rsvpd->dataplane->te, &summary, &summary, &err))
+		return;
+	fresh = rsvp_dataplane_open(rsvpd, &err);
+	if (!fresh)
+		return;
+	rsvp_clear(rsvpd->rsvp);
+	rsvp_dataplane_close(rsvpd->dataplane);
+	rsvpd->dataplane = fresh;
+	if (te_range_set(fresh->te, &rsvpd->rsvp->file->labels, &err))
+		log_warn("cannot take our range of labels: %s", err.text);
+	rsvp_routing_review(rsvpd->routing);
+}
+
+static void on_family(const struct nlmsghdr *msg, void *arg)
+{
+	struct rsvp_dataplane *dp = arg;
+
+	ticker_wake(&dp->rsvpd->ticker);
+	if (!msg || te_announced(msg))
+		alarm_set(&dp->reopen, 0);
+}
+
+static int make_ingress_device(struct error *err)
+{
+	struct nl *rtnl = nl_open(NETLINK_ROUTE, err);
+	uint32_t ifindex;
+	int ret = rtnl ? ingress_device_make(rtnl, &ifindex, err) : -err->code;
+
+	nl_close(rtnl);
+	return ret;
+}
+
+static int connect_all(struct rsvp_dataplane *dp, struct error *err)
+{
+	struct event_base *base = dp->rsvpd->daemon->base;
+
+	dp->te = te_open(err);
+	dp->hops.te = dp->te;
+	dp->events = dp->te ? te_open(err) : NULL;
+	if (!dp->events ||
+	    te_subscribe(dp->events, MPLS_TE_MCGRP_CONFIG, err) ||
+	    te_subscribe(dp->events, MPLS_TE_MCGRP_EVENTS, err) ||
+	    make_ingress_device(err))
+		return -err->code;
+	dp->event_watch = must(event_new(base, nl_fd(te_nl(dp->events)),
+					 EV_READ | EV_PERSIST, events_readable,
+					 dp));
+	event_add(dp->event_watch, NULL);
+	dp->families = monitor_open(base, NETLINK_GENERIC, GENL_ID_CTRL,
+				    on_family, dp, err);
+	return dp->families ? 0 : -err->code;
+}
+
+struct rsvp_dataplane *rsvp_dataplane_open(struct rsvpd *rsvpd,
+					   struct error *err)
+{
+	struct rsvp_dataplane *dp = xzalloc(sizeof(*dp));
+
+	dp->rsvpd = rsvpd;
+	alarm_init(&dp->reap, &rsvpd->ticker.agenda, reap, dp);
+	alarm_init(&dp->reopen, &rsvpd->ticker.agenda, reopen, rsvpd);
+	if (!connect_all(dp, err))
+		return dp;
+	rsvp_dataplane_close(dp);
+	return NULL;
+}
+
+void rsvp_dataplane_close(struct rsvp_dataplane *dp)
+{
+	if (!dp)
+		return;
+	rsvp_hops_reap(&dp->hops);
+	rsvp_hops_free(&dp->hops);
+	alarm_cancel(&dp->reap);
+	alarm_cancel(&dp->reopen);
+	monitor_close(dp->families);
+	if (dp->event_watch)
+		event_free(dp->event_watch);
+	te_close(dp->events);
+	te_close(dp->te);
+	free(dp->preempted.v);
+	free(dp);
+}

@@ -1,0 +1,462 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Sending: in order, at a pace that the neighbour can follow, again until it is
+ * acknowledged, and then by summary refresh (RFC 2961).
+ */
+#include <netinet/ip.h>
+#include <stdlib.h>
+
+#include "rsvpd/lsp.h"
+
+#define WINDOW 256 /* messages that may be unacknowledged */
+#define BURST 64
+#define BURST_GAP (10 * NSEC_PER_MSEC) /* where nothing is acknowledged */
+/* Section 6.2 */
+#define RAPID_INTERVAL (500 * NSEC_PER_MSEC)
+#define RAPID_TRIES 3
+#define MAX_ERRORS 4096 /* that wait for a neighbour; tears have more room */
+#define SUMMARY_IDS 320 /* which fit into 1,400 bytes with any signature */
+
+struct single {
+	struct rsvp_outbound out;
+	struct rsvp_envelope envelope;
+	size_t len;
+	uint8_t bytes[];
+};
+
+/* The states of one Resv have the same ID. */
+static int compare_outbounds(const struct rsvp_outbound *a,
+			     const struct rsvp_outbound *b)
+{
+	return compare(a->id, b->id) ?:
+				       compare(a->to ? (uintptr_t)a : 0,
+			       b->to ? (uintptr_t)b : 0);
+}
+
+RB_GENERATE_LOCAL(rsvp_outbounds, rsvp_outbound, node, compare_outbounds)
+
+static bool takes_ids(const struct rsvp_neighbor *n)
+{
+	return n->rsvp->conf->refresh_reduction &&
+	       n->reduction != ABILITY_ABSENT;
+}
+
+static void address(struct rsvp_packet *packet, const struct rsvp_neighbor *n,
+		    const struct rsvp_envelope *envelope)
+{
+	packet->ifindex = n->ifindex;
+	packet->via = n->addr;
+	packet->tunnel = envelope->tunnel;
+	packet->alert = envelope->destination;
+	packet->source = envelope->source ?: rsvp_neighbor_local(n);
+	packet->destination = envelope->destination ?: n->addr;
+}
+
+/* Adds what concerns this hop alone to an encoded message. */
+static void transmit(struct rsvp_neighbor *n, struct blob message,
+		     const struct rsvp_envelope *envelope,
+		     const struct rsvp_id *id)
+{
+	struct rsvp *rsvp = n->rsvp;
+	struct rsvp_interface *iface = rsvp_interface(rsvp, n->ifindex);
+	const struct rsvp_keys *keys = rsvp_keys_of(rsvp, n->ifindex);
+	struct reader r = blob_reader(message);
+	struct rsvp_packet packet = {};
+	uint8_t buf[RSVP_MAX_SIZE];
+	struct writer w = writer_of(buf, sizeof(buf));
+
+	if (!rsvp_neighbor_reachable(n))
+		return;
+	write_u8(&w,
+		 read_u8(&r) |
+			 (rsvp->conf->refresh_reduction ? RSVP_CAPABLE : 0));
+	write_u24(&w, read_u24(&r));
+	packet.ttl = read_u32(&r) >> 24 ?: MAXTTL;
+	write_u32(&w, (uint32_t)packet.ttl << 24);
+	if (keys->n)
+		rsvp_integrity_open(rsvp, &w, keys->v);
+	if (id)
+		rsvp_write_id(&w, CLASS_MESSAGE_ID, 1, id);
+	write_bytes(&w, r.pos, r.left);
+	rsvp_close_message(&w);
+	if (w.failed)
+		return;
+	if (keys->n)
+		rsvp_integrity_close(&w, keys->v);
+	else
+		rsvp_set_checksum(&w);
+	address(&packet, n, envelope);
+	packet.data = reader_of(buf, w.len);
+	if (iface)
+		iface->sent++;
+	rsvp->io->send(rsvp, &packet);
+}
+
+void rsvp_send_objects(struct rsvp_neighbor *n, const struct rsvp_msg *msg,
+		       struct blob more)
+{
+	uint8_t buf[RSVP_MAX_STORED];
+	struct writer w = writer_of(buf, sizeof(buf));
+
+	rsvp_encode(&w, msg);
+	if (more.data)
+		write_bytes(&w, more.data, more.len);
+	if (!w.failed)
+		transmit(n, blob_written(&w), &(struct rsvp_envelope){}, NULL);
+}
+
+void rsvp_send_now(struct rsvp_neighbor *n, const struct rsvp_msg *msg)
+{
+	rsvp_send_objects(n, msg, (struct blob){});
+}
+
+static void set_id(struct rsvp_outbound *out, uint32_t id)
+{
+	struct rsvp_outbounds *all = &out->to->rsvp->outbounds;
+
+	if (out->id)
+		RB_REMOVE(rsvp_outbounds, all, out);
+	out->id = id;
+	if (id)
+		RB_INSERT(rsvp_outbounds, all, out);
+}
+
+static void set_stage(struct rsvp_outbound *out, enum rsvp_stage stage)
+{
+	struct rsvp_neighbor *n = out->to;
+
+	if (out->stage == STAGE_QUEUED) {
+		TAILQ_REMOVE(&n->queued, out, link);
+	} else if (out->stage == STAGE_UNACKED) {
+		TAILQ_REMOVE(&n->unacked, out, link);
+		n->n_unacked--;
+	}
+	out->stage = stage;
+	if (stage == STAGE_QUEUED) {
+		TAILQ_INSERT_TAIL(&n->queued, out, link);
+	} else if (stage == STAGE_UNACKED) {
+		TAILQ_INSERT_TAIL(&n->unacked, out, link);
+		n->n_unacked++;
+	}
+	if (!TAILQ_EMPTY(&n->queued) && !alarm_pending(&n->pump))
+		alarm_set(&n->pump,
+			  agenda_until(n->rsvp->agenda, n->next_burst));
+}
+
+/* With the granularity of the sweep, this is from 0.5 R to 1.5 R. */
+static void schedule_refresh(struct rsvp_outbound *out)
+{
+	struct rsvp *rsvp = out->to->rsvp;
+	uint64_t r = rsvp->conf->refresh_interval;
+
+	out->due = rsvp->agenda->now + r / 2 + rsvp_random(rsvp) % (r * 9 / 10);
+}
+
+static void settle(struct rsvp_outbound *out)
+{
+	set_stage(out, STAGE_SETTLED);
+	out->tries = 0;
+	schedule_refresh(out);
+}
+
+/* There is no more to be done about it for now, or for ever if it is single. */
+static void finish(struct rsvp_outbound *out)
+{
+	settle(out);
+	if (out->lsp)
+		return;
+	set_id(out, 0);
+	out->to->n_singles--;
+	free(out);
+}
+
+static void await_ack(struct rsvp_outbound *out)
+{
+	uint64_t wait = RAPID_INTERVAL << out->tries++;
+
+	set_stage(out, STAGE_UNACKED);
+	out->due = out->to->rsvp->agenda->now + wait;
+	alarm_within(&out->to->retry, wait);
+}
+
+/* A trigger has a new ID; a refresh or another try has the old one. */
+static void dispatch(struct rsvp_outbound *out, struct blob message,
+		     const struct rsvp_envelope *envelope, bool trigger)
+{
+	struct rsvp_neighbor *n = out->to;
+	struct rsvp *rsvp = n->rsvp;
+	struct rsvp_id id = { rsvp->epoch };
+
+	if (trigger)
+		out->tries = 0;
+	if (!takes_ids(n)) {
+		set_id(out, 0);
+	} else if (trigger || !out->id) {
+		rsvp->last_id = rsvp->last_id + 1 ?: 1;
+		set_id(out, rsvp->last_id);
+	}
+	id.number = out->id;
+	id.epoch |= ID_ACK_DESIRED;
+	out->forced = false;
+	transmit(n, message, envelope, out->id ? &id : NULL);
+	if (out->id)
+		await_ack(out);
+	else
+		settle(out);
+}
+
+/* The other states of a Resv have been sent with it, and "out" is tried again. */
+static void sent_along(const struct rsvp_draft *draft,
+		       const struct rsvp_outbound *out)
+{
+	for (size_t i = 0; i < draft->n_members; i++) {
+		struct rsvp_outbound *member = draft->members[i];
+
+		if (member == out)
+			continue;
+		member->digest = out->digest;
+		member->forced = false;
+		set_id(member, out->id);
+		settle(member);
+	}
+}
+
+static void send_state(struct rsvp_outbound *out)
+{
+	uint8_t buf[RSVP_MAX_SIZE];
+	struct writer w = writer_of(buf, sizeof(buf));
+	struct rsvp_draft draft;
+	uint64_t digest;
+	bool trigger;
+
+	memset(&draft, 0, offsetof(struct rsvp_draft, room));
+	if (out == &out->lsp->path_out)
+		rsvp_path_draft(out->lsp, &draft);
+	else
+		rsvp_resv_draft(out, &draft);
+	rsvp_encode(&w, &draft.msg);
+	digest = rsvp_digest(blob_written(&w));
+	trigger = digest != out->digest;
+	out->digest = digest;
+	if (trigger || out->forced) {
+		dispatch(out, blob_written(&w), &draft.envelope, trigger);
+		sent_along(&draft, out);
+	} else {
+		set_stage(out, out->tries ? STAGE_UNACKED : STAGE_SETTLED);
+		if (out->tries)
+			alarm_within(&out->to->retry,
+				     agenda_until(out->lsp->rsvp->agenda,
+						  out->due));
+	}
+}
+
+static void send_first(struct rsvp_neighbor *n)
+{
+	struct rsvp_outbound *out = TAILQ_FIRST(&n->queued);
+	struct single *single = (struct single *)out;
+
+	// NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it left the queue first
+	if (out->lsp) {
+		send_state(out);
+		return;
+	}
+	dispatch(out, (struct blob){ single->bytes, single->len },
+		 &single->envelope, false);
+	if (!out->id)
+		finish(out);
+}
+
+static void pump(void *arg)
+{
+	struct rsvp_neighbor *n = arg;
+	unsigned int burst = 0;
+
+	while (!TAILQ_EMPTY(&n->queued) && n->n_unacked < WINDOW &&
+	       burst++ < BURST)
+		send_first(n);
+	alarm_cancel(&n->pump);
+	if (TAILQ_EMPTY(&n->queued) || n->n_unacked >= WINDOW)
+		return;
+	/* Even the shortest pause lets the event loop read the answers. */
+	n->next_burst = n->rsvp->agenda->now + (takes_ids(n) ? 1 : BURST_GAP);
+	alarm_set(&n->pump, n->next_burst - n->rsvp->agenda->now);
+}
+
+void rsvp_delivery_flush(struct rsvp_neighbor *n)
+{
+	while (!TAILQ_EMPTY(&n->queued))
+		send_first(n);
+}
+
+/* What is never acknowledged is left to the refreshes. */
+static void retry(void *arg)
+{
+	struct rsvp_neighbor *n = arg;
+	struct rsvp_outbound *out, *next;
+
+	TAILQ_FOREACH_SAFE(out, &n->unacked, link, next) {
+		uint64_t wait = agenda_until(n->rsvp->agenda, out->due);
+
+		if (wait) {
+			alarm_within(&n->retry, wait);
+		} else if (out->tries == RAPID_TRIES) {
+			set_id(out, 0);
+			finish(out);
+		} else {
+			n->retransmissions++;
+			out->forced = true;
+			set_stage(out, STAGE_QUEUED);
+		}
+	}
+}
+
+void rsvp_send(struct rsvp_neighbor *n, const struct rsvp_msg *msg,
+	       const struct rsvp_envelope *envelope)
+{
+	bool tear = msg->type == RSVP_PATH_TEAR || msg->type == RSVP_RESV_TEAR;
+	uint8_t buf[RSVP_MAX_STORED];
+	struct writer w = writer_of(buf, sizeof(buf));
+	struct single *single;
+
+	rsvp_encode(&w, msg);
+	if (w.failed || !rsvp_neighbor_reachable(n) ||
+	    n->n_singles >= (tear ? RSVP_MAX_LSPS : MAX_ERRORS))
+		return;
+	single = xzalloc(sizeof(*single) + w.len);
+	single->out.to = n;
+	if (envelope)
+		single->envelope = *envelope;
+	single->len = w.len;
+	memcpy(single->bytes, buf, w.len);
+	n->n_singles++;
+	set_stage(&single->out, STAGE_QUEUED);
+}
+
+static void abandon(struct rsvp_queue *queue)
+{
+	struct rsvp_outbound *out, *next;
+
+	TAILQ_FOREACH_SAFE(out, queue, link, next)
+		if (!out->lsp)
+			finish(out);
+}
+
+void rsvp_delivery_abandon(struct rsvp_neighbor *n)
+{
+	abandon(&n->queued);
+	abandon(&n->unacked);
+}
+
+void rsvp_delivery_init(struct rsvp_neighbor *n)
+{
+	TAILQ_INIT(&n->queued);
+	TAILQ_INIT(&n->unacked);
+	alarm_init(&n->pump, n->rsvp->agenda, pump, n);
+	alarm_init(&n->retry, n->rsvp->agenda, retry, n);
+	alarm_init(&n->answer, n->rsvp->agenda, rsvp_send_acks, n);
+}
+
+void rsvp_outbound_aim(struct rsvp_outbound *out, struct rsvp_neighbor *to)
+{
+	if (to == out->to)
+		return;
+	if (out->to) {
+		set_stage(out, STAGE_SETTLED);
+		set_id(out, 0);
+		rsvp_neighbor_drop(out->to);
+	}
+	*out = (struct rsvp_outbound){ .to = to, .lsp = out->lsp };
+	if (to)
+		rsvp_neighbor_hold(to);
+}
+
+void rsvp_outbound_offer(struct rsvp_outbound *out)
+{
+	if (out->to && out->stage != STAGE_QUEUED)
+		set_stage(out, STAGE_QUEUED);
+}
+
+void rsvp_outbound_renew(struct rsvp_outbound *out)
+{
+	out->digest = 0;
+	rsvp_outbound_offer(out);
+}
+
+void rsvp_send_summary(struct rsvp_neighbor *n)
+{
+	uint8_t buf[(SUMMARY_IDS + 2) * sizeof(uint32_t)];
+	struct writer w = writer_of(buf, sizeof(buf));
+
+	if (!n->summary.n)
+		return;
+	write_u16(&w, (n->summary.n + 2) * sizeof(uint32_t));
+	write_u8(&w, CLASS_ID_LIST);
+	write_u8(&w, 1);
+	write_u32(&w, n->rsvp->epoch);
+	vec_each(id, &n->summary)
+		write_u32(&w, *id);
+	n->summary.n = 0;
+	rsvp_send_objects(n, &(struct rsvp_msg){ RSVP_SREFRESH },
+			  blob_written(&w));
+}
+
+void rsvp_outbound_refresh(struct rsvp_outbound *out)
+{
+	struct rsvp_neighbor *n = out->to;
+
+	if (!n || out->stage != STAGE_SETTLED ||
+	    out->due > n->rsvp->agenda->now)
+		return;
+	if (!out->id || !takes_ids(n) || n->reduction != ABILITY_PRESENT) {
+		out->forced = true;
+		set_stage(out, STAGE_QUEUED);
+		return;
+	}
+	schedule_refresh(out);
+	*vec_push(&n->summary) = out->id;
+	if (n->summary.n == SUMMARY_IDS)
+		rsvp_send_summary(n);
+}
+
+static void take_ack(struct rsvp_neighbor *n, uint32_t id, bool negative)
+{
+	struct rsvp_outbound key = { .id = id }, *out, *next;
+
+	out = RB_NFIND(rsvp_outbounds, &n->rsvp->outbounds, &key);
+	for (; out && out->id == id; out = next) {
+		next = RB_NEXT(rsvp_outbounds, NULL, out);
+		if (!rsvp_neighbor_answers_for(n, out->to))
+			continue;
+		if (negative && out->lsp) {
+			rsvp_outbound_renew(out);
+		} else if (out->stage == STAGE_UNACKED || !out->lsp) {
+			finish(out);
+		} else if (out->tries) {
+			out->tries = 0;
+			out->forced = false;
+			schedule_refresh(out);
+		}
+	}
+}
+
+void rsvp_take_acks(struct rsvp_neighbor *n, const struct rsvp_msg *msg)
+{
+	struct reader r = msg->body;
+	struct rsvp_raw object;
+
+	while (rsvp_next_object(&r, &object))
+		if (object.class == CLASS_ID_ACK &&
+		    (read_u32(&object.body) & ID_EPOCH) == n->rsvp->epoch)
+			take_ack(n, read_u32(&object.body),
+				 object.ctype == CTYPE_NACK);
+}
+
+/* Section 4.8: what it has refused for its ID is sent again without. */
+void rsvp_delivery_fall_back(struct rsvp_neighbor *n)
+{
+	n->reduction = ABILITY_ABSENT;
+	while (!TAILQ_EMPTY(&n->unacked)) {
+		TAILQ_FIRST(&n->unacked)->forced = true;
+		set_stage(TAILQ_FIRST(&n->unacked), STAGE_QUEUED);
+	}
+}

@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* rsvpd: signals LSPs by RSVP-TE, for lsrd and for other routers. */
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "lib/log.h"
+#include "rsvpd/shell.h"
+
+static const struct rsvp_io io = {
+	.send = rsvp_socket_send,
+	.route = rsvp_routing_look_up,
+	.reserve = rsvp_dataplane_reserve,
+	.release = rsvp_dataplane_release,
+	.unreserved = rsvp_dataplane_unreserved,
+	.program = rsvp_dataplane_program,
+	.save = rsvp_journal_save,
+};
+
+static struct rsvp *router(struct daemon *d)
+{
+	struct rsvpd *rsvpd = d->state;
+
+	ticker_wake(&rsvpd->ticker);
+	return rsvpd->rsvp;
+}
+
+#define PLAIN_VIEW(name)                                                    \
+	static json_t *show_##name(struct daemon *d, const json_t *request, \
+				   struct error *err)                       \
+	{                                                                   \
+		return rsvp_show_##name(router(d));                         \
+	}
+
+PLAIN_VIEW(summary)
+PLAIN_VIEW(neighbors)
+PLAIN_VIEW(interfaces)
+PLAIN_VIEW(bypasses)
+
+static json_t *show_sessions(struct daemon *d, const json_t *request,
+			     struct error *err)
+{
+	return rsvp_show_sessions(router(d), json_object_get(request, "from"));
+}
+
+static json_t *show_reports(struct daemon *d, const json_t *request,
+			    struct error *err)
+{
+	return ledger_json(router(d)->reports);
+}
+
+static json_t *detach(struct daemon *d, const json_t *request,
+		      struct error *err)
+{
+	static const struct timeval time_to_answer = { .tv_usec = 100000 };
+	struct rsvpd *rsvpd = d->state;
+
+	rsvpd->detaching = true;
+	event_base_loopexit(d->base, &time_to_answer);
+	return json_true();
+}
+
+static void requests_known(void *arg)
+{
+	rsvp_requests_complete(((struct rsvpd *)arg)->rsvp);
+}
+
+static void request_changed(enum ledger_news news, const void *request,
+			    void *arg)
+{
+	rsvp_request_changed(news, request, ((struct rsvpd *)arg)->rsvp);
+}
+
+/* The first message has all the requests, and is applied before the alarm rings. */
+static void lsrd_heard(bool connected, void *arg)
+{
+	struct rsvpd *rsvpd = arg;
+
+	ticker_wake(&rsvpd->ticker);
+	if (connected && !rsvpd->has_met_lsrd)
+		alarm_set(&rsvpd->requests_known, 0);
+	rsvpd->has_met_lsrd |= connected;
+}
+
+static int rsvpd_start(struct daemon *d, struct error *err)
+{
+	struct rsvpd *rsvpd = xzalloc(sizeof(*rsvpd));
+	struct agenda *agenda = &rsvpd->ticker.agenda;
+
+	d->state = rsvpd;
+	rsvpd->daemon = d;
+	ticker_open(&rsvpd->ticker, d->base);
+	rsvpd->rsvp = rsvp_new(&io, rsvpd, agenda,
+			       loop_now() ^ (uint64_t)getpid() << 40,
+			       time(NULL));
+	rsvp_journal_init(rsvpd);
+	alarm_init(&rsvpd->requests_known, agenda, requests_known, rsvpd);
+	sig_channel_open(&rsvpd->channel, d, SIG_RSVP_TE, request_changed,
+			 lsrd_heard, rsvpd);
+	rsvpd->rsvp->requests = &rsvpd->channel.requests;
+	rsvpd->rsvp->reports = &rsvpd->channel.reports;
+	rsvpd->routing = rsvp_routing_open(rsvpd, err);
+	return rsvpd->routing ? 0 : -err->code;
+}
+
+static int prepare(struct rsvpd *rsvpd, const struct rsvpd_conf *conf,
+		   struct rsvp_dataplane **dp, struct error *err)
+{
+	if (conf->enabled && conf->router.dataplane == DATAPLANE_KERNEL) {
+		*dp = rsvpd->dataplane ?: rsvp_dataplane_open(rsvpd, err);
+		if (!*dp)
+			return -err->code;
+		if (te_range_set(rsvp_dataplane_te(*dp), &conf->labels, err))
+			return error_wrap(
+				err,
+				"cannot take the labels from %u to %u (see label-ranges)",
+				conf->labels.first, conf->labels.last);
+	}
+	return conf->enabled ? rsvp_socket_open(rsvpd, err) : 0;
+}
+
+static int rsvpd_apply(struct daemon *d, const void *file, struct error *err)
+{
+	const struct rsvpd_conf *conf = file;
+	struct rsvpd *rsvpd = d->state;
+	struct rsvp_dataplane *dp = NULL;
+	struct rsvp *rsvp = router(d);
+	bool moves;
+
+	if (prepare(rsvpd, conf, &dp, err)) {
+		if (dp != rsvpd->dataplane)
+			rsvp_dataplane_close(dp);
+		return -err->code;
+	}
+	moves = dp != rsvpd->dataplane;
+	if (moves) {
+		rsvp_clear(rsvp);
+		rsvp_dataplane_close(rsvpd->dataplane);
+		rsvpd->dataplane = dp;
+	}
+	if (rsvp_routing_configure(rsvpd->routing, conf, err))
+		return -err->code;
+	if (!d->conf && conf->enabled)
+		rsvp_journal_replay(rsvpd);
+	if (!d->conf || moves)
+		rsvp_dataplane_take_over(rsvpd);
+	rsvp_journal_rewrite(rsvpd);
+	if (!conf->enabled)
+		rsvp_socket_close(rsvpd);
+	return 0;
+}
+
+static void rsvpd_stop(struct daemon *d)
+{
+	struct rsvpd *rsvpd = d->state;
+	struct rsvp *rsvp = router(d);
+
+	if (!rsvpd->detaching)
+		rsvp_clear(rsvp);
+	rsvp_journal_close(rsvpd);
+	rsvp_dataplane_close(rsvpd->dataplane);
+	rsvp_free(rsvp);
+	rsvp_routing_close(rsvpd->routing);
+	rsvp_socket_close(rsvpd);
+	sig_channel_close(&rsvpd->channel);
+	alarm_cancel(&rsvpd->requests_known);
+	ticker_close(&rsvpd->ticker);
+	free(rsvpd);
+}
+
+int main(int argc, char **argv)
+{
+	static const struct daemon_command commands[] = {
+		{ "sessions", show_sessions },
+		{ "neighbors", show_neighbors },
+		{ "interfaces", show_interfaces },
+		{ "bypasses", show_bypasses },
+		{ "summary", show_summary },
+		{ "detach", detach },
+		{ SIG_REPORTS, show_reports },
+		{},
+	};
+	static const struct daemon_ops ops = {
+		.name = "rsvpd",
+		.schema = &rsvp_file_schema,
+		.start = rsvpd_start,
+		.apply = rsvpd_apply,
+		.stop = rsvpd_stop,
+		.commands = commands,
+	};
+
+	return daemon_main(&ops, argc, argv);
+}

@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The raw socket. We write the IP header ourselves, because a Path has the
+ * addresses of its LSP's ends and yet must go to the next hop of our choice.
+ */
+#include "lib/socket.h"
+
+#include <linux/pkt_sched.h>
+#include <netinet/ip.h>
+#include <sys/param.h>
+#include <unistd.h>
+
+#include "lib/log.h"
+#include "rsvpd/shell.h"
+
+#define DATAGRAMS_PER_TURN 128
+#define BUFFER_SIZE (8 << 20)
+/* For a way that we do not know, and that may add labels. */
+#define SAFE_MTU 1280
+
+union control {
+	struct cmsghdr header;
+	uint8_t bytes[CMSG_SPACE(sizeof(struct in_pktinfo))];
+};
+
+struct header {
+	struct iphdr ip;
+	uint8_t alert[4];
+};
+
+static bool has_alert(struct reader options)
+{
+	while (options.left) {
+		uint8_t type = read_u8(&options);
+
+		if (type == IPOPT_RA || type == IPOPT_END)
+			return type == IPOPT_RA;
+		if (type != IPOPT_NOOP)
+			read_span(&options, read_u8(&options) - 2UL);
+	}
+	return false;
+}
+
+static void take(struct rsvpd *rsvpd, uint32_t ifindex, struct reader r)
+{
+	struct rsvp_packet packet = { ifindex };
+	struct iphdr ip;
+
+	read_bytes(&r, &ip, sizeof(ip));
+	packet.alert = has_alert(read_sub(&r, ip.ihl * 4UL - sizeof(ip)));
+	packet.source = ntohl(ip.saddr);
+	packet.destination = ntohl(ip.daddr);
+	packet.ttl = ip.ttl;
+	packet.data = r;
+	if (!r.failed)
+		rsvp_receive(rsvpd->rsvp, &packet);
+}
+
+static void readable(evutil_socket_t fd, short what, void *arg)
+{
+	struct rsvpd *rsvpd = arg;
+	uint8_t buf[IP_MAXPACKET];
+
+	ticker_wake(&rsvpd->ticker);
+	for (int i = 0; i < DATAGRAMS_PER_TURN; i++) {
+		struct iovec iov = { buf, sizeof(buf) };
+		union control control;
+		struct msghdr msg = { .msg_iov = &iov,
+				      .msg_iovlen = 1,
+				      .msg_control = &control,
+				      .msg_controllen = sizeof(control) };
+		ssize_t len = recvmsg(fd, &msg, 0);
+		struct in_pktinfo info;
+
+		if (len < 0)
+			break;
+		if (!CMSG_FIRSTHDR(&msg))
+			continue;
+		memcpy(&info, CMSG_DATA(&control.header), sizeof(info));
+		take(rsvpd, info.ipi_ifindex, reader_of(buf, len));
+	}
+}
+
+/* The kernel takes the address that a raw header is sent to as its next hop. */
+static void emit(struct rsvpd *rsvpd, uint32_t ifindex, uint32_t via,
+		 struct header *header, struct reader data)
+{
+	struct sockaddr_in to = { AF_INET, .sin_addr.s_addr = htonl(via) };
+	struct iovec iov[] = { { header, header->ip.ihl * 4UL },
+			       { (void *)data.pos, data.left } };
+	const struct in_pktinfo info = { (int)ifindex };
+	union control control = { { CMSG_LEN(sizeof(info)), IPPROTO_IP,
+				    IP_PKTINFO } };
+	const struct msghdr msg = { .msg_name = &to,
+				    .msg_namelen = sizeof(to),
+				    .msg_iov = iov,
+				    .msg_iovlen = ARRAY_SIZE(iov),
+				    .msg_control = &control,
+				    .msg_controllen = sizeof(control) };
+
+	memcpy(CMSG_DATA(&control.header), &info, sizeof(info));
+	if (sendmsg(event_get_fd(rsvpd->socket), &msg,
+		    ifindex ? MSG_DONTROUTE : 0) < 0)
+		log_debug("cannot send to %s: %s", rsvp_addr_text(via).s,
+			  strerror(errno));
+}
+
+static struct header header_of(struct rsvpd *rsvpd,
+			       const struct rsvp_packet *packet)
+{
+	/* For an ID of 0 the kernel would give each fragment its own. */
+	rsvpd->last_datagram = rsvpd->last_datagram % UINT16_MAX + 1;
+	return (struct header){
+		{ .version = IPVERSION,
+		  .ihl = sizeof(struct iphdr) / 4 + packet->alert,
+		  .tos = IPTOS_CLASS_CS6,
+		  .id = htons(rsvpd->last_datagram),
+		  .ttl = packet->ttl,
+		  .protocol = IPPROTO_RSVP,
+		  .saddr = htonl(packet->source),
+		  .daddr = htonl(packet->destination) },
+		{ IPOPT_RA, 4 },
+	};
+}
+
+void rsvp_socket_send(struct rsvp *rsvp, const struct rsvp_packet *packet)
+{
+	struct rsvpd *rsvpd = rsvpd_of(rsvp);
+	const struct rsvp_interface *iface = rsvp_interface(rsvp,
+							    packet->ifindex);
+	size_t mtu = iface ? MAX(iface->device.link.mtu, 68U) : SAFE_MTU;
+	uint32_t entrance = rsvp_dataplane_entrance(rsvpd->dataplane,
+						    &packet->tunnel);
+	uint32_t ingress = entrance ? rsvp_routing_ingress(rsvpd->routing) : 0;
+	struct header header = header_of(rsvpd, packet);
+	size_t room = (mtu - header.ip.ihl * 4UL) & ~7UL;
+	struct reader rest = packet->data;
+
+	rsvp_journal_flush(rsvpd);
+	for (size_t at = 0; rest.left && rsvpd->socket; at += room) {
+		struct reader part = read_sub(&rest, MIN(room, rest.left));
+
+		header.ip.frag_off = htons(at / 8 | (rest.left ? IP_MF : 0));
+		emit(rsvpd, ingress ?: packet->ifindex,
+		     ingress ? MPLS_TE_GATEWAY4 + entrance : packet->via,
+		     &header, part);
+	}
+}
+
+static void set_buffer(int fd, int forced, int option)
+{
+	if (socket_set(fd, SOL_SOCKET, forced, BUFFER_SIZE))
+		socket_set(fd, SOL_SOCKET, option, BUFFER_SIZE);
+}
+
+int rsvp_socket_open(struct rsvpd *rsvpd, struct error *err)
+{
+	int fd;
+
+	if (rsvpd->socket)
+		return 0;
+	fd = socket(AF_INET, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC,
+		    IPPROTO_RSVP);
+	if (fd < 0)
+		return error_sys(err, "cannot open a socket for RSVP");
+	if (socket_set(fd, IPPROTO_IP, IP_HDRINCL, true) ||
+	    socket_set(fd, IPPROTO_IP, IP_PKTINFO, true) ||
+	    socket_set(fd, IPPROTO_IP, IP_ROUTER_ALERT, true)) {
+		error_sys(err, "cannot set up the socket for RSVP");
+		close(fd);
+		return -err->code;
+	}
+	socket_set(fd, SOL_SOCKET, SO_PRIORITY, TC_PRIO_CONTROL);
+	set_buffer(fd, SO_RCVBUFFORCE, SO_RCVBUF);
+	set_buffer(fd, SO_SNDBUFFORCE, SO_SNDBUF);
+	rsvpd->socket = must(event_new(rsvpd->daemon->base, fd,
+				       EV_READ | EV_PERSIST, readable, rsvpd));
+	event_add(rsvpd->socket, NULL);
+	return 0;
+}
+
+void rsvp_socket_close(struct rsvpd *rsvpd)
+{
+	int fd;
+
+	if (!rsvpd->socket)
+		return;
+	fd = event_get_fd(rsvpd->socket);
+	event_free(rsvpd->socket);
+	close(fd);
+	rsvpd->socket = NULL;
+}

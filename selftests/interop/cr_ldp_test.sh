@@ -24,6 +24,16 @@ has_seen()
 	[[ $(seen "$@") ]]
 }
 
+# tshark knows ER-hops, but does not look for them inside the route that holds them.
+lift_hops()
+{
+	local size=$((${#1} / 2))
+
+	printf '0001%04x0aff000100000401%04x00000001%s' $((size + 14)) $((size + 4)) "$1" |
+		sed 's/../& /g; s/^/0 /' | text2pcap -qT 646,646 - "$TMP/lifted" 2>/dev/null
+	mv "$TMP/lifted" "$TMP/pcap"
+}
+
 test_tshark_reads_every_message()
 {
 	begin
@@ -42,13 +52,15 @@ test_tshark_reads_every_message()
 	assert_match '^4 10.255.0.1 0x0000 3750000 1 5 2 0x00000004 1 1 18 1' \
 		"$(seen 'ldp.msg.type == 0x401' fec.type lspid.lsrid lspid.actflg cdr flags_cdr set_prio \
 			hold_prio resource_class route_pinning diffserv.type diffserv.phbid.dscp diffserv.phbid.bit14)"
-	assert_match '^10.1.2.2,10.2.4.4,10.255.0.4 32,32,32' \
-		"$(seen 'ldp.msg.type == 0x401' er_hop.prefix4 er_hop.prefixlen)"
 	assert_match '^5000000 0,2,3 0,26,46' \
 		"$(seen 'ldp.msg.tlv.lspid.actflg == 1' cdr diffserv.map.exp diffserv.phbid.dscp)"
 	assert_match '^3750000' "$(seen 'ldp.msg.type == 0x400 && ldp.msg.tlv.cdr' cdr)"
 	assert_match '^1 10.255.0.1' "$(seen 'ldp.msg.tlv.status.data == 0x04000002' status.fbit lspid.lsrid)"
 	assert_match 0x5475726e "$(seen 'ldp.msg.type == 0x401' experiment_id)"
+
+	lift_hops "$(seen 'ldp.msg.type == 0x401' value | head -1)"
+	assert_eq '10.1.2.2,10.2.4.4,10.255.0.4 32,32,32 0x000000,0x000000,0x000000' \
+		"$(seen ldp er_hop.prefix4 er_hop.prefixlen er_hop.loose)"
 }
 
 test_constraints_choose_the_path_or_name_the_obstacle()

@@ -10,19 +10,22 @@ struct search {
 	struct ldp *ldp;
 	const struct sig_terms *terms;
 	struct sig_step step; /* the last that was tried */
+	struct sig_step here; /* the last that we are part of */
 	struct next_hop hop;
 	bool miscolored;
 };
 
 static bool is_us(const struct sig_step *step, void *arg)
 {
-	const struct ldp *ldp = ((struct search *)arg)->ldp;
-	struct addr id = sig_addr(ldp->id.lsr);
+	struct search *s = arg;
+	struct addr id = sig_addr(s->ldp->id.lsr);
+	bool ours = sig_step_holds(step, &id);
 
-	vec_each(a, &ldp->addresses)
-		if (a->global && sig_step_holds(step, &a->local))
-			return true;
-	return sig_step_holds(step, &id);
+	vec_each(a, &s->ldp->addresses)
+		ours |= a->global && sig_step_holds(step, &a->local);
+	if (ours)
+		s->here = *step;
+	return ours;
 }
 
 static uint32_t colors_of(const struct ldp *ldp, const struct discovery *d)
@@ -49,14 +52,16 @@ static bool choose(struct search *s, const struct discovery *d,
 	return true;
 }
 
-static bool names_peer(const struct sig_step *step, const struct peer *peer)
+/* One of the peer's addresses that the step holds, or 0. */
+static uint32_t peer_within(const struct sig_step *step,
+			    const struct peer *peer)
 {
 	struct addr id = sig_addr(peer->id.lsr);
 
 	vec_each(addr, &peer->addresses)
 		if (sig_step_holds(step, addr))
-			return true;
-	return sig_step_holds(step, &id);
+			return sig_number(addr);
+	return sig_step_holds(step, &id) ? peer->id.lsr : 0;
 }
 
 /* An address on one of our subnets means that link, even while it is down. */
@@ -87,7 +92,7 @@ static bool adjacent(const struct sig_step *step, void *arg)
 			continue;
 		TAILQ_FOREACH(adj, &d->adjacencies, node)
 			if ((sig_step_holds(step, &adj->source) ||
-			     names_peer(step, adj->peer)) &&
+			     peer_within(step, adj->peer)) &&
 			    choose(s, d,
 				   (struct next_hop){ adj->source, d->ifindex,
 						      adj->peer }))
@@ -119,9 +124,13 @@ static bool towards(const struct sig_step *step, uint32_t *neighbour, void *arg)
 
 	s->step = *step;
 	for (size_t i = 0; paths && i < paths->n; i++) {
-		*neighbour = sig_number(&paths->v[i].gateway);
-		if (choose(s, discovery_find(s->ldp, paths->v[i].ifindex),
-			   paths->v[i]))
+		const struct next_hop *hop = &paths->v[i];
+
+		if (!choose(s, discovery_find(s->ldp, hop->ifindex), *hop))
+			continue;
+		*neighbour = step->loose ? sig_number(&hop->gateway) :
+					   peer_within(&s->here, hop->peer);
+		if (*neighbour)
 			return true;
 	}
 	return false;

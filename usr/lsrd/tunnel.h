@@ -56,6 +56,7 @@ struct tunnel_leg {
 	bool improve; /* look for a cheaper path */
 	bool move; /* take the working path of the best pair, even if it is dearer */
 	bool oam_good;
+	bool broken; /* OAM has failed it, rather than not yet passed it */
 	uint64_t oam_since;
 	/* Of a mirror */
 	bool offered;

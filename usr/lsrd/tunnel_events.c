@@ -59,6 +59,7 @@ void tunnel_oam_changed(struct tunnel *t, unsigned int index, bool good)
 	if (leg->oam_good == good)
 		return;
 	leg->oam_good = good;
+	leg->broken = !good;
 	leg->oam_since = t->set->agenda->now;
 	if (good)
 		leg->failures = 0;

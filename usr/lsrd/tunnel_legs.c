@@ -178,7 +178,7 @@ static void promote(struct tunnel *t, struct tunnel_leg *leg,
 	retire_current(t, leg, lsp);
 	if (!is_watched(t) || leg->oam_good)
 		leg->failures = 0;
-	leg->lacks_path = false;
+	leg->lacks_path = leg->broken = false;
 	if (t->origin != ORIGIN_MIRROR)
 		log_at(t->origin == ORIGIN_FLOWS ? LOG_DEBUG : LOG_INFO,
 		       "tunnel %s: %s is up%s%s", t->conf.path.name,
@@ -357,6 +357,8 @@ static void attempt(struct tunnel *t, struct tunnel_leg *leg, bool needed,
 
 	if (suspect) {
 		tunnel_error(t, "OAM finds the path broken");
+		t->dirty |= !leg->broken;
+		leg->broken = true;
 		tunnel_avoid_path(t, &leg->current->path);
 		count_failure(t, leg, false);
 	}
@@ -467,10 +469,10 @@ enum tunnel_state tunnel_state(const struct tunnel *t)
 	unsigned int up = 0, good = 0;
 
 	leg_each(leg, t) {
-		up += !!leg->current;
+		up += leg->current && !leg->broken;
 		good += leg->current && (!t->conf.scheme || leg->oam_good);
 	}
-	if (!up || t->unwritten || (t->paired && !good))
+	if (!up || t->unwritten)
 		return TUNNEL_DOWN;
 	return good == scheme_legs(t->conf.scheme) ? TUNNEL_UP :
 						     TUNNEL_UNPROTECTED;

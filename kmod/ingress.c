@@ -18,10 +18,6 @@
 #include "packet.h"
 #include "payload.h"
 
-#define FEATURES                                                             \
-	(NETIF_F_SG | NETIF_F_FRAGLIST | NETIF_F_HW_CSUM | NETIF_F_HIGHDMA | \
-	 NETIF_F_ALL_TSO | NETIF_F_GSO_UDP_L4)
-
 /* A device is closed to change namespace, so opening it can note the router. */
 struct ingress {
 	struct mte_net *tn;
@@ -70,19 +66,8 @@ static void enter(const struct ingress *ingress, struct sk_buff *skb)
 		mte_drop(tn, skb, MPLS_TE_DROP_BAD_PAYLOAD);
 		return;
 	}
-	mte_packet_init(&pkt, tn, skb);
+	mte_packet_enter(&pkt, tn, skb);
 	dev_sw_netstats_tx_add(skb->dev, pkt.volume.packets, pkt.volume.bytes);
-	pkt.ttl = protocol == htons(ETH_P_IP) ? ip_hdr(skb)->ttl :
-						ipv6_hdr(skb)->hop_limit;
-	mte_marking_start(&pkt.marking, mte_ip_phb(skb->data, protocol));
-
-	/*
-	 * This is how mpls_gso finds the payload. We offer no offloads to
-	 * tunnels, so a tunnel's packet has no more need of these fields.
-	 */
-	skb->encapsulation = 0;
-	skb_set_inner_protocol(skb, protocol);
-	skb_reset_inner_network_header(skb);
 	if (!mte_direct_push(&pkt, nexthop))
 		mte_send(&pkt, nexthop);
 }
@@ -161,6 +146,11 @@ static const struct net_device_ops ingress_ops = {
 	.ndo_get_stats64 = dev_get_tstats64,
 };
 
+bool mte_is_ingress(const struct net_device *dev)
+{
+	return dev->netdev_ops == &ingress_ops;
+}
+
 static void ingress_setup(struct net_device *dev)
 {
 	dev->netdev_ops = &ingress_ops;
@@ -169,8 +159,8 @@ static void ingress_setup(struct net_device *dev)
 	dev->type = ARPHRD_NONE;
 	dev->flags = IFF_POINTOPOINT | IFF_NOARP;
 	dev->priv_flags |= IFF_NO_QUEUE;
-	dev->features = FEATURES;
-	dev->hw_features = FEATURES;
+	dev->features = MTE_INGRESS_FEATURES;
+	dev->hw_features = MTE_INGRESS_FEATURES;
 	netdev_set_lltx(dev);
 	netif_keep_dst(dev);
 

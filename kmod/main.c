@@ -6,6 +6,7 @@
 #include <linux/random.h>
 #include <linux/rtnetlink.h>
 
+#include "filter.h"
 #include "ingress.h"
 #include "label.h"
 #include "map.h"
@@ -48,12 +49,14 @@ static int __net_init net_init(struct net *net)
 	mte_table_init(&tn->meps, "MEP", MPLS_TE_MAX_MEPS);
 	mte_table_init(&tn->mergers, "merger", MPLS_TE_MAX_MERGERS);
 	mte_table_init(&tn->pseudowires, "pseudowire", MPLS_TE_MAX_PSEUDOWIRES);
+	mte_table_init(&tn->filters, "filter", MPLS_TE_MAX_FILTERS);
 	INIT_LIST_HEAD(&tn->selectors);
 	mte_review_init(tn);
 	mte_accounts_init(tn);
 	mte_neigh_net_init(tn);
 	limit_init(&tn->icmp_limit);
 	limit_init(&tn->punt_limit);
+	limit_init(&tn->report_limit);
 	return 0;
 }
 
@@ -62,6 +65,10 @@ static void __net_exit net_pre_exit(struct net *net)
 {
 	struct mte_net *tn = mte_net(net);
 
+	/* A grace period follows, so no hook of theirs outlives the rest. */
+	mutex_lock(&tn->lock);
+	mte_filters_destroy(tn);
+	mutex_unlock(&tn->lock);
 	if (!tn->pseudowires.size)
 		return;
 	rtnl_lock();
@@ -94,6 +101,7 @@ static void __net_exit net_exit(struct net *net)
 	cancel_delayed_work_sync(&tn->neigh_work);
 	cancel_delayed_work_sync(&tn->review_work);
 	mte_accounts_exit(tn);
+	mte_classifier_free(tn->classifier);
 	xa_destroy(&tn->ports);
 	mutex_destroy(&tn->lock);
 	free_percpu(tn->stats);

@@ -146,16 +146,51 @@ static void bucket_set(struct bucket *bucket, u64 rate,
 	bucket->tokens = clamp(bucket->tokens, 0LL, bucket->depth);
 }
 
-static struct mte_meter *meter_create(struct mte_request *req)
+static struct mte_meter *meter_alloc(void)
 {
 	struct mte_meter *meter = kzalloc(sizeof(*meter), GFP_KERNEL_ACCOUNT);
+
+	if (!meter)
+		return NULL;
+	spin_lock_init(&meter->lock);
+	meter->committed.tokens = S64_MAX;
+	meter->peak.tokens = S64_MAX;
+	return meter;
+}
+
+/* One with the default bursts that is in no table; kfree() ends it. */
+struct mte_meter *mte_meter_new(u64 cir, u64 pir)
+{
+	struct mte_meter *meter = meter_alloc();
+
+	if (meter) {
+		bucket_set(&meter->committed, cir, NULL, NULL);
+		bucket_set(&meter->peak, pir, NULL, NULL);
+	}
+	return meter;
+}
+
+/* Put the yellow packets, and the red ones in the next attribute. */
+int mte_meter_put_excess(struct sk_buff *skb, int yellow_attr,
+			 struct mte_meter *meter)
+{
+	u64 yellow, red;
+
+	spin_lock_bh(&meter->lock);
+	yellow = meter->packets[YELLOW];
+	red = meter->packets[RED];
+	spin_unlock_bh(&meter->lock);
+	return mte_put_u64(skb, yellow_attr, yellow) ?:
+		       mte_put_u64(skb, yellow_attr + 1, red);
+}
+
+static struct mte_meter *meter_create(struct mte_request *req)
+{
+	struct mte_meter *meter = meter_alloc();
 	int err;
 
 	if (!meter)
 		return ERR_PTR(-ENOMEM);
-	spin_lock_init(&meter->lock);
-	meter->committed.tokens = S64_MAX;
-	meter->peak.tokens = S64_MAX;
 	err = mte_table_insert(&req->tn->meters, req, &meter->object);
 	if (!err)
 		return meter;

@@ -29,6 +29,7 @@ enum mte_kind_id {
 	MTE_PROTECTION,
 	MTE_MERGER,
 	MTE_PSEUDOWIRE,
+	MTE_FILTER,
 	MTE_KINDS,
 };
 
@@ -69,6 +70,8 @@ struct mte_table {
  * @meps: MEPs
  * @mergers: mergers
  * @pseudowires: pseudowires; changed under RTNL as well
+ * @filters: filters
+ * @classifier: finds them by a packet; NULL until there has been one
  * @selectors: those of all protections
  * @offload: the driver, if there is one
  * @xdp: the driver's state, if it is the XDP program; changed under RTNL as well
@@ -79,6 +82,7 @@ struct mte_table {
  * @count: how many objects of each kind each owner has
  * @icmp_limit: bounds the ICMP errors that label switching causes
  * @punt_limit: bounds the packets shown to user space
+ * @report_limit: bounds the first packets that are reported
  */
 struct mte_net {
 	struct net *net;
@@ -103,6 +107,8 @@ struct mte_net {
 	struct mte_table meps;
 	struct mte_table mergers;
 	struct mte_table pseudowires;
+	struct mte_table filters;
+	struct mte_classifier *classifier;
 	struct list_head selectors;
 	struct mpls_te_offload __rcu *offload;
 	struct mte_xdp *xdp;
@@ -114,6 +120,7 @@ struct mte_net {
 
 	struct ratelimit_state icmp_limit;
 	struct ratelimit_state punt_limit;
+	struct ratelimit_state report_limit;
 };
 
 extern unsigned int mte_net_id;

@@ -215,6 +215,26 @@ static const struct netlink_range_validation mpls_te_a_pseudowire_mep_range = {
 	.max	= MPLS_TE_ID_MAX,
 };
 
+static const struct netlink_range_validation mpls_te_a_filter_id_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_filter_nexthop_range = {
+	.min	= 1ULL,
+	.max	= MPLS_TE_ID_MAX,
+};
+
+static const struct netlink_range_validation mpls_te_a_filter_rate_range = {
+	.min	= 1000ULL,
+	.max	= MPLS_TE_MAX_RATE,
+};
+
+static const struct netlink_range_validation mpls_te_a_filter_peak_range = {
+	.min	= 1000ULL,
+	.max	= MPLS_TE_MAX_RATE,
+};
+
 const struct nla_policy mpls_te_member_nl_policy[MPLS_TE_A_MEMBER_WEIGHT + 1] = {
 	[MPLS_TE_A_MEMBER_NEXTHOP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_member_nexthop_range),
 	[MPLS_TE_A_MEMBER_WEIGHT] = NLA_POLICY_MIN(NLA_U16, 1),
@@ -407,7 +427,7 @@ static const struct nla_policy mpls_te_range_get_nl_policy[MPLS_TE_A_RANGE_OWNER
 };
 
 static const struct nla_policy mpls_te_drops_get_nl_policy[MPLS_TE_A_DROPS_REASON + 1] = {
-	[MPLS_TE_A_DROPS_REASON] = NLA_POLICY_MAX(NLA_U8, 20),
+	[MPLS_TE_A_DROPS_REASON] = NLA_POLICY_MAX(NLA_U8, 21),
 };
 
 static const struct nla_policy mpls_te_summary_get_nl_policy[MPLS_TE_A_SUMMARY_OWNER + 1] = {
@@ -682,8 +702,66 @@ static const struct nla_policy mpls_te_fastpath_get_nl_policy[MPLS_TE_A_FASTPATH
 	[MPLS_TE_A_FASTPATH_IFINDEX] = NLA_POLICY_MIN(NLA_U32, 1),
 };
 
+static const struct nla_policy mpls_te_filter_add_nl_policy[MPLS_TE_A_FILTER_NOTE + 1] = {
+	[MPLS_TE_A_FILTER_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_filter_id_range),
+	[MPLS_TE_A_FILTER_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_FILTER_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
+	[MPLS_TE_A_FILTER_SOURCE4] = { .type = NLA_U32, },
+	[MPLS_TE_A_FILTER_SOURCE6] = NLA_POLICY_EXACT_LEN(16),
+	[MPLS_TE_A_FILTER_SOURCE_LENGTH] = NLA_POLICY_MAX(NLA_U8, 128),
+	[MPLS_TE_A_FILTER_DESTINATION4] = { .type = NLA_U32, },
+	[MPLS_TE_A_FILTER_DESTINATION6] = NLA_POLICY_EXACT_LEN(16),
+	[MPLS_TE_A_FILTER_DESTINATION_LENGTH] = NLA_POLICY_MAX(NLA_U8, 128),
+	[MPLS_TE_A_FILTER_PROTOCOL] = { .type = NLA_U8, },
+	[MPLS_TE_A_FILTER_SPORT] = { .type = NLA_U16, },
+	[MPLS_TE_A_FILTER_DPORT] = { .type = NLA_U16, },
+	[MPLS_TE_A_FILTER_DSCP] = NLA_POLICY_MAX(NLA_U8, 63),
+	[MPLS_TE_A_FILTER_INTERFACE] = NLA_POLICY_MIN(NLA_U32, 1),
+	[MPLS_TE_A_FILTER_REPORT] = { .type = NLA_FLAG, },
+	[MPLS_TE_A_FILTER_VERDICT] = NLA_POLICY_MAX(NLA_U8, 3),
+	[MPLS_TE_A_FILTER_NEXTHOP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_filter_nexthop_range),
+	[MPLS_TE_A_FILTER_CLASS] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_FILTER_RATE] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_filter_rate_range),
+	[MPLS_TE_A_FILTER_PEAK] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_filter_peak_range),
+	[MPLS_TE_A_FILTER_NOTE] = NLA_POLICY_EXACT_LEN(16),
+};
+
+static const struct nla_policy mpls_te_filter_set_nl_policy[MPLS_TE_A_FILTER_NOTE + 1] = {
+	[MPLS_TE_A_FILTER_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_filter_id_range),
+	[MPLS_TE_A_FILTER_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_FILTER_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
+	[MPLS_TE_A_FILTER_SOURCE4] = { .type = NLA_U32, },
+	[MPLS_TE_A_FILTER_SOURCE6] = NLA_POLICY_EXACT_LEN(16),
+	[MPLS_TE_A_FILTER_SOURCE_LENGTH] = NLA_POLICY_MAX(NLA_U8, 128),
+	[MPLS_TE_A_FILTER_DESTINATION4] = { .type = NLA_U32, },
+	[MPLS_TE_A_FILTER_DESTINATION6] = NLA_POLICY_EXACT_LEN(16),
+	[MPLS_TE_A_FILTER_DESTINATION_LENGTH] = NLA_POLICY_MAX(NLA_U8, 128),
+	[MPLS_TE_A_FILTER_PROTOCOL] = { .type = NLA_U8, },
+	[MPLS_TE_A_FILTER_SPORT] = { .type = NLA_U16, },
+	[MPLS_TE_A_FILTER_DPORT] = { .type = NLA_U16, },
+	[MPLS_TE_A_FILTER_DSCP] = NLA_POLICY_MAX(NLA_U8, 63),
+	[MPLS_TE_A_FILTER_INTERFACE] = NLA_POLICY_MIN(NLA_U32, 1),
+	[MPLS_TE_A_FILTER_REPORT] = { .type = NLA_FLAG, },
+	[MPLS_TE_A_FILTER_VERDICT] = NLA_POLICY_MAX(NLA_U8, 3),
+	[MPLS_TE_A_FILTER_NEXTHOP] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_filter_nexthop_range),
+	[MPLS_TE_A_FILTER_CLASS] = NLA_POLICY_MAX(NLA_U8, 6),
+	[MPLS_TE_A_FILTER_RATE] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_filter_rate_range),
+	[MPLS_TE_A_FILTER_PEAK] = NLA_POLICY_FULL_RANGE(NLA_U64, &mpls_te_a_filter_peak_range),
+	[MPLS_TE_A_FILTER_NOTE] = NLA_POLICY_EXACT_LEN(16),
+};
+
+static const struct nla_policy mpls_te_filter_del_nl_policy[MPLS_TE_A_FILTER_OWNER + 1] = {
+	[MPLS_TE_A_FILTER_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_filter_id_range),
+	[MPLS_TE_A_FILTER_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
+static const struct nla_policy mpls_te_filter_get_nl_policy[MPLS_TE_A_FILTER_OWNER + 1] = {
+	[MPLS_TE_A_FILTER_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_filter_id_range),
+	[MPLS_TE_A_FILTER_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
+};
+
 /* Ops table for mpls_te */
-const struct genl_ops mpls_te_nl_ops[56] = {
+const struct genl_ops mpls_te_nl_ops[60] = {
 	{
 		.cmd		= MPLS_TE_CMD_PORT_ADD,
 		.doit		= mpls_te_nl_port_add_doit,
@@ -1074,5 +1152,33 @@ const struct genl_ops mpls_te_nl_ops[56] = {
 		.dumpit		= mpls_te_nl_fastpath_get_dumpit,
 		.policy		= mpls_te_fastpath_get_nl_policy,
 		.maxattr	= MPLS_TE_A_FASTPATH_IFINDEX,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_FILTER_ADD,
+		.doit		= mpls_te_nl_filter_add_doit,
+		.policy		= mpls_te_filter_add_nl_policy,
+		.maxattr	= MPLS_TE_A_FILTER_NOTE,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_FILTER_SET,
+		.doit		= mpls_te_nl_filter_set_doit,
+		.policy		= mpls_te_filter_set_nl_policy,
+		.maxattr	= MPLS_TE_A_FILTER_NOTE,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_FILTER_DEL,
+		.doit		= mpls_te_nl_filter_del_doit,
+		.policy		= mpls_te_filter_del_nl_policy,
+		.maxattr	= MPLS_TE_A_FILTER_OWNER,
+		.flags		= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd		= MPLS_TE_CMD_FILTER_GET,
+		.doit		= mpls_te_nl_filter_get_doit,
+		.dumpit		= mpls_te_nl_filter_get_dumpit,
+		.policy		= mpls_te_filter_get_nl_policy,
+		.maxattr	= MPLS_TE_A_FILTER_OWNER,
 	},
 };

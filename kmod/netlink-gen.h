@@ -11,7 +11,7 @@
 extern const struct nla_policy mpls_te_member_nl_policy[MPLS_TE_A_MEMBER_WEIGHT + 1];
 
 /* Ops table for mpls_te */
-extern const struct genl_ops mpls_te_nl_ops[56];
+extern const struct genl_ops mpls_te_nl_ops[60];
 
 int mpls_te_nl_port_add_doit(struct sk_buff *skb, struct genl_info *info);
 int mpls_te_nl_port_set_doit(struct sk_buff *skb, struct genl_info *info);
@@ -105,11 +105,18 @@ int mpls_te_nl_fastpath_set_doit(struct sk_buff *skb, struct genl_info *info);
 int mpls_te_nl_fastpath_get_doit(struct sk_buff *skb, struct genl_info *info);
 int mpls_te_nl_fastpath_get_dumpit(struct sk_buff *skb,
 				   struct netlink_callback *cb);
+int mpls_te_nl_filter_add_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_filter_set_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_filter_del_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_filter_get_doit(struct sk_buff *skb, struct genl_info *info);
+int mpls_te_nl_filter_get_dumpit(struct sk_buff *skb,
+				 struct netlink_callback *cb);
 
 enum {
 	MPLS_TE_NLGRP_CONFIG,
 	MPLS_TE_NLGRP_PACKETS,
 	MPLS_TE_NLGRP_EVENTS,
+	MPLS_TE_NLGRP_REPORTS,
 };
 
 /* For __print_symbolic() */
@@ -134,6 +141,7 @@ enum {
 	{ 17, "duplicate" }, \
 	{ 18, "misconnected" }, \
 	{ 19, "bad-oam" }, \
-	{ 20, "pseudowire-down" }
+	{ 20, "pseudowire-down" }, \
+	{ 21, "refused" }
 
 #endif

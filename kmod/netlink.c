@@ -12,6 +12,8 @@ static const struct genl_multicast_group groups[] = {
 	[MPLS_TE_NLGRP_PACKETS] = { .name = MPLS_TE_MCGRP_PACKETS,
 				    .flags = GENL_MCAST_CAP_NET_ADMIN },
 	[MPLS_TE_NLGRP_EVENTS] = { .name = MPLS_TE_MCGRP_EVENTS },
+	[MPLS_TE_NLGRP_REPORTS] = { .name = MPLS_TE_MCGRP_REPORTS,
+				    .flags = GENL_MCAST_CAP_NET_ADMIN },
 };
 
 struct genl_family mte_family __ro_after_init = {

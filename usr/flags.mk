@@ -11,7 +11,7 @@ USR_PACKAGES := libmnl libevent_core yaml-0.1 jansson libcrypto libbpf \
 USR_CPPFLAGS := -D_GNU_SOURCE -DTURNOUT_VERSION='"$(VERSION)"' \
 	-I$(TOP)/usr -I$(BUILD)/include -I$(TOP)/include/uapi \
 	-I$(TOP)/include -isystem $(BUILD)/ebpf
-USR_LDLIBS = -levent_extra -levent_openssl $(shell pkg-config --libs $(USR_PACKAGES))
+USR_LDLIBS = -levent_extra -levent_openssl $(shell pkg-config --libs $(USR_PACKAGES)) -lm
 
 USR_WARNINGS := -Wall -Wextra -Werror -Wno-unused-parameter -Wshadow -Wundef \
 	-Wformat=2 -Wstrict-prototypes -Wmissing-prototypes -Wvla \

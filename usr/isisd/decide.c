@@ -121,6 +121,15 @@ static bool discards(unsigned int summary_levels, const struct choice *best)
 	return summary_levels;
 }
 
+static void set_origin(struct isis *isis, struct dest *dest, uint64_t node)
+{
+	if (dest->origin == node)
+		return;
+	dest->origin = node;
+	if (isis->ops->origin)
+		isis->ops->origin(isis->arg, dest);
+}
+
 /*
  * What we reach by ourselves gets no route from us. A summary gets one that
  * discards, or its gaps would follow a default route back and loop.
@@ -154,6 +163,10 @@ static void decide(struct isis *isis, struct dest *dest)
 	} else {
 		rib_set_route(isis, dest, NULL);
 	}
+	if (dest->hops && dest->hops->n && best.advert)
+		set_origin(isis, dest, id_system(best.advert->lsp->entry.id));
+	else
+		set_origin(isis, dest, own ? isis->system : 0);
 	export_decide(isis, dest);
 }
 

@@ -33,6 +33,8 @@ struct isis_ops {
 		      bool alternate);
 	/* Ends a run of such calls. */
 	void (*commit)(void *arg);
+	/* Another router has the prefix now, or none. May be NULL. */
+	void (*origin)(void *arg, const struct dest *dest);
 };
 
 struct backoff {

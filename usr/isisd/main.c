@@ -26,6 +26,11 @@ static void on_route(void *arg, const struct dest *dest, bool forwarding,
 		streams_alternate(isisd->streams, dest);
 }
 
+static void on_origin(void *arg, const struct dest *dest)
+{
+	streams_origin(((struct isisd *)arg)->streams, dest);
+}
+
 static void on_commit(void *arg)
 {
 	fib_commit(((struct isisd *)arg)->fib);
@@ -86,7 +91,7 @@ static int watch_devices(struct isisd *isisd, struct error *err)
 
 static int isisd_start(struct daemon *d, struct error *err)
 {
-	static const struct isis_ops ops = { on_send, on_route, on_commit };
+	static const struct isis_ops ops = { on_send, on_route, on_commit, on_origin };
 	struct isisd *isisd = xzalloc(sizeof(*isisd));
 
 	d->state = isisd;
@@ -188,6 +193,12 @@ static json_t *alternates(struct daemon *d, const json_t *request,
 	return streams_alternates(awake(d)->streams);
 }
 
+static json_t *origins(struct daemon *d, const json_t *request,
+		       struct error *err)
+{
+	return streams_origins(awake(d)->streams);
+}
+
 static json_t *routes(struct daemon *d, const json_t *request,
 		      struct error *err)
 {
@@ -209,6 +220,7 @@ int main(int argc, char **argv)
 		{ "summary", summary },
 		{ TED_STREAM, te_links },
 		{ ALTERNATES_STREAM, alternates },
+		{ ORIGINS_STREAM, origins },
 		{},
 	};
 	static const struct daemon_ops ops = {

@@ -62,6 +62,7 @@ struct dest {
 	RB_ENTRY(dest) node;
 	SLIST_HEAD(, advert) adverts;
 	struct dest *next_dirty;
+	uint64_t origin; /* the node that the route leads to, or we; else 0 */
 	/* The route */
 	struct hopset *hops; /* NULL if there is none */
 	uint32_t metric;

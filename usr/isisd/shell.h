@@ -6,6 +6,7 @@
 #include "isisd/isis.h"
 #include "lib/daemon.h"
 #include "lib/loop.h"
+#include "lib/origins.h"
 
 #define ALTERNATES_STREAM "alternates"
 #define LDP_SYNC_STREAM "igp-sync"
@@ -54,6 +55,8 @@ struct streams *streams_open(struct isisd *isisd);
 void streams_close(struct streams *streams);
 void streams_configure(struct streams *streams);
 void streams_alternate(struct streams *streams, const struct dest *dest);
+void streams_origin(struct streams *streams, const struct dest *dest);
+json_t *streams_origins(struct streams *streams);
 json_t *streams_te_links(struct streams *streams);
 json_t *streams_alternates(struct streams *streams);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* TE links and alternates go out to subscribers; LDP's readiness comes in. */
+/* TE links, alternates and origins go out to subscribers; LDP's readiness comes in. */
 #include <stdlib.h>
 
 #include "isisd/rib.h"
@@ -7,6 +7,7 @@
 #include "isisd/show.h"
 #include "lib/ctl.h"
 #include "lib/feed.h"
+#include "lib/text.h"
 
 struct streams {
 	struct isisd *isisd;
@@ -56,6 +57,35 @@ json_t *streams_alternates(struct streams *streams)
 		if (has_alternate(dest->hops))
 			json_array_append_new(routes, show_route(isis, dest));
 	return routes;
+}
+
+static json_t *origin_json(const struct dest *dest)
+{
+	struct origin origin = { dest->prefix };
+
+	text_copy(origin.node, sizeof(origin.node),
+		  isis_id_text(dest->origin, ID_NODE).s);
+	return record_json(&origin_schema, &origin);
+}
+
+void streams_origin(struct streams *streams, const struct dest *dest)
+{
+	struct ctl *ctl = streams->isisd->daemon->ctl;
+
+	if (ctl_subscribed(ctl, ORIGINS_STREAM))
+		ctl_publish(ctl, ORIGINS_STREAM,
+			    json_pack("{so}", dest->origin ? "add" : "delete",
+				      origin_json(dest)));
+}
+
+json_t *streams_origins(struct streams *streams)
+{
+	json_t *all = json_array();
+
+	rib_each(dest, streams->isisd->isis)
+		if (dest->origin)
+			json_array_append_new(all, origin_json(dest));
+	return all;
 }
 
 static bool lists(const json_t *names, const char *name)

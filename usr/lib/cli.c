@@ -117,7 +117,19 @@ static int run_batch(const struct cli_ops *ops, struct cli *cli)
 	return ret;
 }
 
-/* Returns 0, CLI_HELPED or an error. */
+/* After the first word, "--lab FILE" and "--lab=FILE" mean "lab FILE". */
+static bool take_as_words(struct cli *cli, char *option)
+{
+	if (!cli->n_words || strncmp(option, "--", 2) != 0)
+		return false;
+	option += 2;
+	cli->words[cli->n_words++] = strsep(&option, "=");
+	if (option)
+		cli->words[cli->n_words++] = option;
+	return true;
+}
+
+/* Returns 0, CLI_HELPED or an error. There is room for two words an argument. */
 static int parse_options(struct cli *cli, int argc, char **argv)
 {
 	static const struct option options[] = {
@@ -128,14 +140,14 @@ static int parse_options(struct cli *cli, int argc, char **argv)
 		{ "version", no_argument, NULL, 'V' },
 		{},
 	};
-	static char *help_words[] = { (char *)"help" };
 	int option;
 
-	cli->words = help_words;
-	cli->n_words = 1;
-	while ((option = getopt_long_only(argc, argv, ":b:r:jhV", options,
+	while ((option = getopt_long_only(argc, argv, "-:b:r:jhV", options,
 					  NULL)) != -1) {
 		switch (option) {
+		case 1:
+			cli->words[cli->n_words++] = optarg;
+			break;
 		case 'b':
 			cli->batch = optarg;
 			break;
@@ -147,12 +159,16 @@ static int parse_options(struct cli *cli, int argc, char **argv)
 			break;
 		case 'h':
 			cli->batch = NULL;
+			cli->words[cli->n_words++] = (char *)"help";
 			return 0;
 		case 'V':
 			printf("%s (Turnout) %s\n",
 			       program_invocation_short_name, TURNOUT_VERSION);
 			return CLI_HELPED;
 		default:
+			if (option == '?' &&
+			    take_as_words(cli, argv[optind - 1]))
+				break;
 			return error_set(&cli->err, EINVAL,
 					 "the option '%s' %s", argv[optind - 1],
 					 option == ':' ?
@@ -160,18 +176,20 @@ static int parse_options(struct cli *cli, int argc, char **argv)
 						 "is unknown; try 'help'");
 		}
 	}
-	if (optind == argc)
-		return 0;
-	cli->words = argv + optind;
-	cli->n_words = argc - optind;
-	return cli->batch ? error_set(&cli->err, EINVAL,
-				      "-batch takes its words from the file") :
-			    0;
+	while (optind < argc)
+		cli->words[cli->n_words++] = argv[optind++];
+	if (cli->n_words && cli->batch)
+		return error_set(&cli->err, EINVAL,
+				 "-batch takes its words from the file");
+	if (!cli->n_words)
+		cli->words[cli->n_words++] = (char *)"help";
+	return 0;
 }
 
 int cli_main(const struct cli_ops *ops, void *state, int argc, char **argv)
 {
-	struct cli cli = { .rundir = ROUTER_RUNDIR, .state = state };
+	char **words = xzalloc(sizeof(*words) * 2 * (argc + 1));
+	struct cli cli = { ROUTER_RUNDIR, .words = words, .state = state };
 	int ret = parse_options(&cli, argc, argv);
 
 	if (!ret)
@@ -179,6 +197,7 @@ int cli_main(const struct cli_ops *ops, void *state, int argc, char **argv)
 	if (ret < 0)
 		cli_report(&cli, 0, cli.err.text);
 	ops->finish(&cli);
+	free(words);
 	if (fflush(stdout) || ferror(stdout))
 		cli_report(&cli, 0, "cannot write the output");
 	return cli.failed ? EXIT_FAILURE : EXIT_SUCCESS;

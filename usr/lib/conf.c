@@ -131,12 +131,15 @@ static int check_keys(struct walk *w, yaml_node_t *map)
 static int unknown_key(struct walk *w, const struct filling *fill,
 		       const yaml_node_t *key)
 {
+	const char *const *name = fill->schema->passed_over;
 	struct suggestion s = { .typed = text_of(key) };
 	const struct field *f;
 
 	schema_each(f, i, fill->schema, ~fill->hidden)
 		suggestion_offer(&s, f->name);
-	for (const char *const *name = w->foreign; !*w->path && *name; name++) {
+	if (!name && !*w->path)
+		name = w->foreign;
+	for (; name && *name; name++) {
 		if (!strcmp(*name, s.typed))
 			return 0;
 		suggestion_offer(&s, *name);

@@ -82,7 +82,8 @@ void table_close(struct table *t)
 static void json_print(FILE *file, json_t *value)
 {
 	json_dumpf(value, file,
-		   JSON_COMPACT | JSON_ENSURE_ASCII | JSON_ENCODE_ANY);
+		   JSON_COMPACT | JSON_ENSURE_ASCII | JSON_ENCODE_ANY |
+			   JSON_REAL_PRECISION(15));
 	json_decref(value);
 }
 

@@ -38,6 +38,8 @@ int path_compute(const struct graph *graph, const struct path_request *request,
 
 	if (!ret && cspf_single(&q, &q.courses[0], &walk))
 		fold(&q, &walk, path);
+	else if (!ret && request->unexplained)
+		ret = error_set(err, ENETUNREACH, "there is no path");
 	else if (!ret)
 		ret = explain_single(&q, err);
 	query_close(&q);

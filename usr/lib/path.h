@@ -139,6 +139,8 @@ struct path_request {
 	 */
 	const char *(*veto)(const struct graph *graph, uint32_t arc, void *arg);
 	void *arg;
+	/* Spares the searches that find out why there is no single path. */
+	bool unexplained;
 };
 
 /*

@@ -5,7 +5,7 @@
 
 const char *const router_sections[] = {
 	"static-lsps", "label-ranges", "sysctls", "meters",
-	"trunks",      "pseudowires",  "tunnels", /* lsrd */
+	"trunks",      "pseudowires",  "tunnels", "admission", /* lsrd */
 	"isis",	       "ldp",	       "rsvp",	  "gtop",
 	"broker",      NULL,
 };

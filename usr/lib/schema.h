@@ -84,6 +84,8 @@ struct schema {
 	size_t line; /* AT() an unsigned int for its line in the file */
 	/* Judges a record from a file once all its fields are read. */
 	int (*check)(void *record, struct error *err);
+	/* Keys that a file may have for another reader; ends with NULL. */
+	const char *const *passed_over;
 };
 
 #define ALL_FIELDS UINT64_MAX

@@ -24,6 +24,8 @@ static const struct field lsrd_fields[] = {
 	{ FIELD_LIST("tunnels", struct lsrd_conf, tunnels, record, SHAPE_MAP,
 		     TUNNELS_MAX),
 	  .schema = &tunnel_schema },
+	{ FIELD("admission", struct lsrd_conf, admission, record), .schema = &admission_schema,
+ .has = AT(struct lsrd_conf, has_admission) },
 };
 
 int name_check(const void *v, size_t n, size_t size, const char *title,
@@ -95,6 +97,8 @@ static int check(void *record, struct error *err)
 {
 	struct lsrd_conf *conf = record;
 
+	if (!conf->has_admission)
+		admission_conf_preset(&conf->admission);
 	vec_sort(&conf->meters, compare_names);
 	vec_sort(&conf->trunks, compare_names);
 	if (tunnel_confs_check(&conf->tunnels, &conf->router.router_id, err))

@@ -6,6 +6,7 @@
 #include "lib/ingress.h"
 #include "lib/ranges.h"
 #include "lib/router.h"
+#include "lsrd/flow_conf.h"
 #include "lsrd/tunnel_conf.h"
 
 #define MAX_STATIC_LSPS 1048576
@@ -86,7 +87,8 @@ struct lsrd_conf {
 	VEC(struct trunk_conf) trunks;
 	VEC(struct pseudowire_conf) pseudowires;
 	struct tunnel_confs tunnels;
-	bool sysctls;
+	struct admission_conf admission;
+	bool sysctls, has_admission;
 };
 
 extern const struct schema lsrd_schema, lsp_schema, meter_schema, path_schema,

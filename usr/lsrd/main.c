@@ -9,6 +9,7 @@
 #include "lib/loop.h"
 #include "lib/units.h"
 #include "lsrd/apply.h"
+#include "lsrd/flow.h"
 #include "lsrd/sysctl.h"
 #include "lsrd/tunnel_shell.h"
 
@@ -19,6 +20,7 @@ struct lsrd {
 	struct applied applied;
 	struct topology topology;
 	struct tunnel_shell *tunnels;
+	struct flows *flows;
 	struct monitor *links, *addresses, *families;
 	struct event *review;
 	/* The kernel may have lost objects though the devices look the same. */
@@ -40,8 +42,10 @@ static void review(evutil_socket_t fd, short what, void *arg)
 	if (!uses_kernel(d->conf) || !(lsrd->suspect || lsrd->replan ||
 				       applied_outdated(&lsrd->applied)))
 		return;
-	if (lsrd->suspect)
+	if (lsrd->suspect) {
 		tunnel_shell_rewrite(lsrd->tunnels);
+		filters_attach(lsrd->flows);
+	}
 	lsrd->suspect = lsrd->replan = false;
 	/* One unfit device must not hold up the others. */
 	if (apply(&lsrd->applied, d->conf, WARN, &err))
@@ -72,6 +76,7 @@ static void on_link(const struct nlmsghdr *msg, void *arg)
 	}
 	if (!link_parse(msg, &link))
 		return;
+	filters_devices_changed(lsrd->flows);
 	/*
 	 * A device may come back under its old index, but is no port then; and
 	 * routes go for good when their device goes down.
@@ -125,6 +130,7 @@ static int lsrd_start(struct daemon *d, struct error *err)
 	lsrd->applied.path = d->conf_path;
 	topology_open(&lsrd->topology, d);
 	lsrd->tunnels = tunnel_shell_open(d, &lsrd->topology, on_head);
+	lsrd->flows = flows_open(lsrd->tunnels);
 	lsrd->applied.heads = &lsrd->tunnels->heads;
 	lsrd->review = must(evtimer_new(d->base, review, d));
 	lsrd->links = monitor_open(d->base, NETLINK_ROUTE, RTNLGRP_LINK,
@@ -164,7 +170,10 @@ static int lsrd_apply(struct daemon *d, const void *conf, struct error *err)
 	if (tunnel_shell_prepare(lsrd->tunnels, conf, err) ||
 	    apply_static(d, conf, err))
 		return -err->code;
+	if (!uses_kernel(conf))
+		filters_withdraw(lsrd->flows);
 	tunnel_shell_apply(lsrd->tunnels, conf);
+	flows_apply(lsrd->flows, conf);
 	return 0;
 }
 
@@ -177,6 +186,7 @@ static void lsrd_stop(struct daemon *d)
 	monitor_close(lsrd->addresses);
 	monitor_close(lsrd->families);
 	event_free(lsrd->review);
+	flows_close(lsrd->flows);
 	tunnel_shell_close(lsrd->tunnels);
 	topology_close(&lsrd->topology);
 	applied_free(&lsrd->applied);
@@ -195,11 +205,18 @@ static json_t *lsrd_tunnels(struct daemon *d, const json_t *request,
 	return tunnel_command(((struct lsrd *)d->state)->tunnels, request, err);
 }
 
+static json_t *lsrd_flows(struct daemon *d, const json_t *request,
+			  struct error *err)
+{
+	return flow_command(((struct lsrd *)d->state)->flows, request, err);
+}
+
 int main(int argc, char **argv)
 {
 	static const struct daemon_command commands[] = {
 		{ "ted", lsrd_ted },
 		TUNNEL_COMMANDS(lsrd_tunnels),
+		FLOW_COMMANDS(lsrd_flows),
 		{},
 	};
 	static const struct daemon_ops ops = {

@@ -14,6 +14,7 @@ void topology_outdated(struct topology *topology)
 {
 	graph_free(topology->graph);
 	topology->graph = NULL;
+	topology->generation++;
 	if (topology->changed)
 		topology->changed(topology->arg);
 }

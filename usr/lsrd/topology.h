@@ -10,6 +10,7 @@ struct topology {
 	struct ted ted;
 	struct feed *feed;
 	struct graph *graph; /* NULL until it is asked for */
+	uint64_t generation; /* counts the changes */
 	void (*changed)(void *arg); /* may be NULL */
 	void *arg;
 };

@@ -93,6 +93,7 @@ struct tunnel {
 	struct alarm review,
 		timer; /* to re-optimise; for a mirror, to expire */
 	char error[sizeof(MEMBER(struct error, text))];
+	struct addr refuser; /* the router that last failed an LSP, if known */
 	uint64_t error_at;
 	unsigned int errors; /* counts them, so that a new one can be told */
 	bool bypassable; /* the module may have a protection for its fast reroute */

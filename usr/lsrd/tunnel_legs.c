@@ -146,6 +146,7 @@ static void failed(struct tunnel *t, struct tunnel_leg *leg,
 			     fault->text);
 	else
 		tunnel_error(t, "%s", fault->text);
+	t->refuser = fault->router;
 	tunnel_avoid(t, &fault->router, &fault->hop);
 	count_failure(t, leg, false);
 }

@@ -15,7 +15,8 @@ PLAIN_OBJECT(group, "groups", "Weighted sets of next hops.");
 PLAIN_OBJECT(range, "ranges", "The labels from which each owner allocates.");
 PLAIN_OBJECT(meter, "meters", "Two-rate three-colour meters, for next hops.");
 PLAIN_OBJECT(reservation, "reservations", "Bandwidth that is held on ports.");
-PLAIN_OBJECT(flow, "flows", "Traffic that was admitted to ports.");
+PLAIN_OBJECT(filter, "filters", "Matches that lead IP packets into LSPs.",
+	     "protocol");
 PLAIN_OBJECT(merger, "mergers",
 	     "The far ends of 1+1 and turn-back protection.");
 
@@ -32,7 +33,7 @@ static const struct object summary_object = {
 		WORD(meter_object), WORD(reservation_object),                 \
 		WORD(flow_object), WORD(mep_object), WORD(protection_object), \
 		WORD(merger_object), WORD(pseudowire_object),                 \
-		WORD(tunnel_object)
+		WORD(tunnel_object), WORD(filter_object)
 #define OBJECTS                                                                \
 	WRITABLE_OBJECTS, WORD(drops_object), WORD(summary_object),            \
 		WORD(daemons_object), WORD(bandwidth_object),                  \
@@ -122,6 +123,7 @@ static int run(struct cli *cli)
 		&path_command.word,
 		&broker_command.word,
 		&metrics_command.word,
+		&simulate_command.word,
 		NULL,
 	};
 	const struct command *command;

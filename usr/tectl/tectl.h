@@ -32,11 +32,11 @@ int object_run(struct cli *cli, const struct command *self);
 #define OBJECT(name, help) .command = { { name, help }, object_run }
 
 extern const struct object label_object, route_object, drops_object,
-	daemons_object, bandwidth_object, queues_object, mep_object,
+	daemons_object, flow_object, bandwidth_object, queues_object, mep_object,
 	protection_object, pseudowire_object, fastpath_object, isis_object,
 	ted_object, rsvp_object;
 extern const struct command reload_command, monitor_command, decode_command,
-	ping_command, trace_command, path_command;
+	ping_command, trace_command, path_command, simulate_command;
 extern const struct object gtop_object;
 extern const struct command broker_command, metrics_command;
 

@@ -15,7 +15,8 @@ doc: |
   Next hops and groups share one space of IDs.
 
   A reservation holds some of a port's bandwidth, and a flow is traffic that was
-  admitted to one. A meter polices what next hops send.
+  admitted to one. A meter polices what next hops send. A filter picks IP
+  packets out by their headers, and leads them into an LSP or keeps them out.
 
   A protection is a group of a working and a backup next hop, and has its ID in
   their space. A MEP watches a bidirectional LSP: it sends by a next hop, and
@@ -35,7 +36,7 @@ doc: |
   names one shows only its objects. Owners keep programs out of each other's
   way and are no access control. That is `admin-perm`, which here means
   CAP_NET_ADMIN in the user namespace that owns the network namespace. The
-  `packets` group needs it too.
+  `packets` and `reports` groups need it too.
 
   A dump that overlapped a change carries NLM_F_DUMP_INTR. It still holds,
   exactly once, every object that existed throughout.
@@ -116,6 +117,15 @@ definitions:
   - type: const
     name: max-flows
     value: 262144
+  - type: const
+    name: max-filters
+    value: 262144
+  - type: const
+    name: max-shapes
+    doc: |
+      How many sets of fields and prefix lengths the filters may use between
+      them. Each costs a packet one look-up.
+    value: 64
   - type: const
     name: max-meps
     value: 4096
@@ -235,6 +245,20 @@ definitions:
         doc: it is an OAM packet that is malformed, unknown or not expected
       - name: pseudowire-down
         doc: its pseudowire is down
+      - name: refused
+        doc: its flow was not admitted
+  - type: enum
+    name: verdict
+    doc: what a filter does with a packet
+    entries:
+      - name: pass
+        doc: it follows its route
+      - name: label
+        doc: it gets the class, passes the meter and enters the next hop
+      - name: best-effort
+        doc: it follows its route with the DSCP 0
+      - name: drop
+        doc: it is dropped as `refused`
   - type: enum
     name: punt
     doc: why a packet is shown to user space
@@ -1282,6 +1306,89 @@ attribute-sets:
       - name: layout
         doc: The version of the program's tables.
         type: u32
+  - name: filter
+    attributes:
+      - *id
+      - *owner
+      - *name
+      - name: source4
+        type: u32
+        byte-order: big-endian
+        display-hint: ipv4
+      - name: source6
+        type: binary
+        display-hint: ipv6
+        checks: {exact-len: 16}
+      - name: source-length
+        doc: Of the prefix; the whole address by default.
+        type: u8
+        checks: {max: 128}
+      - name: destination4
+        doc: Required. Whatever else is left out matches any packet.
+        type: u32
+        byte-order: big-endian
+        display-hint: ipv4
+      - name: destination6
+        type: binary
+        display-hint: ipv6
+        checks: {exact-len: 16}
+      - name: destination-length
+        type: u8
+        checks: {max: 128}
+      - name: protocol
+        type: u8
+      - name: sport
+        doc: With TCP, UDP, UDP-Lite, SCTP or DCCP. No fragment has ports.
+        type: u16
+      - name: dport
+        type: u16
+      - name: dscp
+        type: u8
+        checks: {max: 63}
+      - name: interface
+        doc: The ifindex of the device by which the packet came.
+        type: u32
+        checks: {min: 1}
+      - name: report
+        doc: |
+          Packets that no filter without this flag takes are reported by
+          `first-packet-ntf`.
+        type: flag
+      - name: verdict
+        doc: pass by default.
+        type: u8
+        enum: verdict
+      - name: nexthop
+        doc: For the verdict `label`, the ID of a next hop or group.
+        type: u32
+        checks: *an-id
+      - name: class
+        doc: For the verdict `label`, ef or one of af1 to af4.
+        type: u8
+        enum: class
+      - name: rate
+        doc: The committed rate of its meter, in bits per second.
+        type: u64
+        checks: *rate
+      - name: peak
+        doc: The peak rate, in bits per second; by default the committed.
+        type: u64
+        checks: *rate
+      - name: idle
+        doc: Nanoseconds since its last packet, or else since it was made.
+        type: u64
+      - *packets
+      - *bytes
+      - name: yellow
+        doc: Packets above the committed rate.
+        type: u64
+      - name: red
+        doc: Packets above the peak rate.
+        type: u64
+      - name: note
+        doc: For the owner; it means nothing to the module.
+        type: binary
+        checks: {exact-len: 16}
 
 operations:
   list:
@@ -1917,8 +2024,69 @@ operations:
       dump:
         reply: *fastpath-all
 
+    - name: filter-add
+      doc: |
+        Create a filter. Filters see the IP packets that are routed to a port or
+        to an ingress device, after netfilter, but not our own control traffic.
+        Of those that match, the one without `report` wins, then the longer
+        destination, the longer source and the one with more fields. No two may
+        match alike.
+      attribute-set: filter
+      flags: [admin-perm]
+      do:
+        request: &filter-write
+          attributes: [id, owner, name, source4, source6, source-length,
+                       destination4, destination6, destination-length, protocol,
+                       sport, dport, dscp, interface, report, verdict, nexthop,
+                       class, rate, peak, note]
+        reply: &filter-all
+          attributes: [id, owner, name, source4, source6, source-length,
+                       destination4, destination6, destination-length, protocol,
+                       sport, dport, dscp, interface, report, verdict, nexthop,
+                       class, rate, peak, idle, packets, bytes, yellow, red,
+                       note]
+    - name: filter-set
+      doc: Create a filter, or replace all but what it matches.
+      attribute-set: filter
+      flags: [admin-perm]
+      do:
+        request: *filter-write
+    - name: filter-del
+      doc: Remove a filter.
+      attribute-set: filter
+      flags: [admin-perm]
+      do:
+        request: *id-key
+    - name: filter-get
+      doc: Read filters.
+      attribute-set: filter
+      do:
+        request: *id-key
+        reply: *filter-all
+      dump:
+        request: *by-owner
+        reply: *filter-all
+    - name: filter-ntf
+      doc: A filter was made or changed.
+      notify: filter-get
+      mcgrp: config
+    - name: filter-del-ntf
+      doc: A filter is gone.
+      notify: filter-get
+      mcgrp: config
+    - name: first-packet-ntf
+      doc: |
+        The headers of a packet that met the filter `id`, which has `report`.
+        There are at most 1,000 a second, and about ten for any one flow.
+      attribute-set: filter
+      event:
+        attributes: [id, source4, source6, destination4, destination6, protocol,
+                     sport, dport, dscp, interface]
+      mcgrp: reports
+
 mcast-groups:
   list:
     - name: config
     - name: packets
     - name: events
+    - name: reports

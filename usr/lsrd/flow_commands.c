@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Flows on the control socket. */
+#include "lib/output.h"
+#include "lib/text.h"
+#include "lsrd/flow.h"
+
+/* An answer is built whole, and everything else waits for that. */
+#define PAGE 1000
+
+static const char *const state_names[FLOW_STATES] = { "pending", "admitted",
+						      "refused", "local" };
+
+static void put_reason(json_t *json, const struct flow *f)
+{
+	char text[1024];
+
+	admit_explain(&f->set->admission, &f->asked, text, sizeof(text));
+	if (f->state == FLOW_LOCAL)
+		text_copy(text, sizeof(text), "its egress is this router");
+	else if (f->fault)
+		text_append(text, sizeof(text), "%s%s",
+			    *text ? "; before that: " : "", f->fault);
+	else if (!*text && f->state != FLOW_PENDING)
+		text_copy(text, sizeof(text), "decided before lsrd restarted");
+	json_put_text(json, "reason", text);
+}
+
+static json_t *flow_json(const struct flow *f)
+{
+	json_t *json = record_json(&flow_schema, &f->conf);
+	const struct carrier *c = flow_carrier(f);
+	struct te_filter filter;
+
+	json_put_text(json, "state", state_names[f->state]);
+	if (f->asked.to.family)
+		json_put_text(json, "egress", addr_text(&f->asked.to).s);
+	if (c) {
+		json_put_text(json, "tunnel", c->name);
+		json_put_text(json, "path", path_text(&c->lsp->path).s);
+		json_put_number(json, "reserved", f->asked.reserved);
+	}
+	if (filter_read(f, &filter)) {
+		json_put_number(json, "filter", filter.id);
+		json_put_number(json, "packets", filter.packets);
+		json_put_number(json, "bytes", filter.bytes);
+		json_put_number(json, "yellow", filter.yellow);
+		json_put_number(json, "red", filter.red);
+	}
+	put_reason(json, f);
+	return json;
+}
+
+static json_t *show(struct flows *set, const char *after)
+{
+	json_t *page = json_array();
+	struct flow *first = NULL;
+
+	for (struct flow *f = RB_ROOT(&set->by_name); f;) {
+		bool later = compare_names(f, after) > 0;
+
+		first = later ? f : first;
+		f = later ? RB_LEFT(f, node) : RB_RIGHT(f, node);
+	}
+	for (; first && json_array_size(page) < PAGE;
+	     first = flow_after(set, first))
+		json_array_append_new(page, flow_json(first));
+	return page;
+}
+
+static json_t *add(struct flows *set, const json_t *request, struct error *err)
+{
+	struct flow_conf conf = {};
+	struct flow *f;
+
+	if (record_from_json(&flow_schema, json_object_get(request, "flow"),
+			     &conf, err) ||
+	    flow_conf_finish(&conf, err))
+		return NULL;
+	if (flow_find(set, conf.name)) {
+		error_set(err, EEXIST, "flow %s exists already", conf.name);
+		return NULL;
+	}
+	f = flow_add(set, &conf, err);
+	return f ? flow_json(f) : NULL;
+}
+
+static const char *text_of(const json_t *request, const char *key)
+{
+	return json_string_value(json_object_get(request, key)) ?: "";
+}
+
+json_t *flow_command(struct flows *set, const json_t *request,
+		     struct error *err)
+{
+	const char *command = text_of(request, "command");
+	const char *name = text_of(request, "name");
+	struct flow *f = flow_find(set, name);
+
+	ticker_wake(&set->tunnels->ticker);
+	view_refresh(set);
+	if (!strcmp(command, "flow-add"))
+		return add(set, request, err);
+	if (!strcmp(command, "flows") && !*name)
+		return show(set, text_of(request, "after"));
+	if (!strcmp(command, "flows"))
+		return f ? json_pack("[o]", flow_json(f)) : json_array();
+	if (!f) {
+		error_set(err, ENOENT, "flow %.64s does not exist", name);
+		return NULL;
+	}
+	flow_delete(f);
+	return json_true();
+}

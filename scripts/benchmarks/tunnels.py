@@ -1,10 +1,138 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Constrained paths beside NetworkX."""
+"""The three recovery schemes, setting up 1,000 tunnels, and constrained paths."""
 
-from .lib import build, cspf
+import subprocess
+import time
+from contextlib import ExitStack
+from itertools import pairwise
+
+from lab import PROGRAMS
+from lab.machine import output
+
+from .lib import HELPERS, build, cspf
+from .lib.backbone import DAEMONS, Backbone, backbone, sections
+from .lib.guest import Guest, boot
+from .lib.native import Node, wait_for
 from .lib.report import Report
+
+# Four ways from router 1 to router 6, by 2, 3, 4 and 5 in order of cost.
+WAYS = {link: 10 * via for via in range(2, 6) for link in ((1, via), (via, 6))}
+CHAIN = dict.fromkeys(pairwise(range(1, 7)), 10)
+SCHEMES = {"dynamic": "dynamic", "one_plus_one": "1+1", "one_to_one": "1:1"}
+LIMITS = {"one_to_one": 15.0, "one_plus_one": 0.0}
+CUTS = 5
+TUNNELS = 1000
+PROTECTED, OTHER = "198.51.100.1", "198.51.100.2"
+CUT_ENDS = ("-n r6 {} dev to2", "-n r2 {} dev to6")
+BATCH = "".join(
+    f"tunnel add t{n} to 10.255.0.6 signalling cr-ldp bandwidth 1M\n"
+    for n in range(TUNNELS)
+)
+
+
+def _tc(verb: str, rest: str) -> str:
+    return "; ".join(f"tc {end.format(verb)} {rest}" for end in CUT_ENDS)
+
+
+def _booked(network: Backbone, priority: int) -> float:
+    """Mbit/s that all links together deny to a priority."""
+    books = [port for n in network.routers for port in network.show(n, "bandwidth")]
+    return float(
+        sum(port["reservable"] - port["unreserved"][priority] for port in books) / 1e6
+    )
+
+
+def _cut_once(network: Backbone, scheme: str) -> list[float]:
+    """Bandwidth held and not lent; then each stream's outage and duplicates."""
+    guest, tectl = network.guest, network.tectl(1)
+    add = f"{tectl} tunnel add %s to 10.255.0.6 signalling cr-ldp bandwidth 60M"
+    guest.run(
+        f"{add % 'a'} protection {scheme} ccm-interval 3.33ms prefixes {PROTECTED}"
+    )
+    held = [_booked(network, 4), _booked(network, 5)]
+    guest.run(f"sleep 2; {add % 'b'} setup 5 prefixes {OTHER}; sleep 2")
+    cut = _tc("filter add", "ingress matchall action drop")
+    said = guest.run(f"{HELPERS}/streams 2500 r1 r6 '{cut}' {PROTECTED} {OTHER}")
+    guest.run(
+        f"{_tc('filter delete', 'ingress')}; {tectl} tunnel delete a; {tectl} tunnel delete b; sleep 8"
+    )
+    return held + [float(word) for word in said.split()]
+
+
+def _recovery(report: Report, guest: Guest) -> None:
+    with backbone(guest, WAYS, "100M") as network:
+        guest.run(_tc("qdisc add", "ingress"))
+        for address in (PROTECTED, OTHER):
+            guest.run(f"ip -n r6 address add {address}/32 dev lo scope host")
+        for name, scheme in SCHEMES.items():
+            report.progress(f"cutting links under {scheme}")
+            cuts = [_cut_once(network, scheme) for _ in range(CUTS)]
+            held, unlent, outage, twice, other, _ = map(max, zip(*cuts, strict=True))
+            report.figure(f"{name}_ms", outage, at_most=LIMITS.get(name))
+            report.figure(f"{name}_duplicated", twice, at_most=0)
+            report.figure(f"{name}_held_mbit", held)
+            report.figure(f"{name}_not_lent_mbit", unlent)
+            report.figure(f"{name}_other_ms", other)
+
+
+def _all_up(tectl: str) -> str:
+    return f"[[ $({tectl} show nexthops owner tunnel | grep -c ' up ') == {TUNNELS} ]]"
+
+
+def _set_up_emulated(report: Report, guest: Guest) -> None:
+    with backbone(guest, CHAIN, "10G") as network:
+        guest.write("/run/batch", BATCH)
+        tectl = network.tectl(1)
+        command = f"{tectl} -batch /run/batch; until {_all_up(tectl)}; do ((SECONDS < 300)); sleep 0.1; done"
+        report.figure(
+            "setup_1000_emulated_s", guest.seconds(command), "six routers on one CPU"
+        )
+
+
+def _set_up_natively(report: Report) -> None:
+    with ExitStack() as stack:
+        nodes = [Node(stack, number) for number in range(1, 7)]
+        for near, far in pairwise(nodes):
+            near.connect(far)
+        for node in nodes:
+            metrics = {int(port[2:]): 10 for port in node.ports}
+            for daemon in DAEMONS:
+                node.start_ours(daemon, sections(node.number, metrics, "10G"))
+        tectl = [str(PROGRAMS / "tectl"), "-r", str(nodes[0].home)]
+        probe = [
+            *tectl,
+            "tunnel",
+            "replace",
+            "probe",
+            "to",
+            "10.255.0.6",
+            "signalling",
+            "cr-ldp",
+        ]
+        wait_for(
+            "a first tunnel",
+            lambda: (
+                not subprocess.run(probe, capture_output=True, check=False).returncode
+            ),
+        )
+        started = time.monotonic()
+        output([*tectl, "-batch", "-"], BATCH.encode())
+        wait_for(
+            "the tunnels",
+            lambda: (
+                output([*tectl, "-j", "show", "tunnels"]).count('"settled":true')
+                > TUNNELS
+            ),
+        )
+        report.figure(
+            "setup_1000_native_s", time.monotonic() - started, "without the module"
+        )
 
 
 def run(report: Report) -> None:
     build("vm")
     cspf.measure(report)
+    _set_up_natively(report)
+    with boot(report) as guest:
+        _recovery(report, guest)
+        _set_up_emulated(report, guest)

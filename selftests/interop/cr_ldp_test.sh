@@ -70,6 +70,10 @@ test_constraints_choose_the_path_or_name_the_obstacle()
 	goes a 3 5
 	change a hops 10.255.0.5 protection 1:1
 	wait_for 20 goes a 5 2
+	assert_fails 'keeps trying: .*r4' change a hops 10.255.0.4 protection 1:1
+	change a include-any 2/3 protection 1+1
+	assert_fails 'is unprotected, .*no backup' change a include-any 3 protection 1+1
+	wait_for 20 says 1 'tunnel a' 'active +up .*10.255.0.3 > .* backup +down'
 	assert_fails 'tunnel b is down, and lsrd keeps trying: .*200M' add b bandwidth 200M
 	add c routing explicit hops loose=10.255.0.5
 	assert_match 'transit +established' "$(ldp 5 show cr-lsps)"

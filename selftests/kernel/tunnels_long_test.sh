@@ -59,6 +59,7 @@ silence()
 {
 	if [[ $2 == add ]]; then
 		on 4 nft "add table netdev cut$1; add chain netdev cut$1 in { type filter hook ingress device to$1 priority 0; policy drop; }"
+		defer eval "silence $1 delete 2>/dev/null"
 	else
 		on 4 nft "delete table netdev cut$1"
 	fi
@@ -159,7 +160,7 @@ test_one_to_one_lends_its_backup_and_survives_two_failures()
 	goes a 2 3
 	te 1 ping tunnel a backup count 1 timeout 20s >/dev/null
 	wait_for 20 unreserved 1 10.3.4.3 4 20
-	assert_fails '80M' add equal bandwidth 80M include-any 3
+	assert_fails '80M' add equal bandwidth 80M hops 10.255.0.3
 	assert_fails 'cannot reserve' add higher bandwidth 80M setup 1 routing explicit hops 10.1.3.3/10.3.4.4
 	te 1 tunnel delete equal
 	te 1 tunnel delete higher
@@ -175,7 +176,6 @@ test_one_to_one_lends_its_backup_and_survives_two_failures()
 	te 1 tunnel delete lower
 
 	silence 3 add
-	defer silence 3 delete 2>/dev/null
 	wait_for 60 says 1 'tunnel a' 'active +up [^>]* 10.255.0.5 >'
 	wait_for 20 arrives
 	silence 3 delete
@@ -211,7 +211,6 @@ test_one_plus_one_loses_nothing()
 	wait_for 20 unreserved 1 10.3.4.3 7 40
 	start_traffic
 	silence 2 add
-	defer silence 2 delete 2>/dev/null
 	wait_for 60 says 1 'tunnel a' '10.255.0.5 >'
 	silence 2 delete
 	assert_no_loss
@@ -224,11 +223,16 @@ test_dynamic_recovery_follows_oam()
 	add a bandwidth 60M protection dynamic "${OAM[@]}" "${FAR[@]}"
 	unreserved 1 10.3.4.3 4 100
 	silence 2 add
-	defer silence 2 delete 2>/dev/null
 	wait_for 30 goes a 3
 	says 1 'tunnel a' 'OAM finds the path broken'
 	arrives
 	silence 2 delete
+
+	# With no way round, the same path is signalled again.
+	change a bandwidth 60M protection dynamic include-any 5 "${OAM[@]}" "${FAR[@]}"
+	te 5 label delete "$(te 1 -j show tunnel a | jq '.[0].legs[0].out')" owner "${SIGNALLER%d}"
+	assert_fails '' arrives
+	wait_for 60 arrives
 	finish
 }
 

@@ -177,22 +177,48 @@ void cr_peer_forget_stale(struct peer *peer)
 			lose(lsp, peer);
 }
 
-/* The session may live on over another link; the LSPs on this one do not. */
+static bool shares_a_link(const struct peer *peer)
+{
+	const struct adjacency *adj;
+
+	TAILQ_FOREACH(adj, &peer->adjacencies, peer_node)
+		if (!adj->discovery->target.family &&
+		    adj->source.family == AF_INET)
+			return true;
+	return false;
+}
+
+/*
+ * The session may live on by another way; the LSPs on this link do not. Nothing
+ * says by which link one arrives, so those from the peer go with its last.
+ */
 void cr_adjacency_lost(const struct adjacency *adj)
 {
 	const struct discovery *d = adj->discovery;
+	const struct peer *peer = adj->peer;
+	bool last = !shares_a_link(peer);
 
 	/* One that restarts forwards on without hellos, but not without its link. */
-	if (adj->source.family != AF_INET || d->target.family)
+	if (adj->source.family != AF_INET || d->target.family ||
+	    (!peer_operational(peer) && ldp_link_up(d->ldp, d->name)))
 		return;
-	crlsp_each(lsp, d->ldp)
-		if (lsp->down.peer == adj->peer &&
-		    !addr_compare(&lsp->gateway, &adj->source) &&
-		    (peer_operational(adj->peer) ||
-		     !ldp_link_up(d->ldp, d->name)))
+	crlsp_each(lsp, d->ldp) {
+		bool leaves = lsp->down.peer == peer &&
+			      !addr_compare(&lsp->gateway, &adj->source);
+
+		if (!leaves && !(last && lsp->up.peer == peer))
+			continue;
+		if (leaves)
 			crlsp_fail(lsp, STATUS_NO_ROUTE,
 				   "the adjacency with %s on %s is down",
-				   adj->peer->name.s, d->name);
+				   peer->name.s, d->name);
+		else
+			crlsp_end(lsp,
+				  &(struct cr_failure){
+					  STATUS_NO_ROUTE,
+					  { sig_addr(peer->id.lsr), d->source4,
+					    "its hellos no longer arrive" } });
+	}
 }
 
 void cr_end_all(struct ldp *ldp, const char *why)

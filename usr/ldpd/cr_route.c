@@ -264,6 +264,8 @@ bool cr_forward(struct crlsp *lsp, struct sig_terms *terms,
 		return false;
 	}
 	lsp->down.peer = s.hop.peer;
+	/* If the IGP's way would not do now, a new instance would not take it either. */
+	lsp->pinned |= lsp->step.loose && cr_strayed(lsp);
 	send_request(lsp, &terms->route, request);
 	return true;
 }

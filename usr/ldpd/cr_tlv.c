@@ -78,6 +78,9 @@ static uint32_t read_diffserv(struct reader r, struct sig_diffserv *ds)
 	enum sig_diffserv_error error =
 		sig_diffserv_read(r, r.left && *r.pos & L_LSP, ds);
 
+	/* Only RSVP may send an empty map (RFC 3270, 6.1). */
+	if (!error && !sig_diffserv_given(ds))
+		error = SIG_INVALID_MAPPING;
 	return error ? STATUS_DIFFSERV + error : 0;
 }
 

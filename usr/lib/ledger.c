@@ -38,6 +38,15 @@ const void *ledger_find(const struct ledger *ledger, const void *key)
 	return record_of(find(ledger, key));
 }
 
+const void *ledger_from(const struct ledger *ledger, const void *key)
+{
+	struct ledger_entry probe = { .ledger = ledger, .record = key };
+
+	return record_of(RB_NFIND(ledger_entries,
+				  (struct ledger_entries *)&ledger->entries,
+				  &probe));
+}
+
 const void *ledger_first(const struct ledger *ledger)
 {
 	return record_of(RB_MIN(ledger_entries,

@@ -35,6 +35,8 @@ struct ledger {
 const void *ledger_first(const struct ledger *ledger);
 const void *ledger_next(const void *record);
 const void *ledger_find(const struct ledger *ledger, const void *key);
+/* The first that is not before the key. */
+const void *ledger_from(const struct ledger *ledger, const void *key);
 /* Tells nobody if the record is as it was. False at the limit. */
 bool ledger_set(struct ledger *ledger, const void *record);
 void ledger_delete(struct ledger *ledger, const void *key);

@@ -55,6 +55,7 @@ struct tunnel_leg {
 	bool lacks_path; /* that was for want of a path */
 	bool improve; /* look for a cheaper path */
 	bool move; /* take the working path of the best pair, even if it is dearer */
+	bool unfit; /* its path breaks the constraints, and there is no other */
 	bool oam_good;
 	bool broken; /* OAM has failed it, rather than not yet passed it */
 	uint64_t oam_since;
@@ -87,6 +88,8 @@ struct tunnel {
 	uint64_t selected_at;
 	bool raised; /* its priority is one step up, after a switch */
 	bool paired; /* the way back has been signalled, so OAM means something */
+	uint64_t paired_at;
+	bool new_hops; /* the working path has yet to meet them */
 	unsigned int offers; /* to a mirror */
 	VEC(struct tunnel_avoided) avoided;
 	bool queued, dirty, dying;
@@ -130,6 +133,10 @@ struct tunnels {
 	TAILQ_HEAD(, tunnel) waiting;
 	SLIST_HEAD(, tunnel_watcher) watchers;
 	struct alarm survey;
+	struct tunnel_absence {
+		struct alarm alarm;
+		struct tunnels *set;
+	} absences[SIG_PROTOCOLS];
 };
 
 /* Four IDs each: the head, the protection or merger, and the legs or their MEPs. */
@@ -195,8 +202,11 @@ void tunnel_request(struct tunnel *t, const struct tunnel_lsp *lsp);
 
 void tunnels_reported(struct tunnels *set, enum sig_protocol protocol,
 		      enum ledger_news news, const struct sig_report *report);
-/* The signaller has come. */
+/* The signaller has come, or gone. */
 void tunnels_connected(struct tunnels *set, enum sig_protocol protocol);
+void tunnels_disconnected(struct tunnels *set, enum sig_protocol protocol);
+void tunnels_abandoned(void *absence);
+void tunnel_paired(struct tunnel *t);
 void tunnels_topology_changed(struct tunnels *set);
 void tunnels_survey(void *set);
 void tunnel_oam_changed(struct tunnel *t, unsigned int leg, bool good);
@@ -210,6 +220,8 @@ void tunnel_terms(const struct tunnel *t, const struct tunnel_leg *leg,
 		  struct sig_terms *terms);
 /* Whether the leg's LSP has other terms, or a path that no longer serves. */
 bool tunnel_outdated(const struct tunnel *t, const struct tunnel_leg *leg);
+bool tunnel_path_serves(const struct tunnel *t, const struct tunnel_leg *leg);
+bool tunnel_legs_overlap(const struct tunnel *t);
 bool tunnel_path_lost(const struct tunnel *t, const struct tunnel_lsp *lsp);
 /* With "afresh", the present path gets no preference. */
 int tunnel_route(struct tunnel *t, struct tunnel_leg *leg, bool afresh,

@@ -6,6 +6,8 @@
 #define SURVEY_DELAY (20 * NSEC_PER_MSEC)
 /* A tunnel that lacks a path tries this often while the network keeps changing. */
 #define SURVEY_FAILURES 4
+/* By then the neighbours of a dead signaller have given up its LSPs. */
+#define MAX_ABSENCE (60 * NSEC_PER_SEC)
 
 void tunnels_reported(struct tunnels *set, enum sig_protocol protocol,
 		      enum ledger_news news, const struct sig_report *report)
@@ -20,6 +22,7 @@ void tunnels_reported(struct tunnels *set, enum sig_protocol protocol,
 
 void tunnels_connected(struct tunnels *set, enum sig_protocol protocol)
 {
+	alarm_cancel(&set->absences[protocol].alarm);
 	tunnel_each(t, set) {
 		if (t->conf.signalling != protocol)
 			continue;
@@ -27,6 +30,32 @@ void tunnels_connected(struct tunnels *set, enum sig_protocol protocol)
 			mirror_linger(t, true);
 		tunnel_wake(t);
 	}
+}
+
+void tunnels_disconnected(struct tunnels *set, enum sig_protocol protocol)
+{
+	alarm_set(&set->absences[protocol].alarm, MAX_ABSENCE);
+}
+
+void tunnels_abandoned(void *arg)
+{
+	const struct tunnel_absence *absence = arg;
+
+	tunnel_each(t, absence->set) {
+		if (t->conf.signalling != absence - absence->set->absences)
+			continue;
+		tunnel_release(t);
+		tunnel_wake(t);
+	}
+}
+
+void tunnel_paired(struct tunnel *t)
+{
+	if (t->paired)
+		return;
+	t->paired = true;
+	t->paired_at = t->set->agenda->now;
+	t->dirty = true;
 }
 
 void tunnels_topology_changed(struct tunnels *set)
@@ -61,8 +90,11 @@ void tunnel_oam_changed(struct tunnel *t, unsigned int index, bool good)
 	leg->oam_good = good;
 	leg->broken = !good;
 	leg->oam_since = t->set->agenda->now;
-	if (good)
+	if (good) {
 		leg->failures = 0;
+		/* A way back may be left from before the tunnel started afresh. */
+		tunnel_paired(t);
+	}
 	t->dirty = true;
 	tunnel_wake(t);
 }

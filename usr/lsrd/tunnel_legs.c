@@ -179,7 +179,7 @@ static void promote(struct tunnel *t, struct tunnel_leg *leg,
 	retire_current(t, leg, lsp);
 	if (!is_watched(t) || leg->oam_good)
 		leg->failures = 0;
-	leg->lacks_path = leg->broken = false;
+	leg->lacks_path = leg->broken = leg->unfit = false;
 	if (t->origin != ORIGIN_MIRROR)
 		log_at(t->origin == ORIGIN_FLOWS ? LOG_DEBUG : LOG_INFO,
 		       "tunnel %s: %s is up%s%s", t->conf.path.name,
@@ -235,6 +235,9 @@ static void follow_current(struct tunnel *t, struct tunnel_leg *leg)
 	struct tunnel_lsp *lsp = leg->current;
 
 	if (report->state == SIG_FAILED) {
+		/* Changes that were refused must not slow the recovery down. */
+		if (now(t) > lsp->since + SETUP_TIMEOUT)
+			leg->failures = 0;
 		failed(t, leg, &report->fault);
 		withdraw(t, lsp);
 		retire_current(t, leg, NULL);
@@ -246,21 +249,31 @@ static void follow_current(struct tunnel *t, struct tunnel_leg *leg)
 	}
 }
 
+/* In 1:1 it is the module that chooses between two LSPs; 1+1 sends on both. */
+static bool should_switch(struct tunnel *t)
+{
+	const struct tunnel_leg *primary = &t->legs[t->primary],
+				*other = &t->legs[!t->primary];
+
+	if (!other->current || !primary->current)
+		return other->current;
+	if (t->conf.scheme == SIG_ONE_TO_ONE)
+		return t->selected != t->primary &&
+		       due(t, t->selected_at + SELECTION_DELAY);
+	return other->oam_good && !tunnel_path_lost(t, other->current) &&
+	       (primary->broken || tunnel_path_lost(t, primary->current));
+}
+
 /* A switch raises the traffic's priority by one step (Choe and Park, 3.2). */
 static void choose_primary(struct tunnel *t)
 {
-	const struct tunnel_leg *other = &t->legs[!t->primary];
-
 	if (!t->legs[0].current && !t->legs[1].current) {
 		if (!t->legs[1].next)
 			t->primary = 0;
 		t->raised = false;
 		return;
 	}
-	if (!other->current ||
-	    (t->legs[t->primary].current &&
-	     (t->selected == t->primary || t->conf.scheme != SIG_ONE_TO_ONE ||
-	      !due(t, t->selected_at + SELECTION_DELAY))))
+	if (!should_switch(t))
 		return;
 	t->primary = !t->primary;
 	t->selected = t->primary;
@@ -276,7 +289,8 @@ static void choose_primary(struct tunnel *t)
 static uint64_t oam_deadline(const struct tunnel *t,
 			     const struct tunnel_leg *leg)
 {
-	return leg->current->since + OAM_GRACE + 4 * t->conf.interval;
+	return MAX(leg->current->since, t->paired_at) + OAM_GRACE +
+	       4 * t->conf.interval;
 }
 
 /* With a backup to fall back on, there is time for a short fault to pass. */
@@ -350,6 +364,20 @@ static bool is_better(const struct tunnel_leg *leg,
 		leg->current->exit.bandwidth < lsp->terms.bandwidth);
 }
 
+static void found_no_path(struct tunnel *t, struct tunnel_leg *leg,
+			  const struct error *why)
+{
+	tunnel_error(t, "%s", why->text);
+	count_failure(t, leg, true);
+	due(t, leg->tried + backoff(leg));
+	leg->unfit = leg->current && !tunnel_path_serves(t, leg);
+	/* Both would run on one reservation, and fail together. */
+	if (leg != &t->legs[t->primary] && tunnel_legs_overlap(t)) {
+		retire_current(t, leg, NULL);
+		due(t, now(t) + DRAIN_TIME);
+	}
+}
+
 static void attempt(struct tunnel *t, struct tunnel_leg *leg, bool needed,
 		    bool suspect)
 {
@@ -360,15 +388,13 @@ static void attempt(struct tunnel *t, struct tunnel_leg *leg, bool needed,
 		tunnel_error(t, "OAM finds the path broken");
 		t->dirty |= !leg->broken;
 		leg->broken = true;
-		tunnel_avoid_path(t, &leg->current->path);
+		if (!tunnel_path_lost(t, leg->current))
+			tunnel_avoid_path(t, &leg->current->path);
 		count_failure(t, leg, false);
 	}
 	if (tunnel_route(t, leg, suspect, lsp, &err)) {
-		if (needed) {
-			tunnel_error(t, "%s", err.text);
-			count_failure(t, leg, true);
-			due(t, leg->tried + backoff(leg));
-		}
+		if (needed)
+			found_no_path(t, leg, &err);
 	} else if (needed || is_better(leg, lsp)) {
 		launch(t, leg, lsp);
 	}
@@ -387,6 +413,10 @@ static void pursue(struct tunnel *t, struct tunnel_leg *leg)
 	suspect = is_suspect(t, leg);
 	needed = !leg->current || suspect || leg->current->replace ||
 		 tunnel_outdated(t, leg);
+	if (!needed) {
+		leg->unfit = false;
+		t->new_hops &= leg != &t->legs[t->primary];
+	}
 	if (!(needed || leg->improve || leg->move) ||
 	    !due(t, leg->tried + backoff(leg)))
 		return;
@@ -471,7 +501,8 @@ enum tunnel_state tunnel_state(const struct tunnel *t)
 
 	leg_each(leg, t) {
 		up += leg->current && !leg->broken;
-		good += leg->current && (!t->conf.scheme || leg->oam_good);
+		good += leg->current && (!t->conf.scheme || leg->oam_good) &&
+			!(leg->unfit && leg != &t->legs[t->primary]);
 	}
 	if (!up || t->unwritten)
 		return TUNNEL_DOWN;

@@ -89,24 +89,52 @@ static struct tunnel *accept_offer(struct tunnels *set,
 				make_mirror(set, protocol, &offer->terms, err);
 	if (!t)
 		return NULL;
-	t->dirty |= !t->paired;
-	t->paired = true;
+	tunnel_paired(t);
 	tunnel_wake(t);
 	if (t->origin == ORIGIN_MIRROR && !t->offers)
 		mirror_linger(t, false);
 	return (t->dirty || t->unwritten) && set->io->commit(t, err) ? NULL : t;
 }
 
-static void offer_gone(struct tunnels *set, const struct sig_recovery *recovery,
-		       bool forgotten)
+/* The LSP that went may have been a change that was given up. */
+static void follow_survivors(struct tunnels *set, enum sig_protocol protocol,
+			     struct sig_key key)
 {
+	const struct sig_channel *channel = &set->channels[protocol];
+	const struct sig_report *offer, *newest[2] = {};
+	struct error err;
+
+	key.instance = 0;
+	for (offer = ledger_from(&channel->reports, &key);
+	     offer && offer->key.id == key.id &&
+	     !addr_compare(&offer->key.ingress, &key.ingress);
+	     offer = ledger_next(offer)) {
+		const struct sig_request *answer =
+			ledger_find(&channel->requests, offer);
+
+		if (answer && answer->label)
+			newest[offer->terms.recovery.leg] = offer;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(newest); i++)
+		if (newest[i])
+			make_mirror(set, protocol, &newest[i]->terms, &err);
+}
+
+static void offer_gone(struct tunnels *set, enum sig_protocol protocol,
+		       const struct sig_report *offer, bool forgotten)
+{
+	const struct sig_recovery *recovery = &offer->terms.recovery;
 	char name[PATH_NAME_LEN];
 	struct tunnel *t;
 
 	mirror_name(recovery, name);
 	t = tunnel_find(set, name);
-	if (!recovery->returns && t && t->offers && !--t->offers)
+	if (recovery->returns || !t || !t->offers)
+		return;
+	if (!--t->offers)
 		mirror_linger(t, forgotten);
+	else if (!forgotten && protocol == t->conf.signalling)
+		follow_survivors(set, protocol, offer->key);
 }
 
 void tunnels_offered(struct tunnels *set, enum sig_protocol protocol,
@@ -120,7 +148,7 @@ void tunnels_offered(struct tunnels *set, enum sig_protocol protocol,
 
 	if (news != LEDGER_SET) {
 		if (given && given->label)
-			offer_gone(set, &offer->terms.recovery,
+			offer_gone(set, protocol, offer,
 				   news == LEDGER_FORGOTTEN);
 		ledger_delete(answers, &offer->key);
 		return;

@@ -69,6 +69,9 @@ void tunnel_terms(const struct tunnel *t, const struct tunnel_leg *leg,
 		terms->diffserv = c->diffserv;
 	if (c->scheme)
 		recovery_terms(t, leg, &terms->recovery);
+	/* It must lend only to those that it can preempt. */
+	if (terms->recovery.standby)
+		terms->hold = terms->setup;
 }
 
 /* A link goes by the address at its far end, so that parallel links stay apart. */
@@ -214,8 +217,26 @@ bool tunnel_path_lost(const struct tunnel *t, const struct tunnel_lsp *lsp)
 			 t->conf.path.metric, &cost, &err);
 }
 
-/* What it holds it need not find again, and a backup in use owes nothing to "hops". */
-static bool still_serves(const struct tunnel *t, const struct tunnel_leg *leg)
+bool tunnel_legs_overlap(const struct tunnel *t)
+{
+	const struct tunnel_lsp *a = t->legs[0].current,
+				*b = t->legs[1].current;
+
+	for (size_t i = 0; a && b && i < a->path.hops.n; i++)
+		vec_each(hop, &b->path.hops)
+			if (!memcmp(hop, &a->path.hops.v[i], sizeof(*hop)))
+				return true;
+	return false;
+}
+
+/* A backup that has taken over owes nothing to "hops", unless they are new. */
+static bool hops_bind(const struct tunnel *t)
+{
+	return scheme_legs(t->conf.scheme) == 1 || t->new_hops;
+}
+
+/* What it holds it need not find again. */
+bool tunnel_path_serves(const struct tunnel *t, const struct tunnel_leg *leg)
 {
 	struct search s;
 	struct error err;
@@ -223,7 +244,7 @@ static bool still_serves(const struct tunnel *t, const struct tunnel_leg *leg)
 	search_init(&s, t, leg, t->conf.path.setup);
 	s.c.bandwidth = 0;
 	s.c.avoid_congested = false;
-	if (scheme_legs(t->conf.scheme) > 1)
+	if (!hops_bind(t))
 		s.c.hops.n = 0;
 	return !path_verify(s.graph, &s.request, &leg->current->path, &err);
 }
@@ -237,7 +258,9 @@ bool tunnel_outdated(const struct tunnel *t, const struct tunnel_leg *leg)
 	fill_routes(t, leg, &lsp->path, &terms);
 	return record_compare(&sig_terms_schema, ALL_FIELDS, &terms,
 			      &lsp->terms) ||
-	       (computes(t) && !still_serves(t, leg));
+	       (terms.negotiable &&
+		lsp->exit.bandwidth < t->conf.min_bandwidth) ||
+	       (computes(t) && !tunnel_path_serves(t, leg));
 }
 
 /* The working path is chosen with its backup in mind, or a trap would leave it none. */
@@ -262,7 +285,7 @@ static bool may_stay(const struct tunnel *t, const struct tunnel_leg *leg,
 	uint64_t cost;
 	bool fits;
 
-	if (!best && scheme_legs(t->conf.scheme) > 1)
+	if (!best && !hops_bind(t))
 		s->c.hops.n = 0;
 	fits = !path_verify(s->graph, &s->request, path, &err);
 	s->c.hops.n = hops;
@@ -324,19 +347,44 @@ static int find_path(struct tunnel *t, struct tunnel_leg *leg, bool afresh,
 	return ret;
 }
 
+/* Taking back what was lent is urgent, and needs no more than the standby has. */
+static bool activate(const struct tunnel *t, const struct tunnel_leg *leg,
+		     struct tunnel_lsp *lsp)
+{
+	const struct tunnel_lsp *standby = leg->current;
+	uint8_t setup = lsp->terms.setup, hold = lsp->terms.hold;
+
+	if (!standby || !standby->terms.recovery.standby ||
+	    !is_primary(t, leg) || leg->failures ||
+	    tunnel_path_lost(t, standby))
+		return false;
+	lsp->path = standby->path;
+	lsp->terms = standby->terms;
+	lsp->terms.recovery.standby = false;
+	lsp->terms.setup = setup;
+	lsp->terms.hold = hold;
+	return true;
+}
+
 int tunnel_route(struct tunnel *t, struct tunnel_leg *leg, bool afresh,
 		 struct tunnel_lsp *lsp, struct error *err)
 {
-	bool avoided = t->avoided.n;
+	int ret = 0;
 
 	tunnel_terms(t, leg, &lsp->terms);
-	if (!computes(t) || !find_path(t, leg, afresh, lsp, err)) {
-		fill_routes(t, leg, &lsp->path, &lsp->terms);
+	if (activate(t, leg, lsp))
 		return 0;
+	if (computes(t))
+		ret = find_path(t, leg, afresh, lsp, err);
+	if (ret && t->avoided.n) {
+		t->avoided.n = 0;
+		ret = find_path(t, leg, afresh, lsp, err);
+		/* A refusal that cannot be gone around stays the reason until the next attempt. */
+		if (!ret && !afresh)
+			return error_set(err, ENETUNREACH, "%s", t->error);
 	}
-	/* There is no way round: the refusal stays the reason, and is put to the test again. */
-	t->avoided.n = 0;
-	if (avoided && !find_path(t, leg, afresh, lsp, err))
-		return error_set(err, ENETUNREACH, "%s", t->error);
-	return is_primary(t, leg) ? -err->code : error_wrap(err, "no backup");
+	if (ret)
+		return is_primary(t, leg) ? ret : error_wrap(err, "no backup");
+	fill_routes(t, leg, &lsp->path, &lsp->terms);
+	return 0;
 }

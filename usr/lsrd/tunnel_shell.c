@@ -69,6 +69,8 @@ static void signaller_heard(bool connected, void *arg)
 	ticker_wake(&link->shell->ticker);
 	if (connected && !link->connected)
 		tunnels_connected(&link->shell->set, link->protocol);
+	else if (!connected)
+		tunnels_disconnected(&link->shell->set, link->protocol);
 	link->connected = connected;
 }
 
@@ -98,6 +100,7 @@ tunnel_shell_open(struct daemon *d, struct topology *topology,
 	shell->daemon = d;
 	shell->head_changed = on_head;
 	ticker_open(&shell->ticker, d->base);
+	ticker_wake(&shell->ticker);
 	alarm_init(&shell->reroute, &shell->ticker.agenda, steering_review,
 		   shell);
 	heads_init(&shell->heads, head_changed, shell);

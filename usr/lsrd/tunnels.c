@@ -17,6 +17,12 @@ void tunnels_init(struct tunnels *set)
 {
 	TAILQ_INIT(&set->waiting);
 	alarm_init(&set->survey, set->agenda, tunnels_survey, set);
+	for (enum sig_protocol p = 0; p < SIG_PROTOCOLS; p++) {
+		set->absences[p].set = set;
+		alarm_init(&set->absences[p].alarm, set->agenda,
+			   tunnels_abandoned, &set->absences[p]);
+		tunnels_disconnected(set, p);
+	}
 }
 
 struct tunnel *tunnel_find(const struct tunnels *set, const char *name)
@@ -57,6 +63,8 @@ void tunnels_free(struct tunnels *set)
 		if (set->by_number[i])
 			tunnel_free(set->by_number[i]);
 	alarm_cancel(&set->survey);
+	for (enum sig_protocol p = 0; p < SIG_PROTOCOLS; p++)
+		alarm_cancel(&set->absences[p].alarm);
 }
 
 static size_t *counter(struct tunnels *set, enum tunnel_origin origin)
@@ -179,6 +187,9 @@ static void change(struct tunnel *t, const struct tunnel_conf *conf)
 		if (t->set->io->retire(t, &err))
 			tunnel_error(t, "%s", err.text);
 	}
+	t->new_hops |= !!record_compare(
+		&tunnel_schema, FIELD_BIT(schema_find(&tunnel_schema, "hops")),
+		&t->conf, conf);
 	t->conf = *conf;
 	t->dirty = true;
 	t->avoided.n = 0;
@@ -189,6 +200,18 @@ static void change(struct tunnel *t, const struct tunnel_conf *conf)
 	if (retime)
 		start_timer(t);
 	tunnel_wake(t);
+}
+
+/* Its next hop and its labels are fixed for its life. */
+static bool must_be_remade(const struct tunnel *t,
+			   const struct tunnel_conf *conf)
+{
+	const struct te_range *range = &t->set->labels;
+
+	return t->conf.nexthop != conf->nexthop ||
+	       (conf->scheme && !t->conf.scheme &&
+		(t->first_label < range->first ||
+		 t->first_label >= range->last));
 }
 
 static int check_rights(const struct tunnels *set,
@@ -223,7 +246,7 @@ struct tunnel *tunnel_set(struct tunnels *set, const struct tunnel_conf *conf,
 	}
 	if (check_rights(set, conf, origin, err))
 		return NULL;
-	if (t && t->conf.nexthop != conf->nexthop) {
+	if (t && must_be_remade(t, conf)) {
 		tunnel_delete(t);
 		t = NULL;
 	}

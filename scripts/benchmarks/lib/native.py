@@ -85,7 +85,10 @@ class Node:
 
     def start_ours(self, daemon: str, sections: str) -> None:
         path = self.home / "turnout.yaml"
-        path.write_text(f"router-id: {self.address}\ndataplane: none\n{sections}")
+        # Another daemon may be reading it.
+        draft = self.home / "draft"
+        draft.write_text(f"router-id: {self.address}\ndataplane: none\n{sections}")
+        draft.replace(path)
         output([str(PROGRAMS / daemon), "-n", "-c", str(path)])
         self._spawn(PROGRAMS / daemon, "-c", path, "-r", self.home)
 

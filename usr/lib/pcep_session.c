@@ -17,7 +17,7 @@ const char *const pcep_state_names[] = {
 
 static void enter(struct pcep_session *s, enum pcep_state state)
 {
-	if (alarm_pending(&s->ending))
+	if (s->over)
 		return;
 	s->state = state;
 	if (state == PCEP_UP)
@@ -29,6 +29,7 @@ static void enter(struct pcep_session *s, enum pcep_state state)
 void pcep_session_release(struct pcep_session *s)
 {
 	s->state = PCEP_IDLE;
+	s->over = true;
 	alarm_cancel(&s->wait);
 	alarm_cancel(&s->keepalive);
 	alarm_cancel(&s->dead);
@@ -39,7 +40,7 @@ void pcep_abort(struct pcep_session *s, const char *fmt, ...)
 {
 	va_list args;
 
-	if (alarm_pending(&s->ending))
+	if (s->over)
 		return;
 	va_start(args, fmt);
 	vsnprintf(s->why, sizeof(s->why), fmt, args);
@@ -50,7 +51,7 @@ void pcep_abort(struct pcep_session *s, const char *fmt, ...)
 
 void pcep_send_bytes(struct pcep_session *s, const void *data, size_t len)
 {
-	if (alarm_pending(&s->ending))
+	if (s->over)
 		return;
 	s->sent++;
 	if (s->remote_ok && s->policy.offer.keepalive)

@@ -63,7 +63,7 @@ struct pcep_session {
 	struct pcep_policy policy;
 	enum pcep_state state;
 	struct pcep_offer peer;
-	bool local_ok, remote_ok;
+	bool local_ok, remote_ok, over;
 	bool objected, yielded; /* each end may ask once for other timers */
 	struct alarm wait, keepalive, dead, ending;
 	struct pcep_tally unknown_messages, unknown_requests;

@@ -336,6 +336,7 @@ class Discovery(Rig):
             "trunks show t": r"working +b +eth0 +900000 +900000 +eth1 +900001",
             "services": r"s +t +a +uni0 +c +uni1",
             "events": r"trunk +\w+ with tectl +created t from a to c",
+            "poll": "asked 6 answered 6",
             "sessions": r"127.1.0.6 +up +gtop +f",
             "what-if b": r"t +switches +a > e > f > c",
             "trunk add help": "bandwidth",

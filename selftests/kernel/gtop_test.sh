@@ -46,6 +46,7 @@ start()
 	nsenter --net="/run/netns/${!1}" "$2" -c "$RUN/$1.yaml" -r "$RUN/$1" \
 		&>>"$RUN/$1.log" &
 	echo $! >"$RUN/$1-$2.pid"
+	disown
 }
 
 crash()
@@ -60,7 +61,7 @@ stop_all()
 
 	for file in "$RUN"/*.pid; do
 		kill "$(<"$file")"
-	done
+	done 2>/dev/null
 }
 
 reaches()
@@ -144,7 +145,7 @@ test_a_refusal_leaves_nothing()
 
 test_a_service_carries_frames()
 {
-	broker trunk add t from a to c bandwidth 10M
+	broker trunk add t from a to c bandwidth 10M >/dev/null
 	broker service add s trunk t from-port uni to-port uni
 	reaches
 	assert_eq 6 "$(objects B)"
@@ -169,7 +170,7 @@ test_the_broker_follows_a_switch_and_gives_orders()
 
 test_restarts_change_nothing()
 {
-	spawn nsenter --net="/run/netns/$A" tectl monitor >"$TMP/changes"
+	spawn nsenter --net="/run/netns/$A" tectl -j monitor >"$TMP/changes"
 	crash A gtopd
 	crash HUB gtop-broker
 	rm "$RUN"/HUB/gtop-broker.db*
@@ -178,8 +179,8 @@ test_restarts_change_nothing()
 	start HUB gtop-broker
 	start A gtopd
 	wait_for 30 says 's +t +a +uni +c +uni +up' broker services
-	assert_eq 'label label-del' \
-		"$(grep -oE '\<(label|nexthop|mep|protection|pseudowire|reservation)(-del)? ' \
+	assert_eq 'label-ntf label-del-ntf' \
+		"$(grep -oE '(label|nexthop|mep|protection|pseudowire|reservation)(-del)?-ntf' \
 		   "$TMP/changes" | xargs)"
 }
 
@@ -197,7 +198,7 @@ test_release_leaves_nothing()
 {
 	broker service delete s
 	broker trunk delete t
-	broker trunk add t from a to c protection 1+1
+	broker trunk add t from a to c protection 1+1 >/dev/null
 	broker service add s trunk t from-port uni to-port uni
 	reaches
 	broker service delete s

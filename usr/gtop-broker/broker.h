@@ -131,6 +131,7 @@ struct peer {
 	struct gtop_inventory inventory;
 	struct gtop_manuals manuals;
 	size_t reported;
+	bool polled;
 	struct pce *pce; /* made when first needed */
 	struct pcc *pcc;
 };
@@ -341,6 +342,8 @@ void peer_answered(struct peer *peer, uint32_t transaction,
 /* discovery.c */
 
 void discovery_start(struct peer *peer);
+/* Asks a node that is online for its inventory again; see poller_heard(). */
+bool discovery_refresh(struct peer *peer);
 bool discovery_message(struct peer *peer, const struct pcep_msg *msg);
 void discovery_stop(struct peer *peer);
 
@@ -348,8 +351,9 @@ void discovery_stop(struct peer *peer);
 
 void poller_configure(struct broker *b);
 void poller_stop(struct broker *b);
-/* The call is answered when every device has answered or failed to. */
+/* Asks the G-TOP nodes too. The call is answered when all have, or have failed to. */
 int poller_run(struct broker *b, struct call *call, struct error *err);
+void poller_heard(struct broker *b, bool answered);
 
 /* views.c: the broker's knowledge as JSON */
 

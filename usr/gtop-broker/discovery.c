@@ -22,6 +22,27 @@ void discovery_start(struct peer *peer)
 	request(peer, GTOP_NODE_REQUEST);
 }
 
+bool discovery_refresh(struct peer *peer)
+{
+	if (!peer->node || !peer->node->online)
+		return false;
+	peer->polled = true;
+	gtop_send(&peer->link.session, GTOP_LLDP_REQUEST, ++peer->transactions,
+		  0, NULL);
+	alarm_within(&peer->patience, BROKER_PATIENCE);
+	return true;
+}
+
+static void end_poll(struct peer *peer, bool answered)
+{
+	if (!peer->polled)
+		return;
+	peer->polled = false;
+	if (STAILQ_EMPTY(&peer->questions))
+		alarm_cancel(&peer->patience);
+	poller_heard(peer->broker, answered);
+}
+
 static void forget_parts(struct peer *peer)
 {
 	record_release(&gtop_inventory_schema, &peer->inventory);
@@ -32,6 +53,7 @@ static void forget_parts(struct peer *peer)
 void discovery_stop(struct peer *peer)
 {
 	forget_parts(peer);
+	end_poll(peer, false);
 	if (!peer->node)
 		return;
 	peer->node->peer = NULL;
@@ -132,6 +154,14 @@ static int on_inventory(struct peer *peer, struct error *err)
 	return 0;
 }
 
+static int on_neighbours(struct peer *peer, struct error *err)
+{
+	if (on_inventory(peer, err))
+		return -err->code;
+	end_poll(peer, true);
+	return 0;
+}
+
 static int on_manuals(struct peer *peer, struct error *err)
 {
 	gtop_manuals_release(&peer->node->manuals);
@@ -158,7 +188,7 @@ static const struct procedure {
 	int (*complete)(struct peer *peer, struct error *err);
 } procedures[] = {
 	[GTOP_NODE_RESPONSE] = { INVENTORY, false, on_node },
-	[GTOP_LLDP_RESPONSE] = { INVENTORY, false, on_inventory },
+	[GTOP_LLDP_RESPONSE] = { INVENTORY, false, on_neighbours },
 	[GTOP_LLDP_UPDATE] = { INVENTORY, true, on_inventory },
 	[GTOP_LSP_RESPONSE] = { TYPE_BIT(GTOP_LSP) | TYPE_BIT(GTOP_STATUS) |
 					TYPE_BIT(GTOP_MANUAL),
@@ -221,6 +251,18 @@ static int take_record(struct peer *peer, const struct pcep_object *o,
 	return 0;
 }
 
+static bool is_in_turn(const struct peer *peer, uint32_t kind)
+{
+	if (peer->begun)
+		return kind == peer->begun;
+	if (!procedures[kind].update)
+		return kind ==
+		       (peer->polled ? GTOP_LLDP_RESPONSE : peer->awaited);
+	/* Updates of the neighbours may overtake the request for LSPs. */
+	return !peer->awaited ||
+	       (kind == GTOP_LLDP_UPDATE && peer->awaited == GTOP_LSP_RESPONSE);
+}
+
 static int follow(struct peer *peer, const struct pcep_msg *msg,
 		  const struct procedure *p, struct error *err)
 {
@@ -228,11 +270,7 @@ static int follow(struct peer *peer, const struct pcep_msg *msg,
 	uint32_t kind = header->gtop.kind;
 	int ret;
 
-	/* Updates of the neighbours may overtake the request for LSPs. */
-	if ((peer->begun && kind != peer->begun) ||
-	    (p->update ? peer->awaited && (kind != GTOP_LLDP_UPDATE ||
-					   peer->awaited != GTOP_LSP_RESPONSE) :
-			 kind != peer->awaited))
+	if (!is_in_turn(peer, kind))
 		return error_set(err, EPROTO, "its %s is out of turn",
 				 gtop_kind_name(kind));
 	vec_each(o, &msg->objects)

@@ -55,7 +55,8 @@ static uint64_t bandwidth_of(struct pcep_objects objects)
 	uint64_t bandwidth = 0;
 
 	vec_each(o, &objects)
-		if (o->class == PCEP_BANDWIDTH && o->type == 1)
+		if (o->class == PCEP_BANDWIDTH &&
+		    o->type != PCEP_BANDWIDTH_HELD)
 			bandwidth = pcep_rate(o->bandwidth);
 	return bandwidth;
 }
@@ -198,9 +199,16 @@ static uint64_t digest(struct reader bytes)
 	return hash;
 }
 
-static bool needs_path(const struct reported *r, const struct query *q)
+/* Bandwidth apart: what it holds, it need not find again. */
+static bool needs_path(const struct query *q, const struct graph *graph)
 {
-	return !r->lsp.lsp.operational || !q->held.hops.n;
+	struct path_constraints c = q->constraints;
+	struct error err;
+
+	c.bandwidth = 0;
+	return !q->held.hops.n ||
+	       path_verify(graph, &(struct path_request){ q->from, &c },
+			   &q->held, &err);
 }
 
 /* A path that the PCC could not use is not offered again at once. */
@@ -221,7 +229,7 @@ static void review(struct peer *peer, struct reported *r)
 	report = objects_of(r);
 	wishes = wishes_of(r, report);
 	query_read(&q, graph, wishes, NULL);
-	if (!needs_path(r, &q) || query_solve(&q, graph, &path, &err)) {
+	if (!needs_path(&q, graph) || query_solve(&q, graph, &path, &err)) {
 		r->offered = 0;
 	} else {
 		ero = pcep_ero(&path, route);

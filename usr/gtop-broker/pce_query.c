@@ -6,24 +6,15 @@
 
 #define LOWEST_PRIORITY 7
 
-static void read_colors(struct path_colors *colors, uint32_t mask)
-{
-	colors->n = 0;
-	for (int color = 0; color < PORT_MAX_COLORS; color++)
-		if (mask >> color & 1)
-			colors->v[colors->n++] = color;
-}
-
 static bool read_lspa(struct query *q, const struct pcep_object *o)
 {
 	struct path_constraints *c = &q->constraints;
 
 	if (o->lspa.setup > LOWEST_PRIORITY || o->lspa.hold > LOWEST_PRIORITY)
 		return false;
-	read_colors(&c->exclude_colors, o->lspa.exclude);
-	read_colors(&c->include_any, o->lspa.include_any & ~o->lspa.exclude ?:
-					     o->lspa.include_any);
-	read_colors(&c->include_all, o->lspa.include_all);
+	c->exclude_colors = path_colors_of(o->lspa.exclude);
+	c->include_any = path_colors_of(o->lspa.include_any);
+	c->include_all = path_colors_of(o->lspa.include_all);
 	c->setup = o->lspa.setup;
 	q->hold = o->lspa.hold;
 	return true;

@@ -81,7 +81,7 @@ static void settle(struct peer *peer, const struct error *why)
 	struct question *first = STAILQ_FIRST(&peer->questions);
 
 	STAILQ_REMOVE_HEAD(&peer->questions, entry);
-	if (STAILQ_EMPTY(&peer->questions))
+	if (STAILQ_EMPTY(&peer->questions) && !peer->polled)
 		alarm_cancel(&peer->patience);
 	else
 		alarm_set(&peer->patience, BROKER_PATIENCE);

@@ -121,9 +121,7 @@ static int prepare(const struct gtop_lsp *record, struct path_constraints *c,
 					.bandwidth = record->bandwidth,
 					.setup = LOWEST_PRIORITY,
 					.disjoint = record->disjoint };
-	for (int color = 0; color < PORT_MAX_COLORS; color++)
-		if (record->exclude_colors >> color & 1)
-			c->exclude_colors.v[c->exclude_colors.n++] = color;
+	c->exclude_colors = path_colors_of(record->exclude_colors);
 	*request = (struct path_request){ record->ends[0], c, .both_ways = true,
 					  .veto = veto, .arg = o };
 	return path_constraints_finish(c, err);

@@ -45,6 +45,7 @@ struct walk {
 struct poller {
 	LIST_HEAD(, walk) walks;
 	size_t n_walks, next, answered;
+	unsigned int nodes_asked, nodes_awaited, nodes_heard; /* by G-TOP */
 	struct alarm round;
 	struct call *call;
 };
@@ -248,6 +249,30 @@ static void start(struct broker *b, const struct device_conf *device)
 	event_add(w->readable, NULL);
 }
 
+static void conclude(struct poller *p)
+{
+	if (!p->call || p->n_walks || p->nodes_awaited)
+		return;
+	p->call->answer(p->call,
+			json_pack("{sI sI}", "asked",
+				  (json_int_t)p->next + p->nodes_asked,
+				  "answered",
+				  (json_int_t)p->answered + p->nodes_heard),
+			NULL);
+	p->call = NULL;
+}
+
+void poller_heard(struct broker *b, bool answered)
+{
+	struct poller *p = b->poller;
+
+	if (!p || !p->nodes_awaited)
+		return;
+	p->nodes_awaited--;
+	p->nodes_heard += answered;
+	conclude(p);
+}
+
 static void start_more(struct broker *b)
 {
 	struct poller *p = b->poller;
@@ -257,19 +282,14 @@ static void start_more(struct broker *b)
 	if (p->n_walks)
 		return;
 	alarm_set(&p->round, b->conf->snmp_interval);
-	if (p->call)
-		p->call->answer(p->call,
-				json_pack("{sI sI}", "devices",
-					  (json_int_t)p->next, "answered",
-					  (json_int_t)p->answered),
-				NULL);
-	p->call = NULL;
+	conclude(p);
 }
 
 static void start_round(void *arg)
 {
 	struct broker *b = arg;
 
+	alarm_cancel(&b->poller->round);
 	b->poller->next = 0;
 	b->poller->answered = 0;
 	start_more(b);
@@ -277,11 +297,18 @@ static void start_round(void *arg)
 
 int poller_run(struct broker *b, struct call *call, struct error *err)
 {
-	if (b->poller->call)
+	struct poller *p = b->poller;
+
+	if (p->call)
 		return error_set(err, EBUSY, "a poll is under way");
-	b->poller->call = call;
-	if (!b->poller->n_walks)
-		alarm_set(&b->poller->round, 0);
+	p->call = call;
+	p->nodes_asked = 0;
+	p->nodes_heard = 0;
+	for (struct peer *peer = peer_first(b); peer; peer = peer_next(peer))
+		p->nodes_asked += peer->polled || discovery_refresh(peer);
+	p->nodes_awaited = p->nodes_asked;
+	if (!p->n_walks)
+		start_round(b);
 	return 0;
 }
 

@@ -46,6 +46,17 @@ struct path_colors {
 	uint8_t v[PORT_MAX_COLORS];
 };
 
+/* From a mask with bit n for colour n. */
+static inline struct path_colors path_colors_of(uint32_t mask)
+{
+	struct path_colors colors = {};
+
+	for (int color = 0; color < PORT_MAX_COLORS; color++)
+		if (mask >> color & 1)
+			colors.v[colors.n++] = color;
+	return colors;
+}
+
 /* What an operator asks for. A plain value; zero means no constraint. */
 struct path_constraints {
 	char name[PATH_NAME_LEN]; /* of what embeds this; not used here */

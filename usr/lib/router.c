@@ -4,10 +4,10 @@
 #include "lib/units.h"
 
 const char *const router_sections[] = {
-	"static-lsps", "label-ranges", "sysctls", "meters",
-	"trunks",      "pseudowires",  "tunnels", "admission", /* lsrd */
-	"isis",	       "ldp",	       "rsvp",	  "gtop",
-	"broker",      NULL,
+	"static-lsps", "label-ranges", "sysctls",   "meters", "trunks",
+	"pseudowires", "tunnels",      "admission", "pce", /* lsrd */
+	"isis",	       "ldp",	       "rsvp",	    "gtop",   "broker",
+	NULL,
 };
 
 const char *const scheme_names[] = { "local", "1:1", "1+1", "turn-back", NULL };

@@ -24,8 +24,10 @@ static const struct field lsrd_fields[] = {
 	{ FIELD_LIST("tunnels", struct lsrd_conf, tunnels, record, SHAPE_MAP,
 		     TUNNELS_MAX),
 	  .schema = &tunnel_schema },
-	{ FIELD("admission", struct lsrd_conf, admission, record), .schema = &admission_schema,
- .has = AT(struct lsrd_conf, has_admission) },
+	{ FIELD("pce", struct lsrd_conf, pce, record), .schema = &pce_schema },
+	{ FIELD("admission", struct lsrd_conf, admission, record),
+	  .schema = &admission_schema,
+	  .has = AT(struct lsrd_conf, has_admission) },
 };
 
 int name_check(const void *v, size_t n, size_t size, const char *title,
@@ -103,6 +105,14 @@ static int check(void *record, struct error *err)
 	vec_sort(&conf->trunks, compare_names);
 	if (tunnel_confs_check(&conf->tunnels, &conf->router.router_id, err))
 		return -err->code;
+	vec_each(t, &conf->tunnels)
+		if (t->routing == ROUTING_PCE &&
+		    (t->delegate ? !conf->pce.stateful :
+				   !conf->pce.client.servers.n))
+			return conf_error_at(
+				err, t->line, "tunnels.%s: it needs '%s'",
+				t->path.name,
+				t->delegate ? "pce.stateful" : "pce");
 	vec_each(pw, &conf->pseudowires)
 		if (trunk_check_use(conf, pw->trunk, "pseudowires.trunk",
 				    pw->line, err))

@@ -7,6 +7,7 @@
 #include "lib/ranges.h"
 #include "lib/router.h"
 #include "lsrd/flow_conf.h"
+#include "lsrd/pcc_conf.h"
 #include "lsrd/tunnel_conf.h"
 
 #define MAX_STATIC_LSPS 1048576
@@ -88,6 +89,7 @@ struct lsrd_conf {
 	VEC(struct pseudowire_conf) pseudowires;
 	struct tunnel_confs tunnels;
 	struct admission_conf admission;
+	struct pce_conf pce;
 	bool sysctls, has_admission;
 };
 

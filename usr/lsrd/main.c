@@ -10,6 +10,7 @@
 #include "lib/units.h"
 #include "lsrd/apply.h"
 #include "lsrd/flow.h"
+#include "lsrd/pcc.h"
 #include "lsrd/sysctl.h"
 #include "lsrd/tunnel_shell.h"
 
@@ -21,6 +22,7 @@ struct lsrd {
 	struct topology topology;
 	struct tunnel_shell *tunnels;
 	struct flows *flows;
+	struct pcc *pcc;
 	struct monitor *links, *addresses, *families;
 	struct event *review;
 	/* The kernel may have lost objects though the devices look the same. */
@@ -131,6 +133,7 @@ static int lsrd_start(struct daemon *d, struct error *err)
 	topology_open(&lsrd->topology, d);
 	lsrd->tunnels = tunnel_shell_open(d, &lsrd->topology, on_head);
 	lsrd->flows = flows_open(lsrd->tunnels);
+	lsrd->pcc = pcc_open(lsrd->tunnels);
 	lsrd->applied.heads = &lsrd->tunnels->heads;
 	lsrd->review = must(evtimer_new(d->base, review, d));
 	lsrd->links = monitor_open(d->base, NETLINK_ROUTE, RTNLGRP_LINK,
@@ -167,13 +170,15 @@ static int lsrd_apply(struct daemon *d, const void *conf, struct error *err)
 {
 	struct lsrd *lsrd = d->state;
 
-	if (tunnel_shell_prepare(lsrd->tunnels, conf, err) ||
+	if (pcc_prepare(conf, err) ||
+	    tunnel_shell_prepare(lsrd->tunnels, conf, err) ||
 	    apply_static(d, conf, err))
 		return -err->code;
 	if (!uses_kernel(conf))
 		filters_withdraw(lsrd->flows);
 	tunnel_shell_apply(lsrd->tunnels, conf);
 	flows_apply(lsrd->flows, conf);
+	pcc_apply(lsrd->pcc, conf);
 	return 0;
 }
 
@@ -186,6 +191,7 @@ static void lsrd_stop(struct daemon *d)
 	monitor_close(lsrd->addresses);
 	monitor_close(lsrd->families);
 	event_free(lsrd->review);
+	pcc_close(lsrd->pcc);
 	flows_close(lsrd->flows);
 	tunnel_shell_close(lsrd->tunnels);
 	topology_close(&lsrd->topology);
@@ -211,10 +217,17 @@ static json_t *lsrd_flows(struct daemon *d, const json_t *request,
 	return flow_command(((struct lsrd *)d->state)->flows, request, err);
 }
 
+static json_t *lsrd_pce(struct daemon *d, const json_t *request,
+			struct error *err)
+{
+	return pcc_json(((struct lsrd *)d->state)->pcc);
+}
+
 int main(int argc, char **argv)
 {
 	static const struct daemon_command commands[] = {
 		{ "ted", lsrd_ted },
+		{ "pce", lsrd_pce },
 		TUNNEL_COMMANDS(lsrd_tunnels),
 		FLOW_COMMANDS(lsrd_flows),
 		{},

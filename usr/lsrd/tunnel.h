@@ -70,6 +70,20 @@ struct tunnel_avoided {
 	uint64_t until;
 };
 
+/* What a PCE has said of a tunnel, and what it is owed; see pcc.h. */
+struct tunnel_advice {
+	struct sig_route route;
+	struct addr to; /* that the route is for */
+	bool resized; /* for as long as the configured bandwidth stays */
+	uint64_t bandwidth, instead_of;
+	uint32_t request; /* that awaits its reply */
+	uint64_t until; /* the reply is due, or the route is fresh */
+	char refusal[SIG_TEXT_SIZE];
+	uint32_t srp; /* of the order that awaits its report */
+	unsigned int errors; /* the tunnel's, when that came */
+	bool creating, returned, untold;
+};
+
 struct tunnel {
 	struct tunnel_conf conf; /* first, so that a name can be a key */
 	RB_ENTRY(tunnel) node;
@@ -92,6 +106,7 @@ struct tunnel {
 	bool new_hops; /* the working path has yet to meet them */
 	unsigned int offers; /* to a mirror */
 	VEC(struct tunnel_avoided) avoided;
+	struct tunnel_advice advice;
 	bool queued, dirty, dying;
 	struct alarm review,
 		timer; /* to re-optimise; for a mirror, to expire */
@@ -137,6 +152,9 @@ struct tunnels {
 		struct alarm alarm;
 		struct tunnels *set;
 	} absences[SIG_PROTOCOLS];
+	/* For "routing: pce": 0 if the advised route is good, or EINPROGRESS. */
+	int (*advise)(struct tunnel *t, void *adviser, struct error *err);
+	void *adviser;
 };
 
 /* Four IDs each: the head, the protection or merger, and the legs or their MEPs. */
@@ -226,6 +244,8 @@ bool tunnel_path_lost(const struct tunnel *t, const struct tunnel_lsp *lsp);
 /* With "afresh", the present path gets no preference. */
 int tunnel_route(struct tunnel *t, struct tunnel_leg *leg, bool afresh,
 		 struct tunnel_lsp *lsp, struct error *err);
+/* The PCE's route or else the present one, if it leads there; or NULL. */
+const struct sig_route *tunnel_advised_route(const struct tunnel *t);
 void tunnel_avoid(struct tunnel *t, const struct addr *router,
 		  const struct addr *hop);
 void tunnel_avoid_path(struct tunnel *t, const struct path *path);

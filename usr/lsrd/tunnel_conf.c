@@ -15,7 +15,7 @@
 /* Above it are the IDs of static LSPs and those that tunnels get by default. */
 #define MAX_CHOSEN_ID 999999
 
-static const char *const routing_names[] = { "cspf", "explicit", NULL };
+static const char *const routing_names[] = { "cspf", "explicit", "pce", NULL };
 
 #define ONE(key, member, kind) FIELD(key, struct tunnel_conf, member, kind)
 #define HAS(member) .has = AT(struct tunnel_conf, member)
@@ -39,7 +39,9 @@ static const struct field fields[] = {
 	  .names = te_phb_names,
 	  .help = "Makes it an E-LSP with these behaviours, from EXP 0 up." },
 	{ ONE("routing", routing, enum), .names = routing_names,
-	  .help = "With explicit, `hops` are signalled as they are, and nothing is computed." },
+	  .help = "With explicit, `hops` are signalled as they are, and nothing is computed; with pce, a PCE computes." },
+	{ ONE("delegate", delegate, bool),
+	  .help = "With `routing pce`, a stateful PCE may move and resize it." },
 	{ ONE("pin", pin, bool),
 	  .help = "It keeps a path that works, though a better one appears." },
 	{ ONE("reoptimize", reoptimize, duration), HAS(has.reoptimize),
@@ -71,7 +73,7 @@ static bool in_range(const struct tunnel_conf *c)
 		if (*phb > MPLS_TE_PHB_UNUSED)
 			return false;
 	return c->scheme <= SIG_ONE_PLUS_ONE && c->signalling < SIG_PROTOCOLS &&
-	       c->routing <= ROUTING_EXPLICIT && c->nexthop <= MAX_CHOSEN_ID &&
+	       c->routing <= ROUTING_PCE && c->nexthop <= MAX_CHOSEN_ID &&
 	       c->fast_reroute <= SIG_PROTECT_NODE &&
 	       c->diffserv.class < MPLS_TE_MAX_CLASSES;
 }
@@ -93,6 +95,16 @@ static int check_explicit(const struct tunnel_conf *c, struct error *err)
 		if (hop->addr.family != AF_INET)
 			return INVALID("hops: %s is no IPv4 address",
 				       addr_text(&hop->addr).s);
+	return 0;
+}
+
+static int check_pce(const struct tunnel_conf *c, struct error *err)
+{
+	if (c->routing == ROUTING_PCE &&
+	    (scheme_legs(c->scheme) > 1 || c->min_bandwidth ||
+	     c->path.avoid_congested))
+		return INVALID(
+			"a backup, 'min-bandwidth' and 'avoid-congested' need 'routing: cspf'");
 	return 0;
 }
 
@@ -145,7 +157,10 @@ int tunnel_conf_finish(struct tunnel_conf *c, struct error *err)
 		return INVALID("'min-bandwidth' is more than 'bandwidth'");
 	if (c->reoptimize && c->reoptimize < NSEC_PER_SEC)
 		return INVALID("reoptimize: use 0, or at least 1s");
-	if (c->routing == ROUTING_EXPLICIT && check_explicit(c, err))
+	if (c->delegate && c->routing != ROUTING_PCE)
+		return INVALID("'delegate' needs 'routing: pce'");
+	if (c->routing == ROUTING_EXPLICIT ? check_explicit(c, err) :
+					     check_pce(c, err))
 		return -err->code;
 	return check_classes(&c->diffserv, err) ?: check_recovery(c, err);
 }

@@ -11,7 +11,8 @@
 
 enum tunnel_routing {
 	ROUTING_CSPF,
-	ROUTING_EXPLICIT
+	ROUTING_EXPLICIT,
+	ROUTING_PCE
 };
 
 /* A plain value. */
@@ -23,7 +24,7 @@ struct tunnel_conf {
 	uint8_t fast_reroute; /* enum sig_protect */
 	uint8_t routing;
 	uint8_t hold;
-	bool pin;
+	bool pin, delegate;
 	uint64_t min_bandwidth;
 	uint64_t interval, reoptimize;
 	uint32_t nexthop;

@@ -393,7 +393,7 @@ static void attempt(struct tunnel *t, struct tunnel_leg *leg, bool needed,
 		count_failure(t, leg, false);
 	}
 	if (tunnel_route(t, leg, suspect, lsp, &err)) {
-		if (needed)
+		if (needed && err.code != EINPROGRESS)
 			found_no_path(t, leg, &err);
 	} else if (needed || is_better(leg, lsp)) {
 		launch(t, leg, lsp);
@@ -514,7 +514,7 @@ bool tunnel_settled(const struct tunnel *t)
 {
 	leg_each(leg, t)
 		if (!leg->current || leg->next || leg->improve ||
-		    tunnel_outdated(t, leg))
+		    t->advice.request || tunnel_outdated(t, leg))
 			return false;
 	return tunnel_state(t) == TUNNEL_UP;
 }

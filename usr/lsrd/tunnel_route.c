@@ -64,6 +64,9 @@ void tunnel_terms(const struct tunnel *t, const struct tunnel_leg *leg,
 		.pinned = c->pin,
 		.fast_reroute = c->fast_reroute,
 	};
+	if (t->advice.resized && c->delegate &&
+	    t->advice.instead_of == c->path.bandwidth)
+		terms->bandwidth = t->advice.bandwidth;
 	text_copy(terms->name, sizeof(terms->name), c->path.name);
 	if (t->origin != ORIGIN_MIRROR)
 		terms->diffserv = c->diffserv;
@@ -90,6 +93,17 @@ static void end_at(struct sig_route *route, const struct addr *to, bool loose)
 		sig_route_append(route, sig_number(to), loose);
 }
 
+const struct sig_route *tunnel_advised_route(const struct tunnel *t)
+{
+	const struct tunnel_lsp *lsp = t->legs->current;
+
+	if (t->advice.route.n && !addr_compare(&t->advice.to, &t->conf.path.to))
+		return &t->advice.route;
+	if (lsp && !addr_compare(&lsp->terms.to, &t->conf.path.to))
+		return &lsp->terms.route;
+	return NULL;
+}
+
 static void fill_routes(const struct tunnel *t, const struct tunnel_leg *leg,
 			const struct path *path, struct sig_terms *terms)
 {
@@ -98,6 +112,12 @@ static void fill_routes(const struct tunnel *t, const struct tunnel_leg *leg,
 	if (t->origin == ORIGIN_MIRROR) {
 		terms->route = leg->back;
 		end_at(&terms->route, &terms->to, !leg->back.n);
+		return;
+	}
+	if (t->conf.routing == ROUTING_PCE) {
+		if (tunnel_advised_route(t))
+			terms->route = *tunnel_advised_route(t);
+		end_at(&terms->route, &terms->to, false);
 		return;
 	}
 	if (!computes(t)) {
@@ -118,7 +138,8 @@ static void fill_routes(const struct tunnel *t, const struct tunnel_leg *leg,
 void tunnel_avoid(struct tunnel *t, const struct addr *router,
 		  const struct addr *hop)
 {
-	if (!computes(t) || (!router->family && !hop->family))
+	if ((!computes(t) && t->conf.routing != ROUTING_PCE) ||
+	    (!router->family && !hop->family))
 		return;
 	if (t->avoided.n == TUNNEL_MAX_AVOIDED)
 		memmove(t->avoided.v, t->avoided.v + 1,
@@ -371,6 +392,9 @@ int tunnel_route(struct tunnel *t, struct tunnel_leg *leg, bool afresh,
 {
 	int ret = 0;
 
+	if (t->conf.routing == ROUTING_PCE &&
+	    t->set->advise(t, t->set->adviser, err))
+		return -err->code;
 	tunnel_terms(t, leg, &lsp->terms);
 	if (activate(t, leg, lsp))
 		return 0;

@@ -179,7 +179,7 @@ static const struct menu broker_menu = {
 	     ERRAND("return", "Give the delegation back.", "returnTunnel", tunnel, NULL)),
 	ERRAND("what-if", "What the failure of a node or port would do.",
 	       "whatIf", place, &broker_failure),
-	ERRAND("poll", "Read the SNMP devices now.", "pollDevices", no, &broker_words)),
+	ERRAND("poll", "Ask every node for its neighbours now.", "pollDevices", no, &broker_words)),
 };
 /* clang-format on */
 
@@ -222,4 +222,22 @@ static int gtop_show(struct cli *cli, const struct object *self)
 const struct object gtop_object = {
 	OBJECT("gtop", "This router as a G-TOP node."),
 	.show = gtop_show,
+};
+
+static int pce_show(struct cli *cli, const struct object *self)
+{
+	static const struct report report = {
+		"lsrd",
+		"STATE PCE >SECONDS TLS STATEFUL >REQUESTS >DELEGATED REASON",
+		"state server seconds tls stateful requests delegated reason",
+	};
+
+	return cli_end(cli) ?:
+			      report_show(cli, &report,
+					  json_pack("{ss}", "command", "pce"));
+}
+
+const struct object pce_object = {
+	OBJECT("pce", "lsrd's session with a PCE."),
+	.show = pce_show,
 };

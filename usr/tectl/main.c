@@ -38,7 +38,8 @@ static const struct object summary_object = {
 	WRITABLE_OBJECTS, WORD(drops_object), WORD(summary_object),            \
 		WORD(daemons_object), WORD(bandwidth_object),                  \
 		WORD(queues_object), WORD(fastpath_object), WORD(isis_object), \
-		WORD(ted_object), WORD(rsvp_object), WORD(gtop_object)
+		WORD(ted_object), WORD(rsvp_object), WORD(gtop_object),        \
+		WORD(pce_object)
 
 struct verb {
 	struct command command;

@@ -37,7 +37,7 @@ extern const struct object label_object, route_object, drops_object,
 	ted_object, rsvp_object;
 extern const struct command reload_command, monitor_command, decode_command,
 	ping_command, trace_command, path_command, simulate_command;
-extern const struct object gtop_object;
+extern const struct object gtop_object, pce_object;
 extern const struct command broker_command, metrics_command;
 
 /* session.c: sockets, opened when first needed */

@@ -51,6 +51,7 @@ class Broker:
     ) -> None:
         self.home = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         self.program = program
+        self.namespace = ""
         self.keys = {"listen": "127.0.0.1", "port": free_port(), **keys}
         self.process: subprocess.Popen[bytes] | None = None
         stack.callback(self.kill)
@@ -62,6 +63,8 @@ class Broker:
 
     def start(self) -> None:
         words: list[str | Path] = [self.program, "-c", self.write(), "-r", self.home]
+        if self.namespace:
+            words = ["ip", "netns", "exec", self.namespace, *words]
         with (self.home / "log").open("a") as log:
             self.process = subprocess.Popen(words, stderr=log)
         wait_for("the broker", self._answers, poll=0.005)

@@ -73,7 +73,7 @@ class Node:
             address = f"10.{self.number}.{other.number}.{near.number}/24"
             near.ip(f"address add {address} dev {port}", f"link set dev {port} up")
 
-    def _spawn(self, *command: str | Path) -> None:
+    def spawn(self, *command: str | Path) -> None:
         process = subprocess.Popen(
             ["ip", "netns", "exec", self.name, *command],
             stdout=subprocess.DEVNULL,
@@ -90,7 +90,7 @@ class Node:
         draft.write_text(f"router-id: {self.address}\ndataplane: none\n{sections}")
         draft.replace(path)
         output([str(PROGRAMS / daemon), "-n", "-c", str(path)])
-        self._spawn(PROGRAMS / daemon, "-c", path, "-r", self.home)
+        self.spawn(PROGRAMS / daemon, "-c", path, "-r", self.home)
 
     def start_frr(self, daemon: str, lines: list[str]) -> None:
         """Start zebra and that daemon, and give them lines of vtysh."""
@@ -98,7 +98,7 @@ class Node:
         shutil.chown(home, "frr")
         (home / "vtysh.conf").touch()
         for name in ("zebra", daemon):
-            self._spawn(
+            self.spawn(
                 *(FRR / name, "-f", "/dev/null", "-P", "0", "-i", home / f"{name}.pid"),
                 *("-z", home / "zserv", "--vty_socket", home),
                 *(["--ctl_socket", str(home)] if name == "ldpd" else []),

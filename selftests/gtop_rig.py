@@ -27,6 +27,13 @@ CABLES = [(A, B, 10), (B, C, 10), (A, D, 20), (D, C, 20)]
 CABLES += [(A, E, 20), (E, F, 20), (F, C, 20)]
 CAPACITY = 100_000_000
 Refusal = gtop.LabError
+ADMIN, VIEWER = "token-of-an-administrator", "token-of-a-viewer"
+
+
+def web(**keys):
+    """A "web" section."""
+    tokens = {"ada": {"token": ADMIN, "role": "administrator"}, "guest": {"token": VIEWER}}
+    return {"port": gtop.free_port(), "tokens": tokens, **keys}
 
 
 def build():

@@ -5,7 +5,7 @@
 
 #include "gtop-broker/web.h"
 
-/* From the package libjs-d3. Without it, the console lays routers in a ring. */
+/* From the package libjs-d3. Without it, routers are placed more crudely. */
 #ifndef D3_PATH
 #define D3_PATH "/usr/share/javascript/d3/d3.min.js"
 #endif

@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The demo's steps that add to turnout.yaml: DiffServ and protection."""
+"""The demo's steps that configure something: DiffServ and a protected tunnel."""
 
 import json
 import re
 import subprocess
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
@@ -13,11 +13,12 @@ from typing import Any
 
 import yaml
 
-from . import LabError, config, document, trunk
+from . import LabError, config, document
 from .network import Port, Router
 from .stage import Demo, say, until
 from .text import table
 
+TUNNEL = "coast"
 NARROW = {"capacity": "1M", "buffer": "400ms"}
 # Twice that capacity, however many are unanswered.
 FLOOD = "-q -s 972 -i 0.004 -l 200 -S 1000000"
@@ -126,22 +127,28 @@ def diffserv(demo: Demo) -> None:
         raise LabError("EF was not twice as fast as best effort")
 
 
-def _uses(demo: Demo, path: str) -> bool:
-    ends = (
-        _show(demo, end, "protection", trunk.NAME) for end in (demo.west, demo.east)
-    )
-    return all(end["active"] == path and not end.get("backup-failed") for end in ends)
+def _tunnel(demo: Demo) -> dict[str, Any]:
+    return _show(demo, demo.west, "tunnels", TUNNEL)
 
 
-def _outage(demo: Demo, working: list[Port], cut: Port) -> tuple[int, float]:
+def _ports(demo: Demo, leg: dict[str, Any]) -> list[Port]:
+    """The ports by which a leg of the tunnel leaves each router."""
+    ports = {end.ipv4: end for link in demo.lab.network.links for end in link.ends}
+    return [ports[hop["local"]] for hop in leg["path"]["hops"]]
+
+
+def _has_left(demo: Demo, cut: Port) -> bool:
+    active = _tunnel(demo)["legs"][0]
+    return bool(active["state"] == "up" and cut not in _ports(demo, active))
+
+
+def _outage(demo: Demo, near: str, far: str, cut: Port) -> tuple[int, float]:
     """Cut under traffic; the most pings lost in a row, and for how many seconds."""
-    near, far = trunk.addresses(working)
     with _pinging(demo, f"-i 0.02 -I {near} {far}") as replies:
         answers = [_next(replies)]
-        until(lambda: _uses(demo, "working"), "the trunk is not on its working path")
         say(f"cutting {cut.router.label} - {cut.peer.router.label} silently")
         demo.lab.cut([cut], silent=True)
-        until(lambda: _uses(demo, "backup"), "the trunk did not switch")
+        until(lambda: _has_left(demo, cut), "the tunnel did not switch")
         switched = float(demo.lab.run(demo.west.name, "date", "+%s.%N"))
         while answers[-1].time < switched:
             answers.append(_next(replies))
@@ -149,27 +156,44 @@ def _outage(demo: Demo, working: list[Port], cut: Port) -> tuple[int, float]:
     return max((b.number - a.number - 1, b.time - a.time) for a, b in pairwise(answers))
 
 
-def protection(demo: Demo) -> None:
-    """Protection: a fibre fails silently, and a 1:1 trunk switches to its backup"""
-    working, backup = trunk.disjoint_paths(demo.lab.network, demo.west, demo.east)
-    for name, path in (("working", working), ("backup", backup)):
-        labels = [demo.west.label, *(port.peer.router.label for port in path)]
-        say(f"{name}: {' - '.join(labels)}")
+@contextmanager
+def _tunnels(demo: Demo, near: str, far: str) -> Iterator[None]:
+    """One each way, since the answers must survive the cut too."""
     kvm = "kvm-clock" in demo.lab.run(demo.west.name, "cat", CLOCKS)
-    interval = "3.33ms" if kvm else "100ms"
-    say(f"CCMs every {interval}" + ("" if kvm else "; 3.33ms would need KVM"))
+    slower = "" if kvm else " ccm-interval 100ms"
+    if slower:
+        say("CCMs every 100ms; the default of 3.33ms would need KVM")
+    with ExitStack() as stack:
+        for head, tail, prefix in (
+            (demo.west, demo.east, far),
+            (demo.east, demo.west, near),
+        ):
+            words = f"tectl tunnel add {TUNNEL} to {tail.ipv4} bandwidth 30M"
+            words += f" protection 1:1 prefixes {prefix}{slower}"
+            stack.callback(demo.lab.run, head.name, "tectl", "tunnel", "delete", TUNNEL)
+            demo.show(head, *words.split())
+        yield
 
-    cut = working[len(working) // 2]
-    with _configured(demo, trunk.configs(working, backup, interval)):
+
+def protection(demo: Demo) -> None:
+    """A signalled tunnel with 30 Mbit/s and a 1:1 backup survives a silent cut"""
+    # Addresses of ports, to which no other LSP leads.
+    near, far = demo.west.ports[0].ipv4, demo.east.ports[0].ipv4
+    with _tunnels(demo, near, far):
+        demo.show(demo.west, "tectl", "trace", "tunnel", TUNNEL)
+        working = _ports(demo, _tunnel(demo)["legs"][0])
+        cut = working[len(working) // 2]
+        demo.show(cut.router, "tectl", "show", "reservations")
         try:
-            lost, seconds = _outage(demo, working, cut)
-            said = demo.show(demo.west, "tectl", "show", "protection", trunk.NAME)
+            lost, seconds = _outage(demo, near, far, cut)
+            demo.show(demo.west, "tectl", "show", "protection", TUNNEL)
         finally:
             demo.lab.mend([cut])
-        if not lost or "failed" not in said:
-            raise LabError("the traffic did not ride the trunk's working path")
+        if not lost:
+            raise LabError("the traffic did not ride the tunnel's working path")
         say(f"outage: {seconds * 1000:.0f} ms, {lost} pings")
         if seconds > MAX_OUTAGE_SECONDS:
             raise LabError(f"the outage was longer than {MAX_OUTAGE_SECONDS} s")
-        until(lambda: _uses(demo, "working"), "the trunk did not revert")
-        say("mended: the trunk is back on its working path")
+        until(lambda: _tunnel(demo)["state"] == "up", "the tunnel got no new backup")
+        say("mended: the tunnel has a backup again")
+        demo.show(demo.west, "tectl", "show", "tunnels")

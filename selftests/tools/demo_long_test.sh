@@ -15,7 +15,7 @@ test_the_demo_crosses_abilene_and_leaves_nothing()
 	assert_match 'Chicago +swap 7011 for 11011' "$said"
 	assert_match 'internal +477 .*cutting.*internal +600 ' "$said"
 	assert_match 'EF pings +0 of 20 lost' "$said"
-	assert_match 'to backup: oam.*outage: [0-9]+ ms.*back on its working path' "$said"
+	assert_match 'held.*to backup: .*outage: [0-9]+ ms.*has a backup again' "$said"
 	assert_match 'MiB of TCP rode LSPs from Seattle to New York' "$said"
 	assert_fails '' compgen -G "$TMP/*"
 }

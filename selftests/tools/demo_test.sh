@@ -55,7 +55,7 @@ test_traffic_rides_lsps_from_coast_to_coast()
 	assert_match 'label switched.*egress for the FEC.*denver +pop [0-9]+' "$said"
 	assert_match 'internal +30 .*cutting.*internal +60 ' "$said"
 	assert_match 'EF pings +0 of 20 lost' "$said"
-	assert_match 'to backup: oam.*outage: [0-9]+ ms.*back on its working path' "$said"
+	assert_match 'held.*to backup: .*outage: [0-9]+ ms.*has a backup again' "$said"
 	assert_match 'MiB of TCP rode LSPs from seattle to new-york' "$said"
 }
 

@@ -214,7 +214,8 @@ static int take_inner_fields(struct cli *cli, const struct field *f,
 static bool take_bare_key(struct cli *cli, const struct field *key,
 			  void *record)
 {
-	if (!field_parse(key, record, cli->words[cli->next], &cli->err)) {
+	if (strcmp(cli->words[cli->next], "help") != 0 &&
+	    !field_parse(key, record, cli->words[cli->next], &cli->err)) {
 		cli->next++;
 		return true;
 	}

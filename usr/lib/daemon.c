@@ -8,7 +8,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 #include "lib/conf.h"
@@ -17,6 +19,7 @@
 #include "lib/loop.h"
 #include "lib/output.h"
 #include "lib/router.h"
+#include "lib/text.h"
 #include "lib/units.h"
 
 #define EXIT_USAGE 2
@@ -101,6 +104,27 @@ static int adopt(struct daemon *d, void *conf, struct error *err)
 	if (!ret)
 		d->conf = conf;
 	return ret && err->line ? conf_locate(err, d->conf_path) : ret;
+}
+
+/* For systemd's Type=notify. The protocol is one datagram, so no library is linked. */
+static void notify_ready(void)
+{
+	static const char ready[] = "READY=1";
+	const char *path = getenv("NOTIFY_SOCKET");
+	struct sockaddr_un to = { AF_UNIX };
+	int fd;
+
+	if (!path || !text_copy(to.sun_path, sizeof(to.sun_path), path))
+		return;
+	if (*path == '@')
+		*to.sun_path = '\0';
+	fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	if (fd < 0 ||
+	    sendto(fd, ready, strlen(ready), 0, (struct sockaddr *)&to,
+		   offsetof(struct sockaddr_un, sun_path) + strlen(path)) < 0)
+		log_warn("cannot tell the service manager: %s",
+			 strerror(errno));
+	close(fd);
 }
 
 static int reload(struct shell *sh)
@@ -206,6 +230,7 @@ static int serve(struct shell *sh, struct error *err)
 		ret = adopt(d, conf, err);
 	if (!ret) {
 		log_info("started with %s", d->conf_path);
+		notify_ready();
 		event_base_dispatch(d->base);
 		log_info("stopped");
 	}

@@ -14,8 +14,7 @@ static int is_socket(const struct dirent *entry)
 	return dot && !strcmp(dot, ".sock");
 }
 
-/* Returns the results; a daemon that fails is reported and the rest go on. */
-static json_t *ask_all(struct cli *cli, const char *command)
+json_t *daemons_ask(struct cli *cli, const char *command)
 {
 	struct dirent **entries = NULL;
 	int count = scandir(cli->rundir, &entries, is_socket, alphasort);
@@ -52,7 +51,7 @@ static int reload(struct cli *cli, const struct command *self)
 	if (ret)
 		return ret;
 	session_settle(cli);
-	results = ask_all(cli, "reload");
+	results = daemons_ask(cli, "reload");
 	ret = results ? 0 : -cli->err.code;
 	json_decref(results);
 	return ret;
@@ -101,7 +100,7 @@ static int daemons_show(struct cli *cli, const struct object *self)
 	};
 
 	return cli_end(cli) ?:
-			      report_print(cli, &report, ask_all(cli, "status"));
+		       report_print(cli, &report, daemons_ask(cli, "status"));
 }
 
 const struct object daemons_object = {

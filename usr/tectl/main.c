@@ -125,6 +125,11 @@ static int run(struct cli *cli)
 		&broker_command.word,
 		&metrics_command.word,
 		&simulate_command.word,
+		&status_command.word,
+		&apply_command.word,
+		&confirm_command.word,
+		&rollback_command.word,
+		&import_command.word,
 		NULL,
 	};
 	const struct command *command;

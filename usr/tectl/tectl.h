@@ -32,9 +32,9 @@ int object_run(struct cli *cli, const struct command *self);
 #define OBJECT(name, help) .command = { { name, help }, object_run }
 
 extern const struct object label_object, route_object, drops_object,
-	daemons_object, flow_object, bandwidth_object, queues_object, mep_object,
-	protection_object, pseudowire_object, fastpath_object, isis_object,
-	ted_object, rsvp_object;
+	daemons_object, flow_object, bandwidth_object, queues_object,
+	mep_object, protection_object, pseudowire_object, fastpath_object,
+	isis_object, ted_object, rsvp_object;
 extern const struct command reload_command, monitor_command, decode_command,
 	ping_command, trace_command, path_command, simulate_command;
 extern const struct object gtop_object, pce_object;
@@ -132,6 +132,14 @@ int report_show(struct cli *cli, const struct report *report, json_t *request);
 	((value) < ARRAY_SIZE(te_##kind##_docs) - 1 ? \
 		 te_##kind##_docs[value] :            \
 		 "")
+
+/* Asks them all, and returns the results; one that fails is reported. */
+json_t *daemons_ask(struct cli *cli, const char *command);
+
+extern const struct command status_command, apply_command, confirm_command,
+	rollback_command, import_command;
+/* After the file's name: the file before a change that "apply" may roll back. */
+#define UNCONFIRMED ".unconfirmed"
 
 /* tunnels.c */
 extern const struct object tunnel_object;

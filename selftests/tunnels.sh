@@ -161,12 +161,12 @@ is_bare()
 	[[ ! ${left//[][$'\n']/} ]]
 }
 
-# finish [N...]: deletes the tunnels of those routers, or of 1.
+# finish N...: deletes the tunnels of those routers.
 finish()
 {
 	local n
 
-	for n in "${@:-1}"; do
+	for n; do
 		delete_tunnels "$n"
 	done
 	for n in 1 2 3 4 5; do

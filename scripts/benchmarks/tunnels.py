@@ -54,7 +54,8 @@ def _cut_once(network: Backbone, scheme: str) -> list[float]:
     cut = _tc("filter add", "ingress matchall action drop")
     said = guest.run(f"{HELPERS}/streams 2500 r1 r6 '{cut}' {PROTECTED} {OTHER}")
     guest.run(
-        f"{_tc('filter delete', 'ingress')}; {tectl} tunnel delete a; {tectl} tunnel delete b; sleep 8"
+        f"{_tc('filter delete', 'ingress')};"
+        f"{tectl} tunnel delete a; {tectl} tunnel delete b; sleep 8"
     )
     return held + [float(word) for word in said.split()]
 
@@ -83,7 +84,8 @@ def _set_up_emulated(report: Report, guest: Guest) -> None:
     with backbone(guest, CHAIN, "10G") as network:
         guest.write("/run/batch", BATCH)
         tectl = network.tectl(1)
-        command = f"{tectl} -batch /run/batch; until {_all_up(tectl)}; do ((SECONDS < 300)); sleep 0.1; done"
+        command = f"{tectl} -batch /run/batch; until {_all_up(tectl)};"
+        command += "do ((SECONDS < 300)); sleep 0.1; done"
         report.figure(
             "setup_1000_emulated_s", guest.seconds(command), "six routers on one CPU"
         )

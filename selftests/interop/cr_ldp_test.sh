@@ -45,7 +45,7 @@ test_tshark_reads_every_message()
 	add b protection dynamic
 	assert_fails '10.255.0.2: 10.255.0.3 is no LDP neighbour' \
 		add c routing explicit hops 10.1.2.2/10.255.0.3
-	finish
+	finish 1
 	wait_for 20 has_seen 'ldp.msg.tlv.status.data == 0x04000002' status.data
 
 	assert_eq '' "$(seen '_ws.malformed || (ldp && _ws.expert.severity >= warning)' type)"
@@ -81,7 +81,7 @@ test_constraints_choose_the_path_or_name_the_obstacle()
 	assert_fails 'hold: 5 is a lower priority than setup' add d hold 5
 	assert_fails 'that is this router' te 1 tunnel add d to 10.255.0.1
 	assert_fails "unknown tunnel 'cc'.*'c'" te 1 tunnel delete cc
-	finish
+	finish 1
 }
 
 test_the_file_and_restarts()
@@ -109,7 +109,7 @@ test_the_file_and_restarts()
 	start 2 ldpd
 	te_conf 1
 	ctl 1 reload
-	finish
+	finish 1
 }
 
 run_tests "$@"

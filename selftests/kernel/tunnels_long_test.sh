@@ -17,8 +17,8 @@ test_a_tunnel_reserves_and_carries()
 	add a bandwidth 30M "${FAR[@]}" nexthop 77
 	wait_for 20 arrives
 	for n in 1 2 3 4 5; do
-		wait_for 20 unreserved $n 10.2.4.2 4 70
-		unreserved $n 10.1.2.1 4 70
+		wait_for 20 unreserved "$n" 10.2.4.2 4 70
+		unreserved "$n" 10.1.2.1 4 70
 	done
 	unreserved 5 10.1.2.1 3 100
 	assert_match '1 +10.255.0.2 .*switched.*2 +10.255.0.4 .*egress' \
@@ -31,7 +31,7 @@ test_a_tunnel_reserves_and_carries()
 	ip -n "${ns[1]}" route add 198.51.100.0/24 via 240.0.0.77 dev mpls0 onlink
 	arrives
 	ip -n "${ns[1]}" route delete 198.51.100.0/24
-	finish
+	finish 1
 	wait_for 20 unreserved 3 10.2.4.2 4 100
 }
 
@@ -51,7 +51,7 @@ test_changes_lose_nothing_and_book_nothing_twice()
 	change a bandwidth 20M "${FAR[@]}"
 	goes a 2
 	assert_no_loss
-	finish
+	finish 1
 }
 
 # Without its isisd, router 2 cannot say that its link has filled.
@@ -77,7 +77,7 @@ test_a_refusal_is_gone_around_or_negotiated()
 	wait_for 30 unreserved 1 10.2.4.2 4 100
 	te 1 tunnel reoptimize
 	wait_for 20 goes a 2
-	finish
+	finish 1
 }
 
 test_the_preempted_find_another_path()
@@ -122,7 +122,7 @@ test_one_to_one_lends_its_backup_and_survives_two_failures()
 	te 1 tunnel reoptimize a
 	wait_for 90 goes a 2 3
 	says 2 reservations 'to4 +80M +4 +4'
-	finish
+	finish 1
 }
 
 # With CCMs this slow, only signalling can tell of the failure.
@@ -138,7 +138,7 @@ test_hello_expiry_triggers_the_switch()
 	says 1 protection 'backup'
 	arrives
 	kill -CONT "$(<"$TMP/2/ldpd.id")"
-	finish
+	finish 1
 }
 
 test_one_plus_one_loses_nothing()
@@ -152,7 +152,7 @@ test_one_plus_one_loses_nothing()
 	wait_for 60 says 1 'tunnel a' '10.255.0.5 >'
 	silence 2 delete
 	assert_no_loss
-	finish
+	finish 1
 }
 
 test_dynamic_recovery_follows_oam()
@@ -171,7 +171,7 @@ test_dynamic_recovery_follows_oam()
 	te 5 label delete "$(te 1 -j show tunnel a | jq '.[0].legs[0].out')" owner "${SIGNALLER%d}"
 	assert_fails '' arrives
 	wait_for 60 arrives
-	finish
+	finish 1
 }
 
 test_pseudowires_ride_tunnels()
@@ -182,9 +182,9 @@ test_pseudowires_ride_tunnels()
 	for n in 1 4; do
 		far=$((5 - n))
 		LDP+=", pseudowires: {pw1: {peer: 10.255.0.$far, id: 9, mtu: 1400, tunnel: t}}" \
-			te_conf $n 'pseudowires: {pw0: {in: 100, out: 100, tunnel: t}}'
-		te $n reload
-		te $n tunnel add t to 10.255.0.$far signalling "$SIGNALLING" include-any 5 >/dev/null
+			te_conf "$n" 'pseudowires: {pw0: {in: 100, out: 100, tunnel: t}}'
+		te "$n" reload
+		te "$n" tunnel add t to 10.255.0.$far signalling "$SIGNALLING" include-any 5 >/dev/null
 		ip -n "${ns[n]}" address add 192.0.2.$n/25 dev pw0
 		ip -n "${ns[n]}" address add 192.0.2.20$n/25 dev pw1
 	done
@@ -194,8 +194,8 @@ test_pseudowires_ride_tunnels()
 	finish 1 4
 	ldp_says 1 pseudowires 'there is no tunnel t'
 	for n in 1 4; do
-		te_conf $n
-		te $n reload
+		te_conf "$n"
+		te "$n" reload
 	done
 }
 
@@ -213,22 +213,22 @@ test_restarts_lose_nothing()
 	before=$(instance)
 	start_traffic
 	for n in 1 4; do
-		stop $n lsrd
-		start $n lsrd
+		stop "$n" lsrd
+		start "$n" lsrd
 	done
 	wait_for 60 says 4 'tunnels far-ends' ' up '
 	wait_for 60 goes a 2 3
 	assert_eq "$before" "$(instance)"
 	for n in 2 1 4; do
-		stop $n "$SIGNALLER"
-		start $n "$SIGNALLER"
+		stop "$n" "$SIGNALLER"
+		start "$n" "$SIGNALLER"
 		network_is_whole
 		nap 25
 		wait_for 60 goes a 2 3
 	done
 	assert_no_loss
 	assert_eq 0 "$(te 1 -j show protection | jq '.[0].switchovers // 0')"
-	finish
+	finish 1
 }
 
 # labels N: those of LDP's that belong to no prefix
@@ -253,9 +253,9 @@ test_chaos_leaves_nothing_behind()
 		case $((RANDOM % 10)) in
 		0) link "${ways[m]}" down ;;
 		1 | 2) link "${ways[m]}" up ;;
-		3) stop $n "${daemons[m]}" && start $n "${daemons[m]}" ;;
-		4) te $n tunnel delete "${words%% *}" 2>/dev/null || true ;;
-		*) te $n -batch - <<<"tunnel replace $words" 2>/dev/null || true ;;
+		3) stop "$n" "${daemons[m]}" && start "$n" "${daemons[m]}" ;;
+		4) te "$n" tunnel delete "${words%% *}" 2>/dev/null || true ;;
+		*) te "$n" -batch - <<<"tunnel replace $words" 2>/dev/null || true ;;
 		esac
 		nap 0.3
 	done
@@ -266,7 +266,7 @@ test_chaos_leaves_nothing_behind()
 	[[ $(te 2 show reservations)$(te 3 show reservations) =~ held ]]
 	finish 1 2 3 4 5
 	for n in 1 2 3 4 5; do
-		wait_for 60 stray_labels $n
+		wait_for 60 stray_labels "$n"
 	done
 }
 

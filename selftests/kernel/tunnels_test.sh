@@ -19,7 +19,7 @@ test_a_protected_tunnel_reserves_switches_and_goes()
 	wait_for 60 goes a 3 5
 	says 3 reservations 'to4 +80M +3 +3'
 	arrives
-	finish
+	finish 1
 }
 
 run_tests "$@"

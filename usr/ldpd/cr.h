@@ -120,8 +120,8 @@ bool cr_notified(struct peer *peer, const struct ldp_msg *msg);
 
 /* cr_events.c */
 void cr_init(struct ldp *ldp);
-/* A ledger_fn for lsrd's requests. */
-void cr_requested(enum ledger_news news, const void *request, void *ldp);
+/* A ledger_fn for lsrd's requests, whose argument is the router. */
+void cr_requested(enum ledger_news news, const void *record, void *arg);
 void cr_peer_up(struct peer *peer);
 void cr_peer_down(struct peer *peer, bool restarts);
 void cr_peer_forget_stale(struct peer *peer);

@@ -224,11 +224,12 @@ static void on_abort(struct peer *peer, const struct ldp_msg *msg)
 	crlsp_end(lsp, NULL);
 }
 
+typedef void handler_fn(struct peer *peer, const struct ldp_msg *msg);
+
 bool cr_receive(struct peer *peer, const struct ldp_msg *msg)
 {
 	/* From LDP_MAPPING on */
-	static void (*const handlers[])(struct peer * peer,
-					const struct ldp_msg *msg) = {
+	static handler_fn *const handlers[] = {
 		on_mapping,
 		on_request,
 		on_withdraw_or_release,

@@ -97,7 +97,7 @@ void pw_adopt(struct pw *pw, const struct te_pseudowire *found, uint32_t in);
 extern const struct cr_io dataplane_cr_io;
 compare_fn reservation_by_name;
 /* Ends the CR-LSPs that have lost their reservations. */
-void dataplane_audit(void *dp);
+void dataplane_audit(void *arg);
 
 /* takeover.c */
 

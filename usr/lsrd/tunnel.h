@@ -204,7 +204,7 @@ void tunnel_free(struct tunnel *t);
 
 /* tunnel_legs.c: the review */
 
-void tunnel_review(void *tunnel);
+void tunnel_review(void *arg);
 void tunnel_wake(struct tunnel *t);
 enum tunnel_state tunnel_state(const struct tunnel *t);
 /* Whether it is up, on the terms that it is now to have. */
@@ -223,13 +223,13 @@ void tunnels_reported(struct tunnels *set, enum sig_protocol protocol,
 /* The signaller has come, or gone. */
 void tunnels_connected(struct tunnels *set, enum sig_protocol protocol);
 void tunnels_disconnected(struct tunnels *set, enum sig_protocol protocol);
-void tunnels_abandoned(void *absence);
+void tunnels_abandoned(void *arg);
 void tunnel_paired(struct tunnel *t);
 void tunnels_topology_changed(struct tunnels *set);
-void tunnels_survey(void *set);
-void tunnel_oam_changed(struct tunnel *t, unsigned int leg, bool good);
+void tunnels_survey(void *arg);
+void tunnel_oam_changed(struct tunnel *t, unsigned int index, bool good);
 void tunnel_selected(struct tunnel *t, unsigned int leg);
-void tunnel_timer(void *tunnel);
+void tunnel_timer(void *arg);
 
 /* tunnel_route.c: the terms and the path of a leg's next LSP */
 

@@ -238,6 +238,13 @@ bool tunnel_path_lost(const struct tunnel *t, const struct tunnel_lsp *lsp)
 			 t->conf.path.metric, &cost, &err);
 }
 
+static bool same_link(const struct path_hop *a, const struct path_hop *b)
+{
+	return !addr_compare(&a->router, &b->router) &&
+	       !addr_compare(&a->local, &b->local) &&
+	       a->local_id == b->local_id && a->remote_id == b->remote_id;
+}
+
 bool tunnel_legs_overlap(const struct tunnel *t)
 {
 	const struct tunnel_lsp *a = t->legs[0].current,
@@ -245,7 +252,7 @@ bool tunnel_legs_overlap(const struct tunnel *t)
 
 	for (size_t i = 0; a && b && i < a->path.hops.n; i++)
 		vec_each(hop, &b->path.hops)
-			if (!memcmp(hop, &a->path.hops.v[i], sizeof(*hop)))
+			if (same_link(hop, &a->path.hops.v[i]))
 				return true;
 	return false;
 }

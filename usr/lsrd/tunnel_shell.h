@@ -40,7 +40,7 @@ static inline struct tunnel_shell *shell_of(const struct tunnel *t)
 
 struct tunnel_shell *
 tunnel_shell_open(struct daemon *d, struct topology *topology,
-		  void (*head_changed)(struct daemon *d, const char *name));
+		  void (*on_head)(struct daemon *d, const char *name));
 void tunnel_shell_close(struct tunnel_shell *shell);
 /* Before and after the rest of the file is applied. The first may refuse it. */
 int tunnel_shell_prepare(struct tunnel_shell *shell,
@@ -73,7 +73,7 @@ void kernel_traffic(const struct tunnel *t, json_t *to);
 
 int steering_read(struct tunnel_shell *shell, struct error *err);
 /* Routes the prefixes of the tunnels that are up, and no others. */
-void steering_review(void *shell);
+void steering_review(void *arg);
 
 /* tunnel_store.c: a file in RUNDIR for each tunnel */
 

@@ -23,7 +23,7 @@ def sections(number: int, metrics: Mapping[int, int], capacity: str) -> str:
         "level": 2,
         "interfaces": circuits | {"lo": {}},
     }
-    ldp = {"interfaces": {port: {} for port in ports}}
+    ldp: dict[str, Any] = {"interfaces": {port: {} for port in ports}}
     config = {"ports": ports, "isis": isis, "ldp": ldp}
     return "".join(f"{key}: {json.dumps(value)}\n" for key, value in config.items())
 

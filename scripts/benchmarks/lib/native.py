@@ -53,7 +53,7 @@ class Node:
         self.address = f"10.255.0.{number}"
         self.ports: list[str] = []
         self.daemons: list[subprocess.Popen[bytes]] = []
-        self.home = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        self.home = Path(stack.enter_context(tempfile.TemporaryDirectory(dir="/run")))
         output(["ip", "netns", "add", self.name])
         stack.callback(output, ["ip", "netns", "delete", self.name])
         self.ip("link set dev lo up", f"address add {self.address}/32 dev lo")

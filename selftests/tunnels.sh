@@ -161,12 +161,12 @@ is_bare()
 	[[ ! ${left//[][$'\n']/} ]]
 }
 
-# finish N...: deletes the tunnels of those routers.
+# finish [N...]: deletes the tunnels of those routers, or of 1.
 finish()
 {
 	local n
 
-	for n; do
+	for n in "${@:-1}"; do
 		delete_tunnels "$n"
 	done
 	for n in 1 2 3 4 5; do

@@ -184,9 +184,9 @@ test_pseudowires_ride_tunnels()
 		LDP+=", pseudowires: {pw1: {peer: 10.255.0.$far, id: 9, mtu: 1400, tunnel: t}}" \
 			te_conf "$n" 'pseudowires: {pw0: {in: 100, out: 100, tunnel: t}}'
 		te "$n" reload
-		te "$n" tunnel add t to 10.255.0.$far signalling "$SIGNALLING" include-any 5 >/dev/null
-		ip -n "${ns[n]}" address add 192.0.2.$n/25 dev pw0
-		ip -n "${ns[n]}" address add 192.0.2.20$n/25 dev pw1
+		te "$n" tunnel add t to "10.255.0.$far" signalling "$SIGNALLING" include-any 5 >/dev/null
+		ip -n "${ns[n]}" address add "192.0.2.$n/25" dev pw0
+		ip -n "${ns[n]}" address add "192.0.2.20$n/25" dev pw1
 	done
 	on 1 ping -qc3 -i0.2 -w60 192.0.2.4 >/dev/null
 	on 1 ping -qc3 -i0.2 -w60 192.0.2.204 >/dev/null

@@ -17,7 +17,7 @@ $(error $(KDIR) holds no configured kernel or kernel headers)
 endif
 endif
 
-.PHONY: all programs modules demo test test-full lint format install clean help
+.PHONY: all programs modules demo demo-web test test-full lint format install clean help
 
 all: ## Build the programs, and the module for KDIR, this kernel or the VM's
 	@scripts/deps -n build >/dev/null 2>&1 || \
@@ -36,6 +36,11 @@ demo: ## Carry traffic across a backbone in a VM, installing what is lacking
 	@scripts/deps build vm
 	@$(MAKE) $(JOBS) programs
 	@scripts/demo
+
+demo-web: ## Leave a backbone running in a VM, with the broker's web console
+	@scripts/deps build vm
+	@$(MAKE) $(JOBS) programs
+	@scripts/demo-web
 
 test: ## Run the tests, those of the module on Linux 6.12
 	@scripts/deps build vm test

@@ -32,7 +32,10 @@ ADMIN, VIEWER = "token-of-an-administrator", "token-of-a-viewer"
 
 def web(**keys):
     """A "web" section."""
-    tokens = {"ada": {"token": ADMIN, "role": "administrator"}, "guest": {"token": VIEWER}}
+    tokens = {
+        "ada": {"token": ADMIN, "role": "administrator"},
+        "guest": {"token": VIEWER},
+    }
     return {"port": gtop.free_port(), "tokens": tokens, **keys}
 
 
@@ -111,7 +114,7 @@ class Rig(unittest.TestCase):
         )
 
     def trunks(self):
-        """Each as "NAME STATE ACTIVE WORKING BACKUP", with a letter for each hop."""
+        """Each as "NAME STATE ACTIVE WORKING BACKUP", a letter to a hop."""
         return [
             " ".join(
                 [trunk["name"], trunk["state"], trunk.get("active", "-")]

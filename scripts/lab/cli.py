@@ -27,6 +27,7 @@ def _up(args: Arguments) -> None:
     stem = re.sub("[^A-Za-z0-9]+", "-", args.file.stem).strip("-")
     name = args.name or stem[:MAX_NAME] or "lab"
     options = ["--kernel", args.kernel] if args.kernel else []
+    options += ["--icount=sleep"] * args.icount
     Lab.up(args.file, name, None if args.native else options, _say)
     _say(f"{name} is up")
 
@@ -148,6 +149,9 @@ def _parser() -> argparse.ArgumentParser:
     where = command(_up, "bring a lab up", "file").add_mutually_exclusive_group()
     where.add_argument("--native", action="store_true", help="boot no VM")
     where.add_argument("--kernel", help="the VM's kernel, as for scripts/vm")
+    where.add_argument(
+        "--icount", action="store_true", help="one emulated CPU that keeps exact time"
+    )
     command(_down, "end a lab")
     command(_status, "list routers and links")
     command(_shell, "open a shell on a router", "router")

@@ -67,6 +67,12 @@ class Machine:
         self.put(files)
         self.ask("up")
 
+    def expose(self, router: str, port: int) -> None:
+        """Lead that port of our loopback to the router's."""
+        self.ask("expose", router, str(port))
+        if self.vm:
+            output([VM, "--forward", self.vm, "--", str(port)])
+
     def halt(self) -> None:
         if self.vm:
             output([VM, "--stop", self.vm])

@@ -225,6 +225,17 @@ reload()
 	done
 }
 
+# expose ROUTER PORT: leads that port of the machine's loopback to the router's.
+expose()
+{
+	RUNDIR=$lab/routers/$1
+	start inward ip netns exec "$wire.$1" socat \
+		"UNIX-LISTEN:$RUNDIR/exposed,fork" "TCP:127.0.0.1:$2,nodelay"
+	ip link set dev lo up
+	start outward socat "TCP-LISTEN:$2,bind=127.0.0.1,fork,reuseaddr,nodelay" \
+		"UNIX:$RUNDIR/exposed"
+}
+
 # Prints two lines of JSON: the wire's devices, and their qdiscs.
 wire_state()
 {

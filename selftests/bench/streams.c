@@ -24,6 +24,7 @@
 #define AFTER (50 * PER_MS)
 #define MAX_STREAMS 4
 #define PORT 9000
+#define PAYLOAD 18 /* makes a frame of 60 bytes */
 
 struct stream {
 	int in, out;
@@ -58,9 +59,11 @@ static void start(const char *command)
 
 static void step(struct stream *s, uint32_t number, uint32_t count)
 {
+	const uint32_t payload[5] = { number };
+
 	if (number < count)
-		sendto(s->out, &number, sizeof(number), MSG_DONTWAIT,
-		       &s->to.any, sizeof(s->to));
+		sendto(s->out, payload, PAYLOAD, MSG_DONTWAIT, &s->to.any,
+		       sizeof(s->to));
 	while (recv(s->in, &number, sizeof(number), MSG_DONTWAIT) ==
 	       sizeof(number))
 		if (number < count)

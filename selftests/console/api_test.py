@@ -17,9 +17,24 @@ from urllib.parse import urlencode
 import jsonschema
 import yaml
 
-sys.path[:0] = [str(Path(__file__).parents[1] / name) for name in (".", "interop")]
+sys.path.insert(0, str(Path(__file__).parents[1]))
+sys.path.insert(0, str(Path(__file__).parents[1] / "interop"))
 import pcep_peer as p
-from gtop_rig import ADMIN, CABLES, CAPACITY, NAMES, TESTS, VIEWER, A, D, Refusal, Rig, build, gtop, web
+from gtop_rig import (
+    ADMIN,
+    CABLES,
+    CAPACITY,
+    NAMES,
+    TESTS,
+    VIEWER,
+    A,
+    D,
+    Refusal,
+    Rig,
+    build,
+    gtop,
+    web,
+)
 
 TRUNK = {"name": "t", "from": "a", "to": "c", "bandwidth": "10M"}
 setUpModule = build
@@ -37,7 +52,9 @@ def close_objects(tree):
 class ApiRig(Rig):
     def connect(self):
         port = self.broker.keys["web"]["port"]
-        return self.enterContext(closing(http.client.HTTPConnection("127.0.0.1", port, 30)))
+        return self.enterContext(
+            closing(http.client.HTTPConnection("127.0.0.1", port, 30))
+        )
 
     def http(self, method, path, body=None, token=ADMIN, **headers):
         connection = self.connect()
@@ -64,7 +81,9 @@ class Description(ApiRig):
 
     def conforms(self, value, described):
         schema = described["content"]["application/json"]["schema"]
-        jsonschema.Draft202012Validator({**schema, "components": self.spec["components"]}).validate(value)
+        jsonschema.Draft202012Validator(
+            {**schema, "components": self.spec["components"]}
+        ).validate(value)
 
     def api(self, name, arguments=None, status=None):
         method, path, operation = self.operations[name]
@@ -74,14 +93,18 @@ class Description(ApiRig):
         if body:
             self.conforms(rest, operation["requestBody"])
         elif name != "previewTrunk":
-            self.assertLessEqual(set(rest), {key["name"] for key in operation.get("parameters", [])})
+            self.assertLessEqual(
+                set(rest), {key["name"] for key in operation.get("parameters", [])}
+            )
         url = f"/api/v1{path}" + ("" if body else f"?{urlencode(rest)}")
         self.assertEqual(401, self.http(method, url, body, token=None).status)
         if method != "GET":
             self.assertEqual(403, self.http(method, url, body, token=VIEWER).status)
         response = self.http(method, url, body, VIEWER if method == "GET" else ADMIN)
         answer = json.load(response)
-        self.assertEqual(status or int(next(iter(operation["responses"]))), response.status, answer)
+        self.assertEqual(
+            status or int(next(iter(operation["responses"]))), response.status, answer
+        )
         refusal = self.spec["components"]["responses"]["Refusal"]
         self.conforms(answer, operation["responses"].get(str(response.status), refusal))
         self.untried.discard(name)
@@ -89,15 +112,24 @@ class Description(ApiRig):
 
     def tunnel(self, name, arguments, flags):
         with ThreadPoolExecutor() as pool:
-            done = pool.submit(self.api, name, {"pcc": "127.0.0.1", "name": "x", **arguments})
+            done = pool.submit(
+                self.api, name, {"pcc": "127.0.0.1", "name": "x", **arguments}
+            )
             order = self.pcc.receive()
             identity = p.lsp(1, flags, b"x", ("10.255.0.1", "10.255.0.3"))
-            self.pcc.send(p.REPORT, p.srp(order.word(33, 1)), identity, p.route(7, "10.0.0.2", "10.0.1.2"))
+            self.pcc.send(
+                p.REPORT,
+                p.srp(order.word(33, 1)),
+                identity,
+                p.route(7, "10.0.0.2", "10.0.1.2"),
+            )
             done.result()
 
     def test_every_operation(self):
         source = (TESTS.parent / "usr/gtop-broker/api.c").read_text()
-        self.assertEqual(self.untried, set(re.findall(r'(?:READ|CHANGE)\("(\w+)"', source)))
+        self.assertEqual(
+            self.untried, set(re.findall(r'(?:READ|CHANGE)\("(\w+)"', source))
+        )
         self.nodes.do("load", node=A, port="eth0", rates=[1, 2, 3, 4, 5, 6, 7])
         self.api("previewTrunk", TRUNK)
         self.api("addTrunk", TRUNK)
@@ -106,28 +138,54 @@ class Description(ApiRig):
         self.api("addTrunk", {**TRUNK, "name": "u", "bandwidth": "much"}, 400)
         self.nodes.do("refuse", node=D, text="no")
         self.api("addTrunk", {**TRUNK, "name": "u", "interval": 10**7}, 502)
-        self.api("addService", {"name": "s", "trunk": "t", "from-port": "uni0", "to-port": "uni1"})
+        self.api(
+            "addService",
+            {"name": "s", "trunk": "t", "from-port": "uni0", "to-port": "uni1"},
+        )
         self.api("orderTrunk", {"name": "t", "action": "force"})
         self.until("force", lambda: self.api("getTrunk", {"name": "t"}).get("order"))
         self.api("getTrunk", {"name": "u"}, 404)
-        self.assertEqual(6, self.api("getTraffic", {"node": "a", "port": "eth0"})[0]["ef"])
+        self.assertEqual(
+            6, self.api("getTraffic", {"node": "a", "port": "eth0"})[0]["ef"]
+        )
         self.assertEqual(1, self.api("whatIf", {"node": "d"})["switches"])
         self.assertEqual([], self.api("listTrunks", {"offset": 1}))
-        self.assertEqual("ada at 127.0.0.1", self.api("listEvents", {"limit": 2})[0]["who"])
-        self.pcc = p.Speaker(self.enterContext(socket.create_connection(("127.0.0.1", self.broker.keys["port"]))))
+        self.assertEqual(
+            "ada at 127.0.0.1", self.api("listEvents", {"limit": 2})[0]["who"]
+        )
+        self.pcc = p.Speaker(
+            self.enterContext(
+                socket.create_connection(("127.0.0.1", self.broker.keys["port"]))
+            )
+        )
         self.pcc.establish(stateful=True).send(p.REPORT, p.lsp(0), p.route(7))
         self.pcc.send(p.REQUEST)
         self.pcc.receive()
         self.tunnel("addTunnel", {"from": "10.255.0.1", "to": "10.255.0.3"}, 0x99)
         self.tunnel("updateTunnel", {"bandwidth": "1M"}, 0x99)
-        for name in ("getStatus", "listNodes", "listLinks", "listTrunks", "listServices", "listSessions", "listTunnels", "pollDevices"):
+        for name in (
+            "getStatus",
+            "listNodes",
+            "listLinks",
+            "listTrunks",
+            "listServices",
+            "listSessions",
+            "listTunnels",
+            "pollDevices",
+        ):
             self.assertTrue(self.api(name))
         self.tunnel("returnTunnel", {}, 0x99)
         self.tunnel("deleteTunnel", {}, 4)
         self.api("listManualLsps")
         self.nodes.do("stop", node=5)
         self.online(5)
-        for name, key in [("getNode", "a"), ("forgetNode", "f"), ("getService", "s"), ("deleteService", "s"), ("deleteTrunk", "t")]:
+        for name, key in [
+            ("getNode", "a"),
+            ("forgetNode", "f"),
+            ("getService", "s"),
+            ("deleteService", "s"),
+            ("deleteTrunk", "t"),
+        ]:
             self.api(name, {"name": key})
         self.assertEqual(set(), self.untried)
 
@@ -137,7 +195,12 @@ class Guards(ApiRig):
         self.broker = self.make_broker(web=web(hosts=["noc.example"]))
         status = "/api/v1/status"
         for expected, method, path, more in [
-            (200, "GET", status, {"Host": "noc.example:1", "Origin": "http://noc.example:1"}),
+            (
+                200,
+                "GET",
+                status,
+                {"Host": "noc.example:1", "Origin": "http://noc.example:1"},
+            ),
             (403, "GET", "/", {"Host": "other.example"}),
             (403, "GET", status, {"Origin": "http://other.example"}),
             (403, "GET", status, {"Origin": "null"}),
@@ -153,7 +216,9 @@ class Guards(ApiRig):
             (413, "POST", "/api/v1/trunks", {"Content-Length": "20000"}),
             (400, "GET", status, {"Padding": "x" * 9000}),
         ]:
-            self.assertEqual(expected, self.http(method, path, **more).status, (path, more))
+            self.assertEqual(
+                expected, self.http(method, path, **more).status, (path, more)
+            )
         policy = self.http("GET", "/").headers["Content-Security-Policy"]
         self.assertRegex(policy, "^default-src 'none'; script-src 'self';")
 
@@ -171,11 +236,16 @@ class Guards(ApiRig):
         self.broker = self.make_broker()
         self.broker.keys["web"] = web(listen="192.0.2.1")
         words = [self.broker.program, "-n", "-c", self.broker.write()]
-        self.assertIn("needs 'tls'", subprocess.run(words, capture_output=True, text=True, check=False).stderr)
+        self.assertIn(
+            "needs 'tls'",
+            subprocess.run(words, capture_output=True, text=True, check=False).stderr,
+        )
         tls = self.certificate("127.0.0.1", self.authority())
         context = ssl.create_default_context(cafile=tls.pop("ca"))
         self.broker = self.make_broker(web=web(tls=tls))
-        secure = http.client.HTTPSConnection("127.0.0.1", self.broker.keys["web"]["port"], context=context)
+        secure = http.client.HTTPSConnection(
+            "127.0.0.1", self.broker.keys["web"]["port"], context=context
+        )
         self.addCleanup(secure.close)
         secure.request("GET", "/")
         self.assertIn(b"<title>Turnout", secure.getresponse().read())
@@ -200,7 +270,12 @@ class Guards(ApiRig):
         self.start(web=web())
         self.nodes.do("stall", node=D, kind=8)
         connection = self.connect()
-        connection.request("POST", "/api/v1/trunks", json.dumps(TRUNK), {"Authorization": f"Bearer {ADMIN}"})
+        connection.request(
+            "POST",
+            "/api/v1/trunks",
+            json.dumps(TRUNK),
+            {"Authorization": f"Bearer {ADMIN}"},
+        )
         self.until(["t pending -"], self.trunks)
         connection.close()
         self.http("GET", "/api/v1/stream").close()
@@ -208,11 +283,19 @@ class Guards(ApiRig):
         self.until([], self.trunks)
 
     def test_metrics(self):
-        self.start(gtop.network([{"name": 'a"\n\\'}, *NAMES[1:]], CABLES, CAPACITY), web=web())
+        self.start(
+            gtop.network([{"name": 'a"\n\\'}, *NAMES[1:]], CABLES, CAPACITY), web=web()
+        )
         self.add(from_="10.255.0.1")
         self.until(True, lambda: " up " in self.trunks()[0])
         lines = self.http("GET", "/metrics", token=VIEWER).read().decode().splitlines()
         for line in lines:
-            self.assertRegex(line, r'^# (HELP|TYPE) \w+ .+$|^\w+(\{(\w+="([^"\\]|\\["\\])*",?)+\})? \d+$')
+            self.assertRegex(
+                line,
+                r'^# (HELP|TYPE) \w+ .+$|^\w+(\{(\w+="([^"\\]|\\["\\])*",?)+\})? \d+$',
+            )
         self.assertIn('turnout_broker_trunks{state="up"} 1', lines)
-        self.assertIn('turnout_broker_port_reserved_bits_per_second{node="10.255.0.2",port="eth0"} 10000000', lines)
+        self.assertIn(
+            'turnout_broker_port_reserved_bits_per_second{node="10.255.0.2",port="eth0"} 10000000',
+            lines,
+        )

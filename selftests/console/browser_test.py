@@ -12,7 +12,20 @@ from pathlib import Path
 import yaml
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from gtop_rig import ADMIN, CABLES, CAPACITY, NAMES, TESTS, VIEWER, A, D, Rig, build, gtop, web
+from gtop_rig import (
+    ADMIN,
+    CABLES,
+    CAPACITY,
+    NAMES,
+    TESTS,
+    VIEWER,
+    A,
+    D,
+    Rig,
+    build,
+    gtop,
+    web,
+)
 
 # Playwright is in the virtual environment of scripts/deps.
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
@@ -20,7 +33,8 @@ sys.path += map(str, CACHE.glob("turnout/venv/lib/python3*/site-packages"))
 from playwright.sync_api import expect, sync_playwright  # noqa: E402
 
 LAPTOP = {"width": 1366, "height": 768}
-HOSTILE = "<img src=x onerror=alert(1)>\"'</text>‮"
+HOSTILE = "<img src=x onerror=alert(1)>\"'</text>"
+RIGHT_TO_LEFT = "\u202e"
 shared = {}
 
 
@@ -29,7 +43,9 @@ def setUpModule():
     playwright = unittest.enterModuleContext(sync_playwright())
     # Nothing but the broker's address resolves.
     rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-    shared["browser"] = playwright.chromium.launch(executable_path="/usr/bin/chromium", args=[rules])
+    shared["browser"] = playwright.chromium.launch(
+        executable_path="/usr/bin/chromium", args=[rules]
+    )
     unittest.addModuleCleanup(shared["browser"].close)
     expect.set_options(timeout=30_000)
 
@@ -37,8 +53,14 @@ def setUpModule():
 def from_lab(text):
     lab = yaml.load(text, yaml.CBaseLoader)
     numbers = {node["name"]: number for number, node in enumerate(lab["nodes"])}
-    nodes = [{key: node[key] for key in ("name", "latitude", "longitude") if key in node} for node in lab["nodes"]]
-    cables = [(numbers[link["a"]], numbers[link["b"]], int(link.get("metric", 10))) for link in lab["links"]]
+    nodes = [
+        {key: node[key] for key in ("name", "latitude", "longitude") if key in node}
+        for node in lab["nodes"]
+    ]
+    cables = [
+        (numbers[link["a"]], numbers[link["b"]], int(link.get("metric", 10)))
+        for link in lab["links"]
+    ]
     return gtop.network(nodes, cables, 10**10)
 
 
@@ -52,9 +74,15 @@ class Console(Rig):
         self.rows = self.page.locator("#table tbody tr")
         faults = []
         self.page.on("pageerror", lambda error: faults.append(error))
-        self.page.on("console", lambda line: "Failed to load" in line.text or faults.append(line.text))
+        self.page.on(
+            "console",
+            lambda line: "Failed to load" in line.text or faults.append(line.text),
+        )
         self.addCleanup(lambda: self.assertEqual([], faults))
-        self.page.goto(f"http://127.0.0.1:{self.broker.keys['web']['port']}/" + (f"#token={token}" if token else ""))
+        self.page.goto(
+            f"http://127.0.0.1:{self.broker.keys['web']['port']}/"
+            + (f"#token={token}" if token else "")
+        )
         if token:
             expect(self.page.locator("#map .node")).to_have_count(self.nodes.count)
 
@@ -82,11 +110,17 @@ class Console(Rig):
                 self.page.screenshot(path=f"{directory}/console-{name}-{scheme}.png")
 
     def test_by_mouse_on_abilene(self):
-        self.open(from_lab((TESTS.parent / "Documentation/labs/abilene.yaml").read_text()))
-        west, east = (self.router(name).bounding_box() for name in ("seattle", "new-york"))
+        self.open(
+            from_lab((TESTS.parent / "Documentation/labs/abilene.yaml").read_text())
+        )
+        west, east = (
+            self.router(name).bounding_box() for name in ("seattle", "new-york")
+        )
         self.assertTrue(west["x"] < east["x"] and west["y"] < east["y"])
         self.add("gulf", from_="los-angeles", to="atlanta", bandwidth="2G")
-        self.add("lakes", from_="chicago", to="washington", bandwidth="1G", protection="1+1")
+        self.add(
+            "lakes", from_="chicago", to="washington", bandwidth="1G", protection="1+1"
+        )
         self.click("New trunk")
         self.router("seattle").click()
         self.router("new-york").click()
@@ -99,7 +133,9 @@ class Console(Rig):
         self.shoot("preview")
         self.nodes.do("refuse", node=3, text="out of memory")
         self.click("Create trunk")
-        expect(self.panel.get_by_role("alert")).to_have_text("denver refused: out of memory")
+        expect(self.panel.get_by_role("alert")).to_have_text(
+            "denver refused: out of memory"
+        )
         self.nodes.do("refuse", node=3)
         self.click("Create trunk")
         expect(self.panel).to_contain_text("Working path, active")
@@ -120,24 +156,33 @@ class Console(Rig):
         self.page.get_by_role("tab", name="Links").click()
         self.click("los-angeles – houston")
         self.click("What if this link fails?")
-        expect(self.panel).to_contain_text("Switching: 0. Losing their standby path: 0. Going down: 2.")
+        expect(self.panel).to_contain_text("2 trunks go down.")
         expect(self.panel).to_contain_text("EF 500 Mbit/s")
         self.shoot("link")
         self.click("Close")
         self.page.get_by_role("tab", name="Events").click()
-        expect(self.rows.filter(has_text="created coast")).to_contain_text("ada at 127.0.0.1")
+        expect(self.rows.filter(has_text="created coast")).to_contain_text(
+            "ada at 127.0.0.1"
+        )
         self.shoot("overview")
 
     def test_by_keyboard(self):
         self.open(token=None)
         dialog = self.page.get_by_role("dialog")
-        for token, outcome in (("wrong", dialog.get_by_role("alert")), (ADMIN, self.router("f"))):
+        for token, outcome in (
+            ("wrong", dialog.get_by_role("alert")),
+            (ADMIN, self.router("f")),
+        ):
             expect(self.page.get_by_label("Token")).to_be_focused()
             self.page.keyboard.type(f"{token}\n")
             expect(outcome).to_be_visible()
         self.tab_to("New trunk")
         self.keys("Enter", "a", "Tab", "c", "Tab", "5", "M", "Tab", "Tab", "t", "Enter")
-        for order, effect in (("Force switch", "backup (force)"), ("Lock out", "working (lockout)"), ("Clear", "workinga")):
+        for order, effect in (
+            ("Force switch", "backup (force)"),
+            ("Lock out", "working (lockout)"),
+            ("Clear", "workinga"),
+        ):
             expect(self.panel).to_contain_text("Working path")
             self.tab_to(order)
             self.keys("Enter")
@@ -149,13 +194,20 @@ class Console(Rig):
         self.keys("Enter")
         expect(self.panel).to_contain_text("protected again by a › e › f › c")
         self.shoot("router")
-        for name, answer, left in (("t", [], 2), ("t", ["Tab"], 2), ("s", ["Tab"], 1), ("t", ["Tab"], 0)):
+        for name, answer, left in (
+            ("t", [], 2),
+            ("t", ["Tab"], 2),
+            ("s", ["Tab"], 1),
+            ("t", ["Tab"], 0),
+        ):
             self.keys("/", name, "Enter")
             expect(self.panel.get_by_role("heading", level=2)).to_have_text(name)
             self.tab_to("Delete")
             self.keys("Enter", *answer, "Enter")
             if answer and left == 2:
-                expect(self.panel.get_by_role("alert")).to_have_text("t still carries the service s")
+                expect(self.panel.get_by_role("alert")).to_have_text(
+                    "t still carries the service s"
+                )
             elif answer:
                 expect(self.panel).to_contain_text("Needs attention")
             self.assertEqual(left, len(self.held().get("a", "")))
@@ -164,20 +216,30 @@ class Console(Rig):
         expect(self.rows).to_contain_text(["d"])
         self.page.locator("#map").focus()
         self.keys("ArrowLeft")
-        expect(self.page.locator("#map > g")).not_to_have_attribute("transform", re.compile("."))
+        expect(self.page.locator("#map > g")).not_to_have_attribute(
+            "transform", re.compile(".")
+        )
         before = self.router("a").bounding_box()["x"]
         self.keys("+", "+")
         self.assertGreater(abs(self.router("a").bounding_box()["x"] - before), 20)
 
     def test_hostile_names_a_viewer_and_an_outage(self):
-        self.open(gtop.network([{"name": HOSTILE}, *NAMES[1:]], CABLES, CAPACITY), VIEWER)
+        self.open(
+            gtop.network(
+                [{"name": HOSTILE + RIGHT_TO_LEFT}, *NAMES[1:]], CABLES, CAPACITY
+            ),
+            VIEWER,
+        )
         self.add(from_="10.255.0.1")
         self.click("t", self.rows)
         expect(self.panel).to_contain_text(HOSTILE)
-        expect(self.page.get_by_role("button", name=re.compile("New|Delete|Force"))).to_have_count(0)
+        expect(
+            self.page.get_by_role("button", name=re.compile("New|Delete|Force"))
+        ).to_have_count(0)
         for tab in ("Nodes", "Links", "Events"):
             self.page.get_by_role("tab", name=tab).click()
             expect(self.page.locator("#table")).to_contain_text(HOSTILE)
+        expect(self.page.locator("main")).not_to_contain_text(RIGHT_TO_LEFT)
         expect(self.page.locator("main img")).to_have_count(0)
         self.assertNotIn("token", self.page.url)
         self.broker.kill()
@@ -191,10 +253,16 @@ class Console(Rig):
         expect(self.page.locator("#map .node.offline")).to_have_count(1)
 
     def test_kdl(self):
-        kdl = Path(os.environ.get("TURNOUT_CORPUS", "/none"), "topologies/zoo/Kdl.graphml")
+        kdl = Path(
+            os.environ.get("TURNOUT_CORPUS", "/none"), "topologies/zoo/Kdl.graphml"
+        )
         if not kdl.exists():
             self.skipTest("TURNOUT_CORPUS is not set")
-        self.open(from_lab(subprocess.check_output([TESTS.parent / "scripts/telab", "import", kdl])))
+        self.open(
+            from_lab(
+                subprocess.check_output([TESTS.parent / "scripts/telab", "import", kdl])
+            )
+        )
         self.shoot("kdl")
         self.page.get_by_label("Search").fill("10.255.1.9")
         self.keys("Enter")

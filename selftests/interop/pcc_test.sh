@@ -53,7 +53,7 @@ test_a_path_is_asked_for_and_signalled()
 	wait_for 10 broker_says tunnels 'a +10.255.0.4 +up +- +- +90M'
 	assert_fails 'not an RSVP-TE LSP that is delegated' \
 		te 1 broker tunnel update a "${PCC[@]}"
-	finish
+	finish 1
 }
 
 test_no_path_is_explained_and_not_asked_for_again()
@@ -67,7 +67,7 @@ test_no_path_is_explained_and_not_asked_for_again()
 	errors=$(te 1 -j show tunnel a | jq '.[0].errors')
 	wait_for 10 eval "te 1 -j show tunnel a | jq -e '.[0].errors > $errors + 1' >/dev/null"
 	assert_eq "$asked" "$(requests)"
-	finish
+	finish 1
 }
 
 test_a_delegated_tunnel_follows_the_pce()
@@ -81,7 +81,7 @@ test_a_delegated_tunnel_follows_the_pce()
 	assert_fails 'no PCE initiated' te 1 broker tunnel delete a "${PCC[@]}"
 	te 1 broker tunnel return a "${PCC[@]}"
 	broker_says tunnels 'up +- +- '
-	finish
+	finish 1
 }
 
 test_the_pce_creates_and_removes_a_tunnel()
@@ -95,7 +95,7 @@ test_the_pce_creates_and_removes_a_tunnel()
 	te 1 broker tunnel delete p "${PCC[@]}"
 	assert_eq '[] []' "$(te 1 -j broker tunnels) $(te 1 -j show tunnels)"
 	assert_eq 1 "$(te 1 broker events | grep -c 'has connected')"
-	finish
+	finish 1
 }
 
 test_an_orphan_is_removed_in_time()
@@ -105,7 +105,7 @@ test_an_orphan_is_removed_in_time()
 	stop 1 gtop-broker
 	through 2 p
 	wait_for 20 says 1 'tunnel p' 'unknown tunnel'
-	finish
+	finish 1
 }
 
 run_tests "$@"

@@ -11,7 +11,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-sys.path[:0] = [str(Path(__file__).parent), str(Path(__file__).parents[1])]
+sys.path.insert(0, str(Path(__file__).parents[1]))
 import pcep_peer as p
 from gtop_rig import BUILD, CABLES, CAPACITY, NAMES, A, Refusal, Rig, build, gtop
 from pcep_peer import bandwidth, ends, lsp, metric, route, rp, srp, svec

@@ -12,37 +12,31 @@
 
 #define SCRIPT "text/javascript; charset=utf-8"
 
-/* clang-format off */
-#define ASSETS(X)                                                        \
-	X(index, "/", "index.html", "text/html; charset=utf-8")          \
-	X(style, "/console.css", "console.css", "text/css")              \
-	X(icon, "/icon.svg", "icon.svg", "image/svg+xml")                \
-	X(main, "/main.js", "main.js", SCRIPT)                           \
-	X(api, "/api.js", "api.js", SCRIPT)                              \
-	X(dom, "/dom.js", "dom.js", SCRIPT)                              \
-	X(model, "/model.js", "model.js", SCRIPT)                        \
-	X(layout, "/layout.js", "layout.js", SCRIPT)                     \
-	X(map, "/map.js", "map.js", SCRIPT)                              \
-	X(tables, "/tables.js", "tables.js", SCRIPT)                     \
-	X(details, "/details.js", "details.js", SCRIPT)                  \
-	X(forms, "/forms.js", "forms.js", SCRIPT)                        \
-	X(chart, "/chart.js", "chart.js", SCRIPT)                        \
-	X(openapi, "/api/v1/openapi.yaml", "openapi.yaml", "application/yaml")
+/* Each is a path, a type and a text, with a NUL after each; "" ends them. */
+#define ASSET(path, file, type)                      \
+	".asciz \"" path "\", \"" type "\"\n"        \
+	".incbin \"gtop-broker/console/" file "\"\n" \
+	".byte 0\n"
+#define MODULE(name) ASSET("/" name ".js", name ".js", SCRIPT)
 
-#define EMBED(name, path, file, type)                                    \
-	asm(".pushsection .rodata\n"                                     \
-	    "asset_" #name ": .incbin \"gtop-broker/console/" file "\"\n"\
-	    ".byte 0\n"                                                  \
-	    ".popsection");                                              \
-	extern const char asset_##name[] __attribute__((visibility("hidden")));
-#define ROW(name, path, file, type) { path, type, asset_##name },
+/* clang-format off */
+asm(".pushsection .rodata\n"
+    "console_assets:\n"
+    ASSET("/", "index.html", "text/html; charset=utf-8")
+    ASSET("/console.css", "console.css", "text/css")
+    ASSET("/icon.svg", "icon.svg", "image/svg+xml")
+    ASSET("/api/v1/openapi.yaml", "openapi.yaml", "application/yaml")
+    MODULE("api") MODULE("chart") MODULE("details") MODULE("dom")
+    MODULE("forms") MODULE("layout") MODULE("main") MODULE("map")
+    MODULE("model") MODULE("tables")
+    ".byte 0\n"
+    ".popsection");
 /* clang-format on */
 
-ASSETS(EMBED)
-
-static const struct {
-	const char *path, *type, *text;
-} assets[] = { ASSETS(ROW) };
+static const char *after(const char *text)
+{
+	return text + strlen(text) + 1;
+}
 
 static void add_file(struct evbuffer *out, const char *path)
 {
@@ -64,12 +58,14 @@ bool assets_serve(struct evhttp_request *req, const char *path)
 		web_reply(req, HTTP_OK, SCRIPT);
 		return true;
 	}
-	for (size_t i = 0; i < ARRAY_SIZE(assets); i++) {
-		if (strcmp(path, assets[i].path) != 0)
+	for (const char *at = console_assets; *at;
+	     at = after(after(after(at)))) {
+		const char *type = after(at), *text = after(type);
+
+		if (strcmp(path, at) != 0)
 			continue;
-		evbuffer_add_reference(out, assets[i].text,
-				       strlen(assets[i].text), NULL, NULL);
-		web_reply(req, HTTP_OK, assets[i].type);
+		evbuffer_add_reference(out, text, strlen(text), NULL, NULL);
+		web_reply(req, HTTP_OK, type);
 		return true;
 	}
 	return false;

@@ -291,7 +291,8 @@ int lsp_active(const struct lsp *lsp);
 
 /* reconcile.c: makes the nodes and the broker agree */
 
-void reconcile(void *lsp);
+/* For its alarm. */
+void reconcile(void *arg);
 void reconcile_soon(struct lsp *lsp);
 /* Takes the record over. */
 int reconcile_report(struct broker *b, struct node *node,

@@ -300,7 +300,8 @@ bool discovery_message(struct peer *peer, const struct pcep_msg *msg)
 			peer_answered(peer, header->gtop.transaction, &result);
 		return true;
 	}
-	if (kind >= ARRAY_SIZE(procedures) || !procedures[kind].types)
+	if (!header || kind >= ARRAY_SIZE(procedures) ||
+	    !procedures[kind].types)
 		return false;
 	if (follow(peer, msg, &procedures[kind], &err)) {
 		gtop_acknowledge(s, header, &err);

@@ -334,7 +334,10 @@ static void take_report(struct peer *peer, struct pcep_objects objects)
 			drop(peer, r);
 		if (awaited)
 			settle(pcc, json_pack("{sb}", "complete", true), "");
-	} else if ((r = keep(peer, r, lsp, objects))) {
+	} else {
+		r = keep(peer, r, lsp, objects);
+		if (!r)
+			return;
 		if (awaited)
 			settle(pcc, lsp->tlvs.lsp_error ? NULL : view(peer, r),
 			       "the PCC could not carry it out");
@@ -455,11 +458,11 @@ static int alter(struct peer *peer, enum pcc_change change, struct reported *r,
 			"%s is not an RSVP-TE LSP that is delegated to us",
 			req->name);
 	if (change == PCC_REMOVE) {
-		pcep_send(
-			&peer->link.session, PCEP_MSG_INITIATE,
-			PCEP_OBJECTS({ PCEP_SRP, .process = true,
-				       .srp = { ++peer->pcc->last_srp, true } },
-				     update_of(r, true)));
+		peer->pcc->last_srp++;
+		pcep_send(&peer->link.session, PCEP_MSG_INITIATE,
+			  PCEP_OBJECTS({ PCEP_SRP, .process = true,
+					 .srp = { peer->pcc->last_srp, true } },
+				       update_of(r, true)));
 		return 0;
 	}
 	report = objects_of(r);

@@ -336,10 +336,12 @@ static void answer(struct peer *peer, struct pcep_objects request)
 			set_fail(set);
 	} else if (member) {
 		set_solve(set, graph);
-	} else if ((n = query_split(&q, graph, paths))) {
-		send_paths(peer, request, &q, paths, n);
 	} else {
-		send_no_path(peer, request, &q, true);
+		n = query_split(&q, graph, paths);
+		if (n)
+			send_paths(peer, request, &q, paths, n);
+		else
+			send_no_path(peer, request, &q, true);
 	}
 }
 

@@ -271,7 +271,8 @@ static void hear_edge(struct lsp *lsp, struct part *part,
 	} else if (lsp->standing == LSP_RELEASING || lsp->job) {
 		return;
 	} else if (record->revision > ours->revision && !record->trunk &&
-		   !ours->trunk) {
+		   !ours->trunk &&
+		   lsp->broker->n_nodes[ORIGIN_HEARSAY] < BROKER_MAX_NODES) {
 		lsp_define(lsp, record);
 		store_lsp(lsp->broker, lsp);
 	} else if (lsp->standing == LSP_CLAIMED &&

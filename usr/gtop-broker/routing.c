@@ -51,13 +51,15 @@ static const char *veto(const struct graph *graph, uint32_t arc, void *arg)
 	return route_uses(o->suspect, &here) ? "is on the failed path" : NULL;
 }
 
+/* Of a path that the veto has passed, so it is there. */
 static const struct gtop_port *port_of(struct broker *b, const struct addr *id,
 				       uint32_t index)
 {
-	vec_each(port, &node_find(b, id)->inventory.ports)
-		if (port->index == index)
-			return port;
-	return NULL;
+	const struct gtop_port *port = node_find(b, id)->inventory.ports.v;
+
+	while (port->index != index)
+		port++;
+	return port;
 }
 
 static void face(struct gtop_side *side, const struct gtop_port *near,

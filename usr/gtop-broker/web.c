@@ -80,7 +80,8 @@ static const struct token_conf *authenticate(const struct web_conf *conf,
 	uint8_t given[SHA256_DIGEST_LENGTH], known[SHA256_DIGEST_LENGTH];
 	static const char scheme[] = "Bearer ";
 
-	if (!credentials || strncasecmp(credentials, scheme, strlen(scheme)))
+	if (!credentials ||
+	    strncasecmp(credentials, scheme, strlen(scheme)) != 0)
 		return NULL;
 	credentials += strlen(scheme);
 	SHA256((const uint8_t *)credentials, strlen(credentials), given);

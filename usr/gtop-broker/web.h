@@ -46,13 +46,16 @@ void rest_serve(struct web *web, struct evhttp_request *req, const char *path,
 void stream_open(struct web *web, struct evhttp_request *req,
 		 const struct token_conf *token);
 /* Sends the changes that have gathered, or a sign of life. */
-void streams_flush(void *web);
+void streams_flush(void *arg);
 bool streams_use(const struct web *web, const struct bufferevent *connection);
 void streams_end(struct web *web);
 void web_event(struct web *web, const json_t *event);
 void web_changed(struct web *web, unsigned int subjects);
 
-/* assets.c: returns false if the console has no such file */
+/* assets.c */
+
+extern const char console_assets[] __attribute__((visibility("hidden")));
+/* Returns false if the console has no such file. */
 bool assets_serve(struct evhttp_request *req, const char *path);
 
 /* metrics.c */

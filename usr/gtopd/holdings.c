@@ -128,19 +128,22 @@ static int check_lsp(struct agent *a, const struct gtop_lsp *lsp,
 	return 0;
 }
 
-static int add(struct agent *a, struct gtop_lsp *lsp, struct error *err)
+static struct holding *add(struct agent *a, struct gtop_lsp *lsp,
+			   struct error *err)
 {
 	struct holding *h;
 
-	if (a->n_holdings == GTOP_MAX_LSPS)
-		return error_set(err, ENOSPC, "the node holds %d LSPs already",
-				 GTOP_MAX_LSPS);
+	if (a->n_holdings == GTOP_MAX_LSPS) {
+		error_set(err, ENOSPC, "the node holds %d LSPs already",
+			  GTOP_MAX_LSPS);
+		return NULL;
+	}
 	h = holding_new(a, lsp, free_handle(a));
 	*lsp = (struct gtop_lsp){};
 	if (!a->ops->move(a->arg, h, NULL, &h->lsp, err))
-		return 0;
+		return h;
 	holding_free(h);
-	return -err->code;
+	return NULL;
 }
 
 static int revise(struct holding *h, struct gtop_lsp *lsp, struct error *err)
@@ -167,20 +170,20 @@ static int revise(struct holding *h, struct gtop_lsp *lsp, struct error *err)
 int holding_set_up(struct agent *a, struct gtop_lsp *lsp, bool tentative,
 		   struct error *err)
 {
-	uint64_t id = lsp->id;
-	struct holding *h = holding_find(a, id);
-	int ret;
+	struct holding *h = holding_find(a, lsp->id);
 
-	if (h)
-		holding_abort(h);
-	h = holding_find(a, id);
-	ret = check_lsp(a, lsp, err) ?:
-		      h		     ? revise(h, lsp, err) :
-				       add(a, lsp, err);
+	/* The broker ends one set-up before it begins the next. */
+	if (h && alarm_pending(&h->expiry)) {
+		error_set(err, EBUSY, "%s is being set up", h->lsp.name);
+		h = NULL;
+	} else if (check_lsp(a, lsp, err) || (h && revise(h, lsp, err))) {
+		h = NULL;
+	} else if (!h) {
+		h = add(a, lsp, err);
+	}
 	gtop_lsp_release(lsp);
-	if (ret)
-		return ret;
-	h = holding_find(a, id);
+	if (!h)
+		return -err->code;
 	alarm_set(&h->expiry, GTOP_TENTATIVE_TIME);
 	return tentative ? 0 : holding_commit(h, err);
 }

@@ -320,7 +320,7 @@ static void sweep(struct te *te, const struct te_kind *kind,
 /* A missing device would leave a pseudowire joined to nothing. */
 static bool is_unattached(const struct pieces *plan)
 {
-	return plan->v->kind == &te_pseudowire_kind &&
+	return plan->n && plan->v->kind == &te_pseudowire_kind &&
 	       !plan->v->pseudowire.attachment;
 }
 

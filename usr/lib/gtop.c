@@ -69,7 +69,7 @@ static int read_fields(const struct schema *schema, struct reader tlvs,
 		if (tlvs.failed)
 			return error_set(err, EBADMSG, "a TLV is cut short");
 		f = schema_field(schema, index);
-		if (!f)
+		if (!f || index >= sizeof(seen) * 8)
 			continue;
 		if (f->shape == SHAPE_ONE && seen & FIELD_BIT(index))
 			return error_set(err, EBADMSG, "'%s' comes twice",

@@ -229,10 +229,11 @@ static void on_notification(struct pcc *pcc, const struct pcep_msg *msg)
 	}
 }
 
+typedef void handler_fn(struct pcc *pcc, const struct pcep_msg *msg);
+
 static bool on_message(void *pcc, const struct pcep_msg *msg)
 {
-	static void (*const handlers[])(struct pcc * pcc,
-					const struct pcep_msg *msg) = {
+	static handler_fn *const handlers[] = {
 		[PCEP_MSG_REPLY] = on_reply,
 		[PCEP_MSG_NOTIFY] = on_notification,
 		[PCEP_MSG_ERROR] = on_error,

@@ -8,7 +8,13 @@ import { changed, choose, chosenItem, mayChange, model, portsOf, refresh, suppos
 import { linkState, linkTo, titleOf } from "./tables.js";
 
 const MAX_ITEMS = 12;
-const MEP_STATES = { loc: "No CCMs arrive", rdi: "The far end reports a defect" };
+const MEP_STATES = { loc: "no CCMs", rdi: "far end fails" };
+
+const EFFECTS = {
+  switches: ["switches", "switch"],
+  unprotected: ["loses its standby path", "lose their standby path"],
+  down: ["goes down", "go down"],
+};
 
 const list = (items) => h("ul", {}, items.slice(0, MAX_ITEMS).map((item) => h("li", {}, item)),
   items.length > MAX_ITEMS && h("li", { class: "hint" }, `and ${items.length - MAX_ITEMS} more`));
@@ -68,9 +74,8 @@ function whatIf(what, place) {
   const failure = model.supposed && model.detail.failure;
   if (!failure) return h("div", { class: "actions" }, button(`What if this ${what} fails?`, () => suppose(place)));
   return section(`If this ${what} fails`,
-    h("p", {}, failure.trunks.length
-      ? `Switching: ${failure.switches}. Losing their standby path: ${failure.unprotected}. Going down: ${failure.down}.`
-      : "No trunk is affected."),
+    h("p", {}, Object.entries(EFFECTS).filter(([effect]) => failure[effect]).map(([effect, [one, many]]) =>
+      `${failure[effect]} ${failure[effect] === 1 ? `trunk ${one}` : `trunks ${many}`}.`).join(" ") || "No trunk is affected."),
     h("ul", {}, failure.trunks.map((trunk) => h("li", {}, byName("trunks", trunk.name), h("br", {}), outcome(trunk)))));
 }
 
@@ -111,12 +116,11 @@ function link(item) {
 
 function trunkPath(trunk, name, title) {
   const path = trunk[name];
-  const labels = (arrives, leaves) => `${arrives?.in ?? "push"} → ${leaves?.out ?? "pop"}`;
   return path && section([title, name === trunk.active && ", active", path.failed && [" ", state("failed")]],
-    table(["Router", "Port", "Labels on", "Labels back"], path.hops.map((hop) =>
-      [hop.name, hop.on?.port, labels(hop.back, hop.on), labels(hop.on, hop.back)])),
+    table(["Router", "Leaves by", "Label out", "Label back"], path.hops.map((hop) =>
+      [hop.name, hop.on?.port, hop.on?.out, hop.on?.in])),
     table(["MEP at", "State", "Round trip", "Lost"], path.meps.map((mep) =>
-      [mep.name, h("span", { title: MEP_STATES[mep.state] }, state(mep.state)),
+      [mep.name, state(MEP_STATES[mep.state] ?? mep.state),
         mep.delay ? duration(mep.delay) : "–", "sent" in mep ? `${mep.lost} of ${mep.sent}` : "–"])));
 }
 
@@ -158,7 +162,7 @@ export function drawDetails() {
   const kind = model.chosen?.kind;
   patch($("#panel"), !item ? overview() : [
     h("div", { class: "heading" }, h("h2", {}, titleOf(kind, item)),
-      state(kind === "links" ? linkState(item) : item.state), button("Close", () => choose(), "plain")),
+      state(kind === "links" ? linkState(item) : item.state), h("button", { class: "plain", "aria-label": "Close", onclick: () => choose() }, "×")),
     VIEWS[kind](item),
   ]);
 }

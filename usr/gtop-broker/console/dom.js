@@ -3,6 +3,9 @@
 
 export const $ = (selector) => document.querySelector(selector);
 
+// With these a name could turn the text after it around.
+const UNSAFE = /\p{Bidi_Control}/gu;
+
 function fill(element, properties, children) {
   for (const [key, value] of Object.entries(properties)) {
     if (key.startsWith("on")) element[key] = value;
@@ -16,7 +19,7 @@ function nodes(children) {
   return children
     .flat(Infinity)
     .filter((child) => child || child === 0)
-    .map((child) => (child instanceof Node ? child : new Text(child)));
+    .map((child) => (child instanceof Node ? child : new Text(String(child).replace(UNSAFE, "\ufffd"))));
 }
 
 export const h = (tag, properties, ...children) =>
@@ -58,7 +61,7 @@ export const facts = (pairs) =>
     .map(([term, value]) => [h("dt", {}, term), h("dd", {}, value)]));
 
 const GOOD = ["up", "online"];
-const BAD = ["down", "offline", "failed", "incomplete", "loc", "misconnected"];
+const BAD = ["down", "offline", "failed", "incomplete", "no CCMs", "misconnected"];
 const QUIET = ["unknown", "none", "starting", "pending"];
 
 // A sign as well as a colour.

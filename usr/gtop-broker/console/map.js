@@ -50,7 +50,9 @@ function gauge(ends, points, key) {
 
 function drawLink(link, twin, marks) {
   const ends = [link.a, link.b];
-  const points = aside(at(link.a.node), at(link.b.node), PARALLEL_GAP * Math.ceil(twin / 2) * (-1) ** twin);
+  const [a, b] = [at(link.a.node), at(link.b.node)];
+  const gap = Math.min(PARALLEL_GAP, Math.hypot(b.x - a.x, b.y - a.y) / 12);
+  const points = aside(a, b, gap * Math.ceil(twin / 2) * (-1) ** twin);
   const line = `M${xy(points[0])}L${xy(points[1])}`;
   const middle = `M${xy(between(...points, 0.5))}`;
   const onclick = () => dragged || choose("links", link);

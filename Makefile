@@ -3,6 +3,8 @@
 # Everything is built under build/. "make help" lists the targets.
 
 PREFIX ?= /usr/local
+MANDIR = $(DESTDIR)$(PREFIX)/share/man/man8
+COMPLETIONS = $(DESTDIR)$(PREFIX)/share/bash-completion/completions
 TEST_KERNELS := 6.1 6.12
 JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 MAKEFLAGS += --no-print-directory
@@ -64,6 +66,12 @@ install: ## Install under DESTDIR and PREFIX, with the module for KDIR or this k
 		include/uapi/linux/mpls_te.h
 	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/turnout \
 		$(wildcard README.md Documentation/*.md)
+	install -D -m 644 -t $(MANDIR) Documentation/man/*.8
+	for daemon in isisd ldpd rsvpd gtopd gtop-broker; do \
+		ln -sf lsrd.8 $(MANDIR)/$$daemon.8; done
+	ln -sf tectl.8 $(MANDIR)/ldpctl.8
+	install -D -m 644 scripts/completion.bash $(COMPLETIONS)/tectl
+	ln -sf tectl $(COMPLETIONS)/ldpctl
 ifneq ($(RELEASE),)
 	install -D -m 644 -t $(DESTDIR)/lib/modules/$(RELEASE)/updates \
 		build/kmod/$(RELEASE)/mpls_te.ko

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# tectl's import, apply and status.
+# tectl's import, apply, status and completion.
 
 # shellcheck source=selftests/lib.sh
 . "${0%/*}/../lib.sh"
@@ -155,4 +155,21 @@ test_status_names_the_trouble()
 	assert_fails "has 'ldp', but ldpd is not running.*tunnels +0 of 1 +a is down" ctl status
 }
 
-PARALLEL=5 run_tests "$@"
+completes()
+{
+	local COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)) COMPREPLY
+
+	_turnout "$1" "${!#}"
+	echo "${COMPREPLY[*]}"
+}
+
+test_words_complete()
+{
+	# shellcheck source=scripts/completion.bash
+	. "$TOP/scripts/completion.bash"
+	assert_eq tunnels "$(completes tectl -j -r /run show tun)"
+	assert_eq 'protection prefixes' "$(completes tectl tunnel add a to 192.0.2.1 pr)"
+	assert_eq neighbors "$(completes ldpctl show n)"
+}
+
+PARALLEL=6 run_tests "$@"

@@ -180,14 +180,14 @@ static int take_field(struct cli *cli, const struct field *f, void *record)
 		return field_parse(f, record, "yes", err);
 	if (!cli_more(cli))
 		return error_set(err, EINVAL, "'%s' needs a value", f->name);
+	if (!strcmp(cli->words[cli->next], "help")) {
+		print_field(f, 0);
+		return CLI_HELPED;
+	}
 	if (f->shape == SHAPE_ONE)
 		ret = field_parse(f, record, cli->words[cli->next], err);
 	else
 		ret = parse_list(f, record, cli->words[cli->next], err);
-	if (ret && !strcmp(cli->words[cli->next], "help")) {
-		print_field(f, 0);
-		return CLI_HELPED;
-	}
 	cli->next++;
 	return ret ? error_wrap(err, "%s", f->name) : 0;
 }

@@ -12,6 +12,7 @@
 . "$TOP/selftests/ldp.sh"
 
 : "${SIGNALLING:=cr-ldp}"
+CAPACITY=100M
 SIGNALLER=ldpd
 [[ $SIGNALLING == cr-ldp ]] || SIGNALLER=rsvpd
 NEIGHBORS=('' '2 3 5' '1 4' '1 4' '2 3 5' '1 4')
@@ -24,7 +25,7 @@ te_conf()
 
 	for m in ${NEIGHBORS[$1]}; do
 		way=$(($1 == 1 || $1 == 4 ? m : $1))
-		ports+="to$m: {capacity: 100M, te-metric: ${METRICS[way]}, colors: [$way], ${PORT-}}, "
+		ports+="to$m: {capacity: $CAPACITY, te-metric: ${METRICS[way]}, colors: [$way], ${PORT-}}, "
 		names+="to$m, "
 		circuits+=("to$m: $P2P, metric: ${METRICS[way]}")
 	done
@@ -103,7 +104,7 @@ says()
 
 ted_has_all_links()
 {
-	(($(te "$1" show ted 2>/dev/null | grep -c 100M) == 12))
+	(($(te "$1" show ted 2>/dev/null | grep -c " $CAPACITY ") == 12))
 }
 
 network_is_whole()

@@ -43,7 +43,7 @@ start_case()
 	begin
 	defer delete_flows
 	admission "${1-}"
-	wait_for 30 te 1 path 10.255.0.4 disjoint node
+	wait_for 30 te 1 path 10.255.0.4 disjoint node >/dev/null
 }
 
 end_case()

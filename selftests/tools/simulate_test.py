@@ -120,7 +120,7 @@ class Simulate(unittest.TestCase):
         for lab, words, text in (
             (PAIR, "--policy gaurded", "guarded"),
             (PAIR, "--load 0", "load"),
-            (PAIR, "--runs 1", "runs"),
+            (PAIR, "--runs 0", "runs"),
             (PAIR, f"--demands {stranger}", "stranger:2: unknown router 'x'"),
             (PAIR.replace("b: b", "b: d"), "", "lab.yaml:2: unknown router 'd'"),
             (PAIR.replace("30M", "900G"), "--lab-capacities --unit 1k", "larger unit"),

@@ -91,7 +91,8 @@ static int watch_devices(struct isisd *isisd, struct error *err)
 
 static int isisd_start(struct daemon *d, struct error *err)
 {
-	static const struct isis_ops ops = { on_send, on_route, on_commit, on_origin };
+	static const struct isis_ops ops = { on_send, on_route, on_commit,
+					     on_origin };
 	struct isisd *isisd = xzalloc(sizeof(*isisd));
 
 	d->state = isisd;

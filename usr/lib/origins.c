@@ -19,8 +19,7 @@ const struct origin *origins_find(const struct ledger *origins,
 	const struct origin *found = NULL;
 
 	for (int len = (int)prefix->len; len >= 0 && !found; len--)
-		found = ledger_find(origins,
-				    &(struct origin){
-					    prefix_of(&prefix->addr, len) });
+		found = ledger_find(origins, &(struct origin){ prefix_of(
+						     &prefix->addr, len) });
 	return found;
 }

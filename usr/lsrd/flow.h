@@ -165,10 +165,10 @@ int view_egress(struct flows *set, const struct flow_conf *conf,
 json_t *flow_command(struct flows *set, const json_t *request,
 		     struct error *err);
 
-#define FLOW_COMMANDS(run)                                              \
+#define FLOW_COMMANDS(run)                     \
 	{ "flows", run }, { "flow-add", run }, \
-	{                                                               \
-		"flow-delete", run                                      \
+	{                                      \
+		"flow-delete", run             \
 	}
 
 #endif

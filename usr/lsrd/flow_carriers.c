@@ -210,7 +210,8 @@ static bool has_another_way(const struct carrier *c)
 {
 	const struct admission *a = &c->set->admission;
 	struct path_constraints to = { .to = c->lsp->site->router_id };
-	struct path_request request = { a->router_id, &to, .unexplained = true };
+	struct path_request request = { a->router_id, &to,
+					.unexplained = true };
 	struct error err;
 	struct path path;
 
@@ -333,7 +334,8 @@ static bool adopt(struct flows *set, const struct tunnel *t)
 		return false;
 	lsp = admit_lsp_open(&set->admission, &t->legs->current->path,
 			     ds->has_class ? ADMIT_L_LSP : ADMIT_E_LSP,
-			     ds->has_class ? ds->class : MPLS_TE_CLASS_AF1 + af);
+			     ds->has_class ? ds->class :
+					     MPLS_TE_CLASS_AF1 + af);
 	lsp->number = number;
 	set->admission.last_number = MAX(set->admission.last_number, number);
 	c = carrier_new(set, lsp);

@@ -43,7 +43,8 @@ static int describe(const struct flow_conf *c, struct te_filter *filter,
 	};
 	text_copy(filter->name, sizeof(filter->name), c->name);
 	if (*c->interface && !filter->interface)
-		return error_set(err, ENODEV, "interface: there is no device %s",
+		return error_set(err, ENODEV,
+				 "interface: there is no device %s",
 				 c->interface);
 	return 0;
 }
@@ -129,7 +130,8 @@ static void read_match(const struct te_filter *filter, struct flow_conf *c)
 	c->dport = filter->dport;
 	c->dscp = filter->dscp;
 	c->has.dscp = filter->has.dscp;
-	if (filter->interface && !if_indextoname(filter->interface, c->interface))
+	if (filter->interface &&
+	    !if_indextoname(filter->interface, c->interface))
 		text_copy(c->interface, sizeof(c->interface), "(gone)");
 }
 
@@ -292,8 +294,7 @@ void filters_detach(struct flows *set)
 	set->reports = NULL;
 	set->te = NULL;
 	set->rtnl = NULL;
-	flow_each(f, set)
-		f->filter = 0;
+	flow_each(f, set) f->filter = 0;
 }
 
 static int connect_module(struct flows *set, struct error *err)
@@ -301,12 +302,12 @@ static int connect_module(struct flows *set, struct error *err)
 	set->te = te_open(err);
 	set->reports = set->te ? te_open(err) : NULL;
 	set->rtnl = set->reports ? nl_open(NETLINK_ROUTE, err) : NULL;
-	if (!set->rtnl || te_subscribe(set->reports, MPLS_TE_MCGRP_REPORTS, err))
+	if (!set->rtnl ||
+	    te_subscribe(set->reports, MPLS_TE_MCGRP_REPORTS, err))
 		return -err->code;
-	set->report_watch = must(event_new(set->tunnels->daemon->base,
-					   nl_fd(te_nl(set->reports)),
-					   EV_READ | EV_PERSIST,
-					   reports_readable, set));
+	set->report_watch = must(event_new(
+		set->tunnels->daemon->base, nl_fd(te_nl(set->reports)),
+		EV_READ | EV_PERSIST, reports_readable, set));
 	event_add(set->report_watch, NULL);
 	/* A dump that met another owner's change still has all of ours. */
 	if (te_walk(set->te, MPLS_TE_CMD_FILTER_GET,
@@ -326,16 +327,14 @@ void filters_attach(struct flows *set)
 		filters_detach(set);
 		return;
 	}
-	flow_each(f, set)
-		if (!f->filter && filter_write(f, &err))
-			flow_refuse(f, err.text);
+	flow_each(f, set) if (!f->filter && filter_write(f, &err))
+		flow_refuse(f, err.text);
 	filters_follow_profiles(set);
 }
 
 void filters_withdraw(struct flows *set)
 {
-	flow_each(f, set)
-		filter_erase(f);
+	flow_each(f, set) filter_erase(f);
 	vec_each(filter, &set->profiles)
 		erase(set, filter->id);
 	filters_detach(set);

@@ -47,20 +47,21 @@ static void read_module(struct flows *set)
 	set->ports.n = 0;
 	free(set->addresses.v);
 	set->addresses = (struct link_addresses){};
-	if (set->te &&
-	    (te_walk(set->te, MPLS_TE_CMD_BANDWIDTH_GET, NULL, take_bandwidth,
-		     set, &err) ||
-	     te_walk(set->te, MPLS_TE_CMD_PORT_GET, NULL, take_settings, set,
-		     &err) ||
-	     link_addresses_dump(set->rtnl, &set->addresses, &err)))
+	if (set->te && (te_walk(set->te, MPLS_TE_CMD_BANDWIDTH_GET, NULL,
+				take_bandwidth, set, &err) ||
+			te_walk(set->te, MPLS_TE_CMD_PORT_GET, NULL,
+				take_settings, set, &err) ||
+			link_addresses_dump(set->rtnl, &set->addresses, &err)))
 		log_debug("flows: %s", err.text);
 }
 
 /* isisd names an unnumbered link by its ifindex. */
-static uint32_t ifindex_of(const struct flows *set, const struct graph_link *link)
+static uint32_t ifindex_of(const struct flows *set,
+			   const struct graph_link *link)
 {
 	vec_each(address, &set->addresses)
-		if (!link->local_id && !addr_compare(&address->local, &link->local))
+		if (!link->local_id &&
+		    !addr_compare(&address->local, &link->local))
 			return address->ifindex;
 	return link->local_id;
 }
@@ -105,7 +106,8 @@ static void isisd_said(const json_t *message, void *arg)
 		set->origins_due = 0;
 }
 
-static const struct addr *router_id_of(const struct flows *set, const char *node)
+static const struct addr *router_id_of(const struct flows *set,
+				       const char *node)
 {
 	const struct ted *ted = &set->tunnels->set.topology->ted;
 	const struct ted_link *link = ted_first_from(ted, 1, node) ?:

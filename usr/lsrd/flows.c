@@ -149,9 +149,10 @@ struct flow *flow_add(struct flows *set, const struct flow_conf *conf,
 	struct flow *f;
 
 	if (set->count >= set->conf->max_flows) {
-		error_set(err, ENOSPC,
-			  "there are %zu flows already; see admission.max-flows",
-			  set->count);
+		error_set(
+			err, ENOSPC,
+			"there are %zu flows already; see admission.max-flows",
+			set->count);
 		return NULL;
 	}
 	f = flow_enter(set, conf);
@@ -195,7 +196,8 @@ void flows_apply(struct flows *set, const struct lsrd_conf *conf)
 	else
 		filters_follow_profiles(set);
 	/* What becomes of the refused may have changed. */
-	flow_each(f, set) {
+	flow_each(f, set)
+	{
 		if (has_lost_profile(f))
 			flow_delete(f);
 		else if (f->state == FLOW_REFUSED && !starting)
@@ -217,8 +219,7 @@ struct flows *flows_open(struct tunnel_shell *tunnels)
 
 void flows_close(struct flows *set)
 {
-	flow_each(f, set)
-		flow_free(f);
+	flow_each(f, set) flow_free(f);
 	carriers_close(set);
 	filters_detach(set);
 	view_close(set);

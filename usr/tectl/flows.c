@@ -16,8 +16,7 @@
 
 #define PATIENCE (40 * NSEC_PER_SEC)
 #define POLL_TIME (5 * NSEC_PER_MSEC)
-#define HEADINGS \
-	"NAME MATCH CLASS >RATE >PEAK STATE TUNNEL >PACKETS REASON"
+#define HEADINGS "NAME MATCH CLASS >RATE >PEAK STATE TUNNEL >PACKETS REASON"
 
 static const struct object booking_object = {
 	OBJECT("flows", ""),

@@ -4,9 +4,6 @@
 
 #include <math.h>
 
-/* Four lives of an EF flow, after which the start is forgotten. */
-#define WARM_UP (240 * NSEC_PER_SEC)
-
 const char *const figure_names[FIGURES] = {
 	"ef_blocking", "af_blocking", "ef_loss",	"af_loss",
 	"carried",     "utilisation", "ef_aggregation", "af_aggregation",
@@ -99,10 +96,10 @@ static void run_once(const struct scenario *s, uint32_t run,
 	struct model m;
 
 	model_open(&m, s, run);
-	while (m.now < WARM_UP)
+	while (m.now < s->warm_up)
 		model_tick(&m);
 	m.tally = (struct tally){};
-	while (m.now < WARM_UP + s->duration)
+	while (m.now < s->warm_up + s->duration)
 		model_tick(&m);
 	sum_up(&m, figures);
 	model_close(&m);
@@ -142,8 +139,10 @@ int model_estimate(const struct scenario *s, struct estimate result[FIGURES],
 		double spread = fmax(squares[i] - sums[i] * sums[i] / n, 0);
 
 		result[i].mean = sums[i] / n;
-		result[i].margin = student(s->runs - 1) *
-				   sqrt(spread / (n - 1) / n);
+		result[i].margin = s->runs == 1 ?
+					   0 :
+					   student(s->runs - 1) *
+						   sqrt(spread / (n - 1) / n);
 	}
 	return 0;
 }

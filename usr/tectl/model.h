@@ -13,6 +13,8 @@
 #ifndef TECTL_MODEL_H
 #define TECTL_MODEL_H
 
+#include <stdio.h>
+
 #include "lib/admit.h"
 #include "lib/heap.h"
 
@@ -38,8 +40,9 @@ struct scenario {
 	double load;
 	uint64_t unit; /* bit/s; the mean rate of a flow */
 	bool variable_af;
-	uint64_t burst, flooding_delay, duration;
+	uint64_t burst, flooding_delay, warm_up, duration;
 	uint32_t seed, runs;
+	FILE *arrivals; /* gets a line for each flow, unless it is NULL */
 };
 
 /* A router's ID, as telab gives it. */

@@ -163,6 +163,12 @@ static void arrive(struct model *m, enum traffic kind)
 	if (kind == AF)
 		f.asked.class = MPLS_TE_CLASS_AF1 +
 				nrand48(m->arrival_dice) % AF_CLASSES;
+	if (m->s->arrivals)
+		fprintf(m->s->arrivals, "%.3f %.3f %s %s %s\n",
+			(double)m->now / 1e9, (double)f.ends / 1e9,
+			m->s->names.v[demand->from].s,
+			m->s->names.v[demand->to].s,
+			te_class_names[f.asked.class]);
 	await_arrival(m, kind);
 	m->tally.asked[kind]++;
 	if (!admit(m, &f)) {

@@ -15,7 +15,8 @@
 #define PAPER_CAPACITY 20
 
 struct options {
-	char lab[PATH_MAX], demands[PATH_MAX], plots[PATH_MAX];
+	char lab[PATH_MAX], demands[PATH_MAX], plots[PATH_MAX],
+		arrivals[PATH_MAX];
 	struct {
 		size_t n;
 		uint8_t v[ADMIT_POLICIES];
@@ -28,7 +29,7 @@ struct options {
 		size_t n;
 		uint32_t v[MAX_LOADS]; /* hundredths */
 	} loads;
-	bool lab_capacities, has_seed, has_delay;
+	bool lab_capacities, has_seed, has_delay, has_warm_up;
 	struct scenario s;
 };
 
@@ -67,13 +68,18 @@ static const struct field fields[] = {
 	{ ONE("detour-fill", s.rules.detour_fill, percent), .min = 1,
 	  .max = ADMIT_MAX_FILL, .preset = ADMIT_DEFAULT_DETOUR_FILL,
 	  .help = "Likewise." },
+	{ ONE("warm-up", s.warm_up, duration), .max = SECONDS(86400),
+	  .has = AT(struct options, has_warm_up), .preset = "240s",
+	  .help = "How long a run goes before it counts; 240s by default." },
 	{ ONE("duration", s.duration, duration), .min = SECONDS(1),
 	  .max = SECONDS(86400), .preset = "600s",
 	  .help = "Of a run, after it has warmed up; 600s by default." },
-	{ ONE("runs", s.runs, uint), .min = 2, .max = 1000, .preset = "5",
+	{ ONE("runs", s.runs, uint), .min = 1, .max = 1000, .preset = "5",
 	  .help = "For the confidence intervals; 5 by default." },
 	{ ONE("plots", plots, string),
 	  .help = "A directory in which to write a chart of each figure." },
+	{ ONE("arrivals", arrivals, string),
+	  .help = "A file in which to list the flows of a single run: start, end, from, to and class." },
 };
 
 static const struct schema schema = {
@@ -114,6 +120,8 @@ static json_t *point_json(const struct scenario *s,
 				   json_figure(fmax(e->mean - e->margin, 0)),
 				   json_figure(e->mean + e->margin)));
 	}
+	if (s->runs == 1)
+		json_object_clear(intervals);
 	json_put(item, "intervals", intervals);
 	return item;
 }
@@ -130,7 +138,9 @@ static void point_row(struct table *table, const struct scenario *s,
 	table_cell(table, admit_lsp_kind_names[s->rules.lsp]);
 	table_cell(table, factor_text(lround(100 * s->load)).s);
 	for (int i = 0; i < FIGURES; i++) {
-		if (i == FIGURE_CARRIED)
+		if (i == FIGURE_CARRIED && s->runs == 1)
+			snprintf(text, sizeof(text), "%.1f", result[i].mean);
+		else if (i == FIGURE_CARRIED)
 			snprintf(text, sizeof(text), "%.1f+-%.1f",
 				 result[i].mean, result[i].margin);
 		else if (i == FIGURE_EF_DELAY || i == FIGURE_AF_DELAY)
@@ -221,6 +231,24 @@ static int sweep(struct cli *cli, struct options *o)
 					    listing_close(&w.listing, ret);
 }
 
+static int sweep_and_list(struct cli *cli, struct options *o)
+{
+	bool failed;
+	int ret;
+
+	if (o->s.runs * o->policies.n * o->kinds.n * o->loads.n > 1)
+		return error_set(&cli->err, EINVAL,
+				 "'arrivals' needs 'runs 1', and no sweep");
+	o->s.arrivals = fopen(o->arrivals, "we");
+	if (!o->s.arrivals)
+		return error_sys(&cli->err, "cannot write %s", o->arrivals);
+	ret = sweep(cli, o);
+	failed = ferror(o->s.arrivals);
+	if (fclose(o->s.arrivals) || failed)
+		return error_sys(&cli->err, "cannot write %s", o->arrivals);
+	return ret;
+}
+
 static int by_value(const void *a, const void *b)
 {
 	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
@@ -255,7 +283,7 @@ static int simulate(struct cli *cli, const struct command *self)
 		ret = scenario_read_demands(&o.s, *o.demands ? o.demands : NULL,
 					    &cli->err);
 	if (!ret)
-		ret = sweep(cli, &o);
+		ret = *o.arrivals ? sweep_and_list(cli, &o) : sweep(cli, &o);
 	scenario_free(&o.s);
 	return ret;
 }

@@ -12,7 +12,7 @@ making a packet to freeing it.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lab import LabError
 
@@ -45,6 +45,7 @@ class Router:
     guest: Guest
     name: str
     overhead: float = 0
+    settings: list[str] = field(default_factory=list)  # more of them, for pktgen
 
     def run(self, script: str) -> str:
         return self.guest.run(script, netns=self.name)
@@ -64,6 +65,7 @@ class Router:
             "dst 192.0.2.1",
             f"tos {dscp << 2:02x}",
             *stack,
+            *self.settings,
         ]
         script = [
             "cd /proc/net/pktgen",

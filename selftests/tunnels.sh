@@ -140,6 +140,11 @@ delete_tunnels()
 		te "$1" -batch -
 }
 
+delete_flows()
+{
+	te 1 -j show flows | jq -r '.[] | "flow delete " + .name' | te 1 -batch -
+}
+
 # is_bare N: nothing of any tunnel is left. LDP has a label for each of 11 prefixes at most.
 is_bare()
 {

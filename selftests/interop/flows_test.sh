@@ -33,11 +33,6 @@ admission()
 	te 1 reload
 }
 
-delete_flows()
-{
-	te 1 -j show flows | jq -r '.[] | "flow delete " + .name' | te 1 -batch -
-}
-
 start_case()
 {
 	begin

@@ -43,6 +43,7 @@ is_empty()
 start_case()
 {
 	begin
+	defer delete_flows
 	defer admission ''
 	wait_for 60 is_calm
 	admission "$1"
@@ -51,6 +52,7 @@ start_case()
 end_case()
 {
 	admission ''
+	delete_flows
 	wait_for 60 is_empty 1
 	wait_for 60 is_empty 2
 	finish
@@ -77,12 +79,17 @@ PINGS='pings: {destination: 198.51.100.0/24, protocol: icmp, class: af2, rate: 5
 test_a_first_packet_makes_a_flow_which_ends_when_idle()
 {
 	start_case "idle: 5s, profiles: {$PINGS}"
+	# Tracking must still see the connection, or it would drop the answers.
+	defer on 1 nft delete table ip tracked
+	on 1 nft 'add table ip tracked; add chain ip tracked in { type filter hook input priority 0; };
+		  add rule ip tracked in ip protocol icmp ct state != established drop'
 	spawn ip netns exec "${ns[1]}" ping -qi 0.2 -w 120 198.51.100.1 >/dev/null
 	local sender=$!
 	wait_for 30 flow_has pings/ '.state == "admitted" and .egress == "10.255.0.4"'
 	wait_for 30 shows 2 queues 'any(.classes[] | .class == "af2" and .packets > 30)'
 	shows 1 flows 'length == 1 and (.[0].packets > 30)'
-	end_process $sender
+	on 1 ping -qc3 -i 0.2 -W2 198.51.100.1 | grep ' 3 received'
+	kill $sender
 	wait_for 30 shows 1 flows 'length == 0'
 	end_case
 }
@@ -96,7 +103,6 @@ test_a_refused_flow_is_dropped_or_sent_as_best_effort()
 	assert_fails '' arrives
 	admission 'refused: best-effort'
 	arrives
-	te 1 flow delete big
 	end_case
 }
 
@@ -119,8 +125,6 @@ test_flows_survive_a_restart()
 	assert_match 'joined an LSP' \
 		"$(te 1 flow add more destination 10.255.0.4 dscp 46 class ef rate 200k)"
 	wait_for 30 shows 2 reservations 'map(.bandwidth) | max == 500000'
-	te 1 flow delete voice
-	te 1 flow delete more
 	end_case
 }
 
@@ -132,10 +136,9 @@ test_new_flows_go_round_a_congested_link()
 	wait_for 60 says 1 ted 'r2 +r4 [^l]*congested'
 	assert_match 'on a detour; not the shortest path, as r2 > r4 is congested' \
 		"$(te 1 flow add round destination 198.51.100.1 class af4 rate 50k)"
-	end_process $sender
+	kill $sender
 	wait_for 30 arrives
 	shows 3 queues 'any(.classes[] | .class == "af4" and .packets > 0)'
-	te 1 flow delete round
 	end_case
 }
 

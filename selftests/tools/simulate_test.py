@@ -97,6 +97,13 @@ class Simulate(unittest.TestCase):
         self.assertLess(guarded["af_loss"], 0.015)
         self.assertGreater(unlimited["af_loss"], 0.05)
 
+    def test_decision_b_needs_its_hold(self):
+        lab = self.imported("zoo/Internetmci.graphml")
+        words = "--policy congestion --runs 1 --duration 200s"
+        self.assertLess(self.figures(lab, words)["af_loss"], 0.05)
+        hasty = self.figures(lab, words + " --congestion-hold 0")
+        self.assertGreater(hasty["af_loss"], 0.05)
+
     def test_demands_choose_the_links(self):
         path = self.file("DEMANDS (\n  d ( b C.1 ) 1 5.0 UNLIMITED\n)\n", "demands")
         got = self.figures(LINE, f"--demands {path} --policy unlimited --load 3")

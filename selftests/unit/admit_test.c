@@ -22,6 +22,7 @@ FIXTURE(edge)
 	struct admit_port ports[2]; /* of the links 0 and 2 */
 	struct admit_flow flows[64], *last;
 	size_t n;
+	uint64_t calm; /* of link 1 */
 	char why[1024];
 };
 
@@ -39,6 +40,13 @@ static void read_port(uint32_t arc, struct admit_port *port, void *arg)
 	FIXTURE_DATA(edge) *self = arg;
 
 	*port = self->ports[arc != ARC(0)];
+}
+
+static uint64_t calm_for(uint32_t arc, void *arg)
+{
+	FIXTURE_DATA(edge) *self = arg;
+
+	return arc == ARC(1) ? self->calm : UINT64_MAX;
 }
 
 static struct graph *network(unsigned int without)
@@ -64,6 +72,7 @@ FIXTURE_SETUP(edge)
 	self->a = (struct admission){ { .fill = 90, .detour_fill = 60 },
 				      sim_router_id(0),
 				      read_port,
+				      calm_for,
 				      self };
 	for (int i = 0; i < 2; i++)
 		self->ports[i] = (struct admit_port){ 20 * M, .alpha = 150 };
@@ -159,6 +168,11 @@ TEST_F(edge, decision_b_goes_round_congestion)
 	self->ports[1].congested = true;
 	GOES(0, AF1, 1);
 	self->graph->arcs[ARC(1)].congested = false;
+	self->a.rules.hold = 5 * NSEC_PER_SEC;
+	self->calm = 4 * NSEC_PER_SEC;
+	GOES(0, AF1, 1);
+	EXPECT_NE(NULL, strstr(self->why, "r1 > r2 was congested 4s ago"));
+	self->calm = 5 * NSEC_PER_SEC;
 	GOES(1, AF1, 1);
 }
 
@@ -237,6 +251,14 @@ TEST_F(edge, an_lsp_whose_link_has_gone_takes_no_flow)
 	self->last->to = sim_router_id(9);
 	EXPECT_EQ(0, decide(self));
 	WHY("the TE database has no path to 10.255.0.9");
+}
+
+TEST_F(edge, nor_does_one_through_an_overloaded_router)
+{
+	GOES(1, AF1, 1);
+	self->graph->nodes[self->graph->arcs[ARC(1)].from].overload = true;
+	admit_set_graph(&self->a, self->graph);
+	GOES(2, AF1, 1);
 }
 
 TEST_HARNESS_MAIN

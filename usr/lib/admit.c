@@ -51,7 +51,8 @@ static void trace(struct admission *a, struct admit_lsp *lsp)
 	for (size_t i = 0; i < lsp->path.hops.n; i++) {
 		uint32_t arc = path_arc(a->graph, &lsp->path, i);
 
-		if (arc == GRAPH_NONE) {
+		if (arc == GRAPH_NONE ||
+		    (i && a->graph->nodes[a->graph->arcs[arc].from].overload)) {
 			lsp->arcs.n = 0;
 			return;
 		}

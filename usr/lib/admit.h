@@ -44,8 +44,12 @@ struct admit_rules {
 	uint8_t priority; /* of the LSPs, for set-up and holding alike */
 	/* For "guarded": how full a link may be, in per cent. */
 	uint32_t fill, detour_fill;
+	/* For "congestion": how long a link is avoided after its bit has cleared. */
+	uint64_t hold;
 };
 
+#define ADMIT_MAX_HOLD (60 * NSEC_PER_SEC)
+#define ADMIT_DEFAULT_HOLD "5s"
 #define ADMIT_MAX_FILL 1000
 #define ADMIT_DEFAULT_FILL "88%"
 #define ADMIT_DEFAULT_DETOUR_FILL "60%"
@@ -75,7 +79,7 @@ struct admit_lsp {
 	struct admit_load load;
 	bool closed; /* to new flows; for the owner to set */
 	void *owner;
-	/* In the present graph; none if a link has gone. */
+	/* In the present graph; none if a link has gone or a router is overloaded. */
 	VEC(uint32_t) arcs;
 	uint64_t cost;
 	struct path path;
@@ -95,6 +99,7 @@ enum admit_test {
 	ADMIT_TEST_RESERVATION, /* wanted, unreserved */
 	ADMIT_TEST_CAPACITY, /* transit, local, new, capacity: Decision A */
 	ADMIT_TEST_CONGESTION, /* Decision B */
+	ADMIT_TEST_HOLD, /* nanoseconds of calm, and of hold */
 	ADMIT_TEST_FILL, /* load, new, per cent, capacity */
 	ADMIT_TEST_DETOUR, /* the same */
 };
@@ -151,12 +156,14 @@ struct admit_shortest {
 	VEC(uint32_t) arcs;
 };
 
-/* Zero it, set the first four members, and give it a graph. */
+/* Zero it, set the first five members, and give it a graph. */
 struct admission {
 	struct admit_rules rules;
 	struct addr router_id;
 	/* Describes the port by which an arc leaves us. */
 	void (*read_port)(uint32_t arc, struct admit_port *port, void *arg);
+	/* How long ago an arc was last advertised as congested, or UINT64_MAX. */
+	uint64_t (*calm_for)(uint32_t arc, void *arg);
 	void *arg;
 
 	const struct graph *graph;

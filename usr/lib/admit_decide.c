@@ -18,13 +18,17 @@
 
 #define ROUNDS 3
 
-/* In the paper, EF has only to get its reservation (sections 3.1 and 5.3). */
+/*
+ * In the paper, EF has only to get its reservation (sections 3.1 and 5.3), and a
+ * link stays marked until the next of its infrequent updates (3.4.2). Our bit
+ * clears between two bursts, so the hold stands for that wait.
+ */
 static const unsigned int policies[ADMIT_POLICIES][2][ROUNDS] = {
 	/*		       AF, then EF */
 	[ADMIT_RESERVE] = { { ALWAYS }, { ALWAYS } },
 	[ADMIT_UNLIMITED] = { { ALWAYS }, { ALWAYS } },
 	[ADMIT_CAPACITY] = { { ALWAYS | A }, { ALWAYS } },
-	[ADMIT_CONGESTION] = { { ALWAYS | A | B }, { ALWAYS } },
+	[ADMIT_CONGESTION] = { { ALWAYS | A | B | TEST(HOLD) }, { ALWAYS } },
 	[ADMIT_GUARDED] = { { ALWAYS | A | B | TEST(FILL) | SHORTEST,
 			      ALWAYS | A | B | TEST(DETOUR) },
 			    { ALWAYS | B | SHORTEST, ALWAYS | B | TEST(DETOUR),
@@ -113,6 +117,10 @@ static bool fails(const struct inquiry *q, uint32_t arc, enum admit_test test,
 	case ADMIT_TEST_CONGESTION:
 		return link->from == a->self ? port_of(a, arc).congested :
 					       link->congested;
+	case ADMIT_TEST_HOLD:
+		figures[0] = a->calm_for(arc, a->arg);
+		figures[1] = a->rules.hold;
+		return figures[0] < figures[1];
 	case ADMIT_TEST_FILL:
 		return overfills(q, arc, a->rules.fill, figures);
 	default:

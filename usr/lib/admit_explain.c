@@ -51,6 +51,10 @@ static void say_figures(struct text t, const struct admit_finding *f)
 	case ADMIT_TEST_CONGESTION:
 		say(t, " is congested");
 		break;
+	case ADMIT_TEST_HOLD:
+		say(t, " was congested %s ago",
+		    duration_text(n[0] / NSEC_PER_MSEC * NSEC_PER_MSEC).s);
+		break;
 	default:
 		say(t, ": load %s + new %s %s %s of %s%s", rate(n[0]).s,
 		    rate(n[1]).s, f->failed ? ">" : "<=", percent_text(n[2]).s,

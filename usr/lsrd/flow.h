@@ -57,6 +57,12 @@ struct flow_port {
 	struct admit_port figures;
 };
 
+/* A link that is advertised as congested, or was within ADMIT_MAX_HOLD. */
+struct flow_hot_link {
+	struct admit_link link;
+	uint64_t cleared; /* NEVER while it is */
+};
+
 struct flows {
 	struct tunnel_shell *tunnels;
 	const struct admission_conf *conf; /* NULL until it is applied */
@@ -78,6 +84,7 @@ struct flows {
 	VEC(struct flow_port) ports;
 	struct link_addresses addresses;
 	uint64_t ports_until;
+	VEC(struct flow_hot_link) hot_links;
 	struct ledger origins;
 	struct feed *origin_feed; /* NULL until a flow needs it */
 	uint64_t origins_due; /* 0 once they have come */

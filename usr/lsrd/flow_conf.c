@@ -173,6 +173,8 @@ static const struct field admission_fields[] = {
 	  .preset = ADMIT_DEFAULT_FILL },
 	{ KEY("detour-fill", rules.detour_fill, percent), .min = 1,
 	  .max = ADMIT_MAX_FILL, .preset = ADMIT_DEFAULT_DETOUR_FILL },
+	{ KEY("congestion-hold", rules.hold, duration), .max = ADMIT_MAX_HOLD,
+	  .preset = ADMIT_DEFAULT_HOLD },
 	{ KEY("refused", refused, enum), .names = refusal_names },
 	{ KEY("signalling", signalling, enum), .names = sig_protocol_names },
 	{ KEY("idle", idle, duration), .min = MIN_IDLE, .max = DAY,

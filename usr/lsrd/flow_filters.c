@@ -275,7 +275,7 @@ static void take_over(const void *object, void *arg)
 
 	if (filter->report)
 		*vec_push(&set->profiles) = *filter;
-	else if (filter->has.note)
+	else
 		(flow_find(set, filter->name) ?: adopt(set, filter))->filter =
 			filter->id;
 }

@@ -84,6 +84,58 @@ static void read_port(uint32_t arc, struct admit_port *figures, void *arg)
 			  };
 }
 
+static struct flow_hot_link *find_hot(const struct flows *set,
+				      const struct admit_link *link)
+{
+	vec_each(hot, &set->hot_links)
+		if (!memcmp(&hot->link, link, sizeof(*link)))
+			return hot;
+	return NULL;
+}
+
+static void forget_cold(struct flows *set, uint64_t now)
+{
+	size_t kept = 0;
+
+	vec_each(hot, &set->hot_links)
+		if (hot->cleared == NEVER ||
+		    now - hot->cleared < ADMIT_MAX_HOLD)
+			set->hot_links.v[kept++] = *hot;
+	set->hot_links.n = kept;
+}
+
+static void link_changed(enum change change, const struct ted_link *l,
+			 void *arg)
+{
+	struct admit_link link = { l->router_id, l->local, l->local_id };
+	struct flows *set = arg;
+	struct flow_hot_link *hot = find_hot(set, &link);
+
+	ticker_wake(&set->tunnels->ticker);
+	if (change == CHANGE_SET && l->congested) {
+		*(hot ?: vec_push(&set->hot_links)) =
+			(struct flow_hot_link){ link, NEVER };
+	} else if (hot && hot->cleared == NEVER) {
+		hot->cleared = flows_agenda(set)->now;
+		forget_cold(set, hot->cleared);
+	}
+}
+
+static uint64_t calm_for(uint32_t arc, void *arg)
+{
+	const struct flows *set = arg;
+	const struct graph *g = set->admission.graph;
+	struct admit_link link = { g->names[g->arcs[arc].from].router_id,
+				   g->links[arc].local,
+				   g->links[arc].local_id };
+	const struct flow_hot_link *hot = find_hot(set, &link);
+
+	if (!hot)
+		return UINT64_MAX;
+	return hot->cleared == NEVER ? 0 :
+				       flows_agenda(set)->now - hot->cleared;
+}
+
 void view_refresh(struct flows *set)
 {
 	struct topology *topology = set->tunnels->set.topology;
@@ -156,12 +208,17 @@ int view_egress(struct flows *set, const struct flow_conf *conf,
 void view_open(struct flows *set)
 {
 	set->admission.read_port = read_port;
+	set->admission.calm_for = calm_for;
 	set->admission.arg = set;
+	set->tunnels->set.topology->ted.changed = link_changed;
+	set->tunnels->set.topology->ted.arg = set;
 	origins_init(&set->origins);
 }
 
 void view_close(struct flows *set)
 {
+	set->tunnels->set.topology->ted.changed = NULL;
+	free(set->hot_links.v);
 	feed_close(set->origin_feed);
 	ledger_free(&set->origins);
 	free(set->addresses.v);

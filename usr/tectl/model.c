@@ -31,7 +31,8 @@ void model_open(struct model *m, const struct scenario *s, uint32_t run)
 	for (uint32_t i = 0; i < s->names.n; i++) {
 		m->routers[i] = (struct admission){ s->rules,
 						    scenario_router_id(i),
-						    links_read_port, m };
+						    links_read_port,
+						    links_calm_for, m };
 		admit_set_graph(&m->routers[i], m->graph);
 	}
 	flows_start(m);

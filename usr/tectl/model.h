@@ -106,6 +106,7 @@ struct model_link {
 	double backlog[2]; /* bits */
 	double sent[MODEL_WINDOW], sent_transit[MODEL_WINDOW];
 	uint64_t calm_since, differs_since;
+	uint64_t heard_congested; /* when, or 0 */
 	bool congested;
 	struct advert measured, advertised;
 	struct advert *flooding; /* a ring, with one for each tick on the way */
@@ -161,5 +162,6 @@ void links_close(struct model *m);
 void links_carry(struct model *m);
 void links_flood(struct model *m);
 void links_read_port(uint32_t arc, struct admit_port *port, void *model);
+uint64_t links_calm_for(uint32_t arc, void *model);
 
 #endif

@@ -158,6 +158,14 @@ void links_read_port(uint32_t arc, struct admit_port *port, void *model)
 				     .congested = l->congested };
 }
 
+uint64_t links_calm_for(uint32_t arc, void *model)
+{
+	const struct model *m = model;
+	uint64_t when = m->links[arc].heard_congested;
+
+	return when ? m->now - when : UINT64_MAX;
+}
+
 static bool differs(const struct model_link *l, double share)
 {
 	const struct advert *a = &l->measured, *b = &l->advertised;
@@ -200,6 +208,8 @@ void links_flood(struct model *m)
 		l->flooding[slot] = l->advertised;
 		g->unreserved[m->s->rules.priority][arc] = arrived->unreserved;
 		g->links[arc].used = arrived->used;
+		if (g->arcs[arc].congested)
+			l->heard_congested = m->now;
 		g->arcs[arc].congested = arrived->congested;
 	}
 }

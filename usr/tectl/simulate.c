@@ -29,7 +29,7 @@ struct options {
 		size_t n;
 		uint32_t v[MAX_LOADS]; /* hundredths */
 	} loads;
-	bool lab_capacities, has_seed, has_delay, has_warm_up;
+	bool lab_capacities, has_seed, has_delay, has_hold, has_warm_up;
 	struct scenario s;
 };
 
@@ -67,6 +67,9 @@ static const struct field fields[] = {
 	  .help = "As in the section `admission`." },
 	{ ONE("detour-fill", s.rules.detour_fill, percent), .min = 1,
 	  .max = ADMIT_MAX_FILL, .preset = ADMIT_DEFAULT_DETOUR_FILL,
+	  .help = "Likewise." },
+	{ ONE("congestion-hold", s.rules.hold, duration), .max = ADMIT_MAX_HOLD,
+	  .has = AT(struct options, has_hold), .preset = ADMIT_DEFAULT_HOLD,
 	  .help = "Likewise." },
 	{ ONE("warm-up", s.warm_up, duration), .max = SECONDS(86400),
 	  .has = AT(struct options, has_warm_up), .preset = "240s",

@@ -74,7 +74,7 @@ $(FUZZ): TEST_LDLIBS += -fsanitize=fuzzer
 define compile
 	$(call say,CC)
 	$(Q)mkdir -p $(@D)
-	$(Q)$(CC) $(TEST_CPPFLAGS) $(USR_CFLAGS) $(FLAVOUR) -MD -MP -c -o $@ $<
+	$(Q)$(CC) $(TEST_CPPFLAGS) $(USR_CFLAGS) $(FLAVOUR) -MD -MP -MT $@ -c -o $@ $<
 endef
 
 $(OUT)/%.o: %.c $(HARNESS) $(TOP)/usr/flags.mk | usr-headers

@@ -39,7 +39,7 @@ define compile
 	$(call say,CC)
 	$(Q)mkdir -p $(@D)
 	$(Q)$(CC) $(USR_CPPFLAGS) $(CPPFLAGS) $(USR_CFLAGS) $(1) $(CFLAGS) \
-		-MMD -MP -c -o $@ $<
+		-MMD -MP -MT $@ -c -o $@ $<
 endef
 
 # $(call objects,OUTPUT,FOLDER)

@@ -208,6 +208,9 @@ static int check(void *record, struct error *err)
 		return 0;
 	if (!conf->router.router_id.family)
 		return conf_error_at(err, ldp->line, "ldp: needs 'router-id'");
+	if (conf->router.dataplane == DATAPLANE_XDP)
+		return conf_error_at(err, ldp->line,
+				     "ldp needs 'dataplane: kernel'");
 	if (!ldp->ipv4)
 		ldp->transport4 = (struct addr){};
 	else if (!ldp->transport4.family)

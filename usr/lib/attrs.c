@@ -114,3 +114,35 @@ void attrs_get(const void *attrs, size_t len, const struct schema *s,
 		}
 	}
 }
+
+static const char digits[] = "0123456789abcdef";
+
+json_t *attrs_to_json(const struct schema *s, const void *record)
+{
+	uint32_t buf[NL_MESSAGE_MAX / sizeof(uint32_t)];
+	struct nlmsghdr *msg = mnl_nlmsg_put_header(buf);
+	const uint8_t *attrs = mnl_nlmsg_get_payload(msg);
+	char text[2 * NL_MESSAGE_MAX];
+	size_t len;
+
+	attrs_put(msg, s, ALL_FIELDS, record);
+	len = 2 * mnl_nlmsg_get_payload_len(msg);
+	for (size_t i = 0; i < len; i++)
+		text[i] = digits[attrs[i / 2] >> (i % 2 ? 0 : 4) & 0xf];
+	return json_stringn(text, len);
+}
+
+void attrs_from_json(const json_t *text, const struct schema *s, void *record)
+{
+	const char *at = json_string_value(text) ?: "";
+	size_t len = strspn(at, digits) / 2;
+	uint32_t buf[NL_MESSAGE_MAX / sizeof(uint32_t)];
+	uint8_t *attrs = (uint8_t *)buf;
+
+	if (len > sizeof(buf))
+		return;
+	for (size_t i = 0; i < len; i++, at += 2)
+		attrs[i] = (strchr(digits, at[0]) - digits) << 4 |
+			   (strchr(digits, at[1]) - digits);
+	attrs_get(attrs, len, s, record);
+}

@@ -13,4 +13,8 @@ bool attrs_put(struct nlmsghdr *msg, const struct schema *s, uint64_t mask,
 void attrs_get(const void *attrs, size_t len, const struct schema *s,
 	       void *record);
 
+/* The same attributes as a string of hexadecimal digits, for a control socket. */
+json_t *attrs_to_json(const struct schema *s, const void *record);
+void attrs_from_json(const json_t *text, const struct schema *s, void *record);
+
 #endif

@@ -12,7 +12,7 @@ const char *const router_sections[] = {
 
 const char *const scheme_names[] = { "local", "1:1", "1+1", "turn-back", NULL };
 
-static const char *const dataplane_names[] = { "kernel", "none", NULL };
+static const char *const dataplane_names[] = { "kernel", "none", "xdp", NULL };
 
 #define WEIGHT(class)                                                   \
 	{                                                               \

@@ -14,7 +14,8 @@
 
 enum dataplane {
 	DATAPLANE_KERNEL,
-	DATAPLANE_NONE
+	DATAPLANE_NONE,
+	DATAPLANE_XDP
 };
 
 /* Of the classes that share by weight; 0 for the default. */

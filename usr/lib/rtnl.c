@@ -146,6 +146,14 @@ const struct link *links_find(const struct links *links, const char *name)
 	return vec_find(links, name, compare_names);
 }
 
+struct link *links_at(const struct links *links, uint32_t ifindex)
+{
+	vec_each(link, links)
+		if (link->ifindex == ifindex)
+			return link;
+	return NULL;
+}
+
 int link_create(struct nl *nl, const char *name, const char *kind,
 		struct error *err)
 {

@@ -72,6 +72,7 @@ struct routes {
 bool link_parse(const struct nlmsghdr *msg, struct link *link);
 int links_dump(struct nl *nl, struct links *links, struct error *err);
 const struct link *links_find(const struct links *links, const char *name);
+struct link *links_at(const struct links *links, uint32_t ifindex);
 /* Creates a device of a kind that needs no options, and brings it up. */
 int link_create(struct nl *nl, const char *name, const char *kind,
 		struct error *err);

@@ -114,19 +114,12 @@ void xdp_close(struct xdp *xdp)
 	*xdp = (struct xdp){};
 }
 
-static struct link *link_at(const struct links *links, uint32_t ifindex)
-{
-	vec_each(link, links)
-		if (link->ifindex == ifindex)
-			return link;
-	return NULL;
-}
-
 struct link *xdp_wire(const struct links *links, uint32_t ifindex)
 {
-	struct link *link = link_at(links, ifindex);
+	struct link *link = links_at(links, ifindex);
 
-	return link && link->vlan ? link_at(links, link->parent) ?: link : link;
+	return link && link->vlan ? links_at(links, link->parent) ?: link :
+				    link;
 }
 
 /* Opens the program on a device, if it is ours. */

@@ -5,6 +5,7 @@
 
 #include "lib/conf.h"
 #include "lib/text.h"
+#include "lsrd/standalone.h"
 
 static const struct field lsrd_fields[] = {
 	{ FIELD_LIST("static-lsps", struct lsrd_conf, lsps, record, SHAPE_VEC,
@@ -113,6 +114,8 @@ static int check(void *record, struct error *err)
 				err, t->line, "tunnels.%s: it needs '%s'",
 				t->path.name,
 				t->delegate ? "pce.stateful" : "pce");
+	if (standalone_check(conf, err))
+		return -err->code;
 	vec_each(pw, &conf->pseudowires)
 		if (trunk_check_use(conf, pw->trunk, "pseudowires.trunk",
 				    pw->line, err))

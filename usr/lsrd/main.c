@@ -11,6 +11,7 @@
 #include "lsrd/apply.h"
 #include "lsrd/flow.h"
 #include "lsrd/pcc.h"
+#include "lsrd/standalone.h"
 #include "lsrd/sysctl.h"
 #include "lsrd/tunnel_shell.h"
 
@@ -23,6 +24,7 @@ struct lsrd {
 	struct tunnel_shell *tunnels;
 	struct flows *flows;
 	struct pcc *pcc;
+	struct standalone *standalone; /* under "dataplane: xdp" */
 	struct monitor *links, *addresses, *families;
 	struct event *review;
 	/* The kernel may have lost objects though the devices look the same. */
@@ -166,13 +168,35 @@ static int apply_static(struct daemon *d, const void *conf, struct error *err)
 	return 0;
 }
 
+static int apply_dataplane(struct daemon *d, const struct lsrd_conf *conf,
+			   struct error *err)
+{
+	struct lsrd *lsrd = d->state;
+	int ret;
+
+	if (conf->router.dataplane == DATAPLANE_XDP)
+		return uses_kernel(d->conf) ?
+			       INVALID("reload with 'dataplane: none' first, to empty the module") :
+			       standalone_apply(&lsrd->standalone, d, conf,
+						err);
+	ret = apply_static(d, conf, err);
+	if (ret || !lsrd->standalone)
+		return ret;
+	/* With the module, our programs have been replaced or swept already. */
+	if (!uses_kernel(conf))
+		standalone_withdraw(lsrd->standalone);
+	standalone_close(lsrd->standalone);
+	lsrd->standalone = NULL;
+	return 0;
+}
+
 static int lsrd_apply(struct daemon *d, const void *conf, struct error *err)
 {
 	struct lsrd *lsrd = d->state;
 
 	if (pcc_prepare(conf, err) ||
 	    tunnel_shell_prepare(lsrd->tunnels, conf, err) ||
-	    apply_static(d, conf, err))
+	    apply_dataplane(d, conf, err))
 		return -err->code;
 	if (!uses_kernel(conf))
 		filters_withdraw(lsrd->flows);
@@ -194,6 +218,7 @@ static void lsrd_stop(struct daemon *d)
 	pcc_close(lsrd->pcc);
 	flows_close(lsrd->flows);
 	tunnel_shell_close(lsrd->tunnels);
+	standalone_close(lsrd->standalone);
 	topology_close(&lsrd->topology);
 	applied_free(&lsrd->applied);
 	free(lsrd);
@@ -223,11 +248,19 @@ static json_t *lsrd_pce(struct daemon *d, const json_t *request,
 	return pcc_json(((struct lsrd *)d->state)->pcc);
 }
 
+static json_t *lsrd_objects(struct daemon *d, const json_t *request,
+			    struct error *err)
+{
+	return standalone_objects(((struct lsrd *)d->state)->standalone,
+				  request, err);
+}
+
 int main(int argc, char **argv)
 {
 	static const struct daemon_command commands[] = {
 		{ "ted", lsrd_ted },
 		{ "pce", lsrd_pce },
+		{ "objects", lsrd_objects },
 		TUNNEL_COMMANDS(lsrd_tunnels),
 		FLOW_COMMANDS(lsrd_flows),
 		{},

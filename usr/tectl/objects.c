@@ -147,7 +147,7 @@ int object_fetch(struct cli *cli, const struct te_kind *kind, const void *query,
 	int ret;
 
 	if (!te)
-		return -cli->err.code;
+		return standalone_fetch(cli, kind, query, each, arg);
 	if (has_key(kind, query) || !te_commands[kind->get].dumps) {
 		ret = te_call(te, kind->get, query, &object, &cli->err);
 		if (!ret)

@@ -31,8 +31,12 @@ int paths_load(struct cli *cli, struct paths *p)
 	struct te *te = session_te(cli);
 	struct error *err = &cli->err;
 
-	if (!te ||
-	    te_dump(te, MPLS_TE_CMD_NEXTHOP_GET, NULL, &p->nexthops, err) ||
+	if (!te)
+		return standalone_dump(cli, &te_nexthop_kind, &p->nexthops) ?:
+			       standalone_dump(cli, &te_group_kind, &p->groups) ?:
+			       standalone_dump(cli, &te_protection_kind, &p->protections) ?:
+			       standalone_dump(cli, &te_port_kind, &p->ports);
+	if (te_dump(te, MPLS_TE_CMD_NEXTHOP_GET, NULL, &p->nexthops, err) ||
 	    te_dump(te, MPLS_TE_CMD_GROUP_GET, NULL, &p->groups, err) ||
 	    te_dump(te, MPLS_TE_CMD_PROTECTION_GET, NULL, &p->protections,
 		    err) ||

@@ -146,6 +146,14 @@ extern const struct object tunnel_object;
 /* As "show tunnels" has it; NULL with cli->err set if there is none. */
 json_t *tunnel_fetch(struct cli *cli, const char *name);
 
+/* standalone.c */
+
+/* What object_fetch() does once session_te() has failed. */
+int standalone_fetch(struct cli *cli, const struct te_kind *kind,
+		     const void *query, te_object_fn *each, void *arg);
+/* The same into a VEC() of the kind's struct, sorted by key. */
+int standalone_dump(struct cli *cli, const struct te_kind *kind, void *vec);
+
 /* via.c: a path spelled out where a next hop's ID is due */
 
 struct via {

@@ -13,7 +13,8 @@ BPF_CFLAGS := -target bpf -mcpu=v3 -O2 -g -Wall -Werror -I$(TOP)/include \
 vpath %.bpf.c $(TOP)/ebpf $(TOP)/selftests/ebpf
 
 # Linking leaves out the debugging sections, and keeps the types.
-$(BUILD)/ebpf/%.skel.h: %.bpf.c $(wildcard $(TOP)/ebpf/*.h $(TOP)/ebpf/*.mk) \
+$(BUILD)/ebpf/%.skel.h: %.bpf.c $(wildcard $(TOP)/ebpf/*.h $(TOP)/ebpf/*.mk \
+			$(TOP)/selftests/ebpf/*.h) \
 			$(TOP)/include/net/mpls_te_xdp.h
 	$(call say,BPF)
 	$(Q)mkdir -p $(@D)

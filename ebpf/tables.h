@@ -32,8 +32,17 @@ static __always_inline __u64 bounded(__u64 index, __u32 size)
 	return index & (size - 1);
 }
 
+/* The barrier keeps the address in a register; each use would work it out anew. */
+#define AT(array, index)                                   \
+	({                                                 \
+		typeof(&(array)[0]) at_ = &(array)[index]; \
+                                                           \
+		barrier_var(at_);                          \
+		at_;                                       \
+	})
+/* The same for an index that has not just been masked. */
 #define ENTRY(array, index) \
-	(&(array)[bounded(index, sizeof(array) / sizeof((array)[0]))])
+	AT(array, bounded(index, sizeof(array) / sizeof((array)[0])))
 
 static __always_inline struct mte_xdp_counters *own_counters(void)
 {
@@ -108,25 +117,37 @@ __noinline int gate_pay(__u32 slot, __u32 bytes)
 	return now >= mte_xdp_load(gate->shut_until);
 }
 
-/* Whether a packet of @len bytes may pass by the queues of a port. */
-static __always_inline bool may_bypass(const struct mte_xdp_port *port,
-				       struct mte_xdp_port_counters *mine,
-				       __u32 slot, __u32 len)
+/* Whether this CPU has paid for @len bytes more to pass by the port's queues. */
+static __always_inline bool spend_credit(const struct mte_xdp_port *port,
+					 struct mte_xdp_port_counters *mine,
+					 __u64 len)
 {
-	__u32 quantum = mte_xdp_load(port->quantum);
-	__s64 credit;
+	__s64 left;
 
-	if (!quantum)
+	if (!mte_xdp_load(port->quantum))
 		return true;
-	credit = mine->credit - len - port->overhead;
-	if (unlikely(credit < 0)) {
-		mine->credit = 0;
-		if (!gate_pay(slot, quantum - credit))
-			return false;
-		credit = quantum;
-	}
-	mine->credit = credit;
+	left = mine->credit - len - port->overhead;
+	if (left < 0)
+		return false;
+	mine->credit = left;
 	return true;
+}
+
+/* The same, but it pays if it must. */
+static __always_inline bool may_bypass(struct mte_xdp_counters *cpu, __u32 slot,
+				       __u32 len)
+{
+	struct mte_xdp_port_counters *mine = ENTRY(cpu->ports, slot);
+	const struct mte_xdp_port *port = ENTRY(tables.ports, slot);
+	__u32 quantum = mte_xdp_load(port->quantum);
+	bool paid;
+
+	if (spend_credit(port, mine, len))
+		return true;
+	paid = gate_pay(slot, len + port->overhead + quantum - mine->credit);
+	/* What is left would let a short packet overtake this one. */
+	mine->credit = paid ? quantum : 0;
+	return paid;
 }
 
 #endif

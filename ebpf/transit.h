@@ -184,11 +184,10 @@ __noinline int may_send(const struct packet *pkt)
 	len = length_out(pkt);
 	if (len > mte_xdp_load(out->mtu) ||
 	    (pkt->route.has_choice && !has_carrier(out)) ||
-	    !may_bypass(out, ENTRY(mine->ports, slot), slot, len))
+	    !may_bypass(mine, slot, len))
 		return false;
 	slot = mte_xdp_load(out->parent);
-	return !slot || may_bypass(ENTRY(tables.ports, slot),
-				   ENTRY(mine->ports, slot), slot, len);
+	return !slot || may_bypass(mine, slot, len);
 }
 
 /* Count the packet wherever it has passed, and send it. */
@@ -273,42 +272,43 @@ static __noinline int switch_any(struct xdp_md *ctx)
 
 /*
  * The short way for the commonest frame: no VLAN, and one label swapped straight
- * to a gateway. It returns XDP_PASS to decline.
+ * to a gateway. Returns the device to send by, or 0 to decline.
  */
-static __always_inline int swap_directly(struct xdp_md *ctx, struct ethhdr *eth,
-					 __u32 len,
-					 struct mte_xdp_counters *mine)
+static __always_inline __u32 swap_directly(struct ethhdr *eth, __u32 ifindex,
+					   __u64 len,
+					   struct mte_xdp_counters *mine)
 {
-	__be32 *top = (void *)(eth + 1);
-	__u32 lse = bpf_ntohl(*top), ifindex = ctx->ingress_ifindex;
-	__u64 word = mte_xdp_load(*ENTRY(tables.labels, lse_label(lse)));
-	__u32 slot = mte_xdp_port_slot(ifindex, 0, 0);
-	const struct mte_xdp_port *port = &tables.ports[slot];
+	__u64 slot = mte_xdp_port_slot(ifindex, 0, 0), word, lse;
+	const struct mte_xdp_port *port = AT(tables.ports, slot);
 	struct mte_xdp_port_counters *sent;
 	const struct mte_xdp_action *action;
+	__be32 *top = (void *)(eth + 1);
 
 	if (mte_xdp_load(port->key) != mte_xdp_port_key(ifindex, 0) ||
-	    !lladdr_is(eth->h_dest, mte_xdp_load(port->lladdr.word)) ||
-	    !(word & MTE_XDP_SWAP) || lse_ttl(lse) <= 1)
-		return XDP_PASS;
-	action = action_of(&tables.hops[mte_xdp_label_hop(word)]);
+	    !lladdr_is(eth->h_dest, mte_xdp_load(port->lladdr.word)))
+		return 0;
+	lse = bpf_ntohl(*top);
+	word = mte_xdp_load(*ENTRY(tables.labels, lse_label(lse)));
+	if (!(word & MTE_XDP_SWAP) || lse_ttl(lse) <= 1)
+		return 0;
+	action = action_of(AT(tables.hops, mte_xdp_label_hop(word)));
 	if (action->kind != MTE_XDP_GATEWAY || action->n)
-		return XDP_PASS;
+		return 0;
 	port = ENTRY(tables.ports, action->port);
 	sent = ENTRY(mine->ports, action->port);
 	if (port->vlan || len > mte_xdp_load(port->mtu) ||
-	    !may_bypass(port, sent, action->port, len))
-		return XDP_PASS;
+	    !spend_credit(port, sent, len))
+		return 0;
 
 	lladdr_put(eth->h_dest, action->lladdr.word);
 	lladdr_put(eth->h_source, mte_xdp_load(port->lladdr.word));
 	*top = bpf_htonl(mte_xdp_label_out(word) << MPLS_LS_LABEL_SHIFT |
 			 ((lse & ~MPLS_LS_LABEL_MASK) - 1));
-	count(&mine->ports[slot].rx, len);
-	count(&mine->labels[mte_xdp_label_counter(word)], len);
-	count(&mine->hops[mte_xdp_label_hop(word)], len);
-	count(&sent->tx[lse_exp(lse)], len);
-	return bpf_redirect(port->ifindex, 0);
+	count(AT(sent->tx, lse_exp(lse)), len);
+	count(&AT(mine->ports, slot)->rx, len);
+	count(AT(mine->hops, mte_xdp_label_hop(word)), len);
+	count(AT(mine->labels, mte_xdp_label_counter(word)), len);
+	return port->ifindex;
 }
 
 static __always_inline int transit(struct xdp_md *ctx)
@@ -317,15 +317,20 @@ static __always_inline int transit(struct xdp_md *ctx)
 	struct mte_xdp_counters *mine = own_counters();
 	struct ethhdr *eth = frame_start(ctx);
 	const void *end = frame_end(ctx);
+	__be16 type;
+	__u32 out;
 
-	/* A frame in several buffers is more than most drivers can be sent. */
+	/* Most drivers cannot be sent a frame that is in several buffers. */
 	if ((void *)(eth + 1) + LSE_LEN > end || whole != end - (void *)eth ||
 	    !mine)
 		return XDP_PASS;
-	if (likely(eth->h_proto == bpf_htons(ETH_P_MPLS_UC))) {
-		if (swap_directly(ctx, eth, whole - ETH_HLEN, mine) != XDP_PASS)
-			return XDP_REDIRECT;
-	} else if (eth->h_proto != bpf_htons(ETH_P_8021Q)) {
+	type = *(__be16 *)((void *)eth + 2 * ETH_ALEN);
+	if (likely(type == bpf_htons(ETH_P_MPLS_UC))) {
+		out = swap_directly(eth, ctx->ingress_ifindex, whole - ETH_HLEN,
+				    mine);
+		if (likely(out))
+			return bpf_redirect(out, 0);
+	} else if (type != bpf_htons(ETH_P_8021Q)) {
 		return XDP_PASS;
 	}
 	return switch_any(ctx);

@@ -39,7 +39,10 @@ unit: $(UNIT)
 kernel: $(KERNEL)
 bench: $(BENCH)
 fuzz: $(FUZZ)
-headers: $(HARNESS) usr-headers
+headers: $(HARNESS) usr-headers $(BUILD)/ebpf/trial.skel.h
+
+include $(TOP)/ebpf/rules.mk
+$(OUT)/bench/xdp.o: $(BUILD)/ebpf/trial.skel.h
 
 flags:
 	$(info $(TEST_CPPFLAGS) $(filter -std=%,$(USR_CFLAGS)))

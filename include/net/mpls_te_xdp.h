@@ -10,7 +10,7 @@
 #include <linux/types.h>
 
 /* Raise this with any change to what the tables mean. */
-#define MTE_XDP_LAYOUT 1
+#define MTE_XDP_LAYOUT 2
 
 /* Powers of two, so that a mask satisfies the verifier. Slot 0 means none. */
 #define MTE_XDP_PORTS 1024
@@ -29,16 +29,16 @@
 
 /*
  * An incoming label is one word, or 0 if it is the host's. From the top: the
- * label that takes its place, 12 bits with these flags, 18 bits for its
- * counter, and 14 for its hop. Without a hop it is popped.
+ * label that takes its place, in 20 bits; its counter, in 28; these flags; and
+ * its hop, in 14. Without a hop it is popped.
  */
-#define MTE_XDP_SWAP (1ULL << 32)
-#define MTE_XDP_PIPE (1ULL << 33)
+#define MTE_XDP_SWAP (1 << 14)
+#define MTE_XDP_PIPE (1 << 15)
 
 static inline __u64 mte_xdp_label(__u32 counter, __u32 hop, __u64 flags,
 				  __u32 out)
 {
-	return (__u64)out << 44 | flags | counter * MTE_XDP_HOPS | hop;
+	return (__u64)out << 44 | (__u64)counter << 16 | flags | hop;
 }
 
 static inline __u32 mte_xdp_label_out(__u64 word)
@@ -48,7 +48,7 @@ static inline __u32 mte_xdp_label_out(__u64 word)
 
 static inline __u32 mte_xdp_label_counter(__u64 word)
 {
-	return word / MTE_XDP_HOPS % MTE_XDP_LABELS;
+	return (word >> 16) % MTE_XDP_LABELS;
 }
 
 static inline __u32 mte_xdp_label_hop(__u64 word)

@@ -49,14 +49,16 @@ static struct outcome cuts(struct ring *ring, enum ring_link link, enum cut how,
 	return o;
 }
 
+/* Of the names: "xdp_" while every port has the fast path. */
+static const char *prefix = "";
 static uint64_t revert_lost;
 
 static void outage(const char *name, struct outcome o)
 {
-	printf("%s_ms %f\n", name,
+	printf("%s%s_ms %f\n", prefix, name,
 	       (double)(o.worst * FRAME_GAP) / NSEC_PER_MSEC);
 	/* The source shares the CPU, so work for a switch-over would lose nothing. */
-	printf("%s_gap_ms %f\n", name, o.cut.longest_gap * 1000);
+	printf("%s%s_gap_ms %f\n", prefix, name, o.cut.longest_gap * 1000);
 	revert_lost += o.revert.lost;
 }
 
@@ -64,7 +66,7 @@ static void one_to_one(unsigned int lsps, const char *silent,
 		       const char *carrier)
 {
 	struct ring *ring = ring_new(.scheme = MPLS_TE_SCHEME_ONE_TO_ONE,
-				     .lsps = lsps);
+				     .lsps = lsps, .xdp = *prefix);
 
 	outage(silent, cuts(ring, LINK_FAR, SILENT, false));
 	if (lsps == 1) {
@@ -78,16 +80,17 @@ static void one_to_one(unsigned int lsps, const char *silent,
 
 static void numbered_scheme(const char *name, uint8_t scheme, enum cut how)
 {
-	struct ring *ring = ring_new(.scheme = scheme, .delay = SKEW);
+	struct ring *ring = ring_new(.scheme = scheme, .delay = SKEW,
+				     .xdp = *prefix);
 	bool doubled = scheme == MPLS_TE_SCHEME_ONE_PLUS_ONE;
 	struct outcome o = cuts(ring, LINK_FAR, how, doubled);
 
-	printf("%s_lost %lu\n", name, o.cut.lost);
+	printf("%s%s_lost %lu\n", prefix, name, o.cut.lost);
 	revert_lost += o.revert.lost;
 	add(&o.cut, o.revert);
-	printf("%s_duplicated %lu\n", name, o.cut.duplicated);
+	printf("%s%s_duplicated %lu\n", prefix, name, o.cut.duplicated);
 	if (!doubled)
-		printf("%s_disordered %lu\n", name, o.cut.disordered);
+		printf("%s%s_disordered %lu\n", prefix, name, o.cut.disordered);
 	ring_free(ring);
 }
 
@@ -132,14 +135,22 @@ static void mep_cost(void)
 	printf("ccm_instructions %f\n", share * NSEC_PER_SEC / (MEPS * 300));
 }
 
-int main(void)
+static void all_schemes(void)
 {
-	setlinebuf(stdout);
+	revert_lost = 0;
 	one_to_one(1, "silent", "carrier");
 	one_to_one(10000, "silent_10k", "carrier_10k");
 	numbered_scheme("one_plus_one", MPLS_TE_SCHEME_ONE_PLUS_ONE, SILENT);
 	numbered_scheme("turn_back", MPLS_TE_SCHEME_TURN_BACK, CARRIER);
-	printf("revert_lost %lu\n", revert_lost);
+	printf("%srevert_lost %lu\n", prefix, revert_lost);
+}
+
+int main(void)
+{
+	setlinebuf(stdout);
+	all_schemes();
+	prefix = "xdp_";
+	all_schemes();
 	mep_cost();
 	return 0;
 }

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "kernel/fastpath.h"
 #include "kernel/queues.h"
 
 #define CAPACITY (100 * MBIT)
@@ -20,6 +21,9 @@
 #define FLOOD STREAM(E_LSP, 0, 1496, 2 * CAPACITY)
 #define RUN(streams) load(streams, ARRAY_SIZE(streams), WARM_UP, LENGTH)
 
+/* Of the names: "xdp_" while both ports have the fast path. */
+static const char *prefix = "";
+
 static double percent_off(double got, double wanted)
 {
 	return fabs(got / wanted - 1) * 100;
@@ -35,11 +39,11 @@ static void voice(void)
 	struct stream s[] = { FLOOD, STREAM(E_LSP, 5, 200, 10 * MBIT) };
 
 	RUN(s);
-	printf("ef_sent %lu\n", s[1].sent);
-	printf("ef_lost %lu\n", s[1].sent - s[1].received);
-	printf("ef_delay_ms %f\n", (double)s[1].worst_delay / 1e6);
-	printf("be_delay_ms %f\n", (double)s[0].worst_delay / 1e6);
-	printf("capacity_error_percent %f\n",
+	printf("%sef_sent %lu\n", prefix, s[1].sent);
+	printf("%sef_lost %lu\n", prefix, s[1].sent - s[1].received);
+	printf("%sef_delay_ms %f\n", prefix, (double)s[1].worst_delay / 1e6);
+	printf("%sbe_delay_ms %f\n", prefix, (double)s[0].worst_delay / 1e6);
+	printf("%scapacity_error_percent %f\n", prefix,
 	       percent_off(s[0].delivered + s[1].delivered, CAPACITY));
 }
 
@@ -57,12 +61,12 @@ static void weights(void)
 
 	RUN(s);
 	for (size_t i = 0; i < ARRAY_SIZE(s); i++) {
-		printf("%s_mbps %f\n", te_class_names[i],
+		printf("%s%s_mbps %f\n", prefix, te_class_names[i],
 		       s[i].delivered / MBIT);
 		worst = fmax(worst, percent_off(s[i].delivered,
 						CAPACITY * weight[i] / 110));
 	}
-	printf("weight_error_percent %f\n", worst);
+	printf("%sweight_error_percent %f\n", prefix, worst);
 }
 
 /* AF1 has half of the port, and is offered 60 %. */
@@ -74,7 +78,8 @@ static void precedences(void)
 
 	RUN(s);
 	for (int i = 0; i < MPLS_TE_MAX_PRECEDENCES; i++)
-		printf("af1%d_lost_percent %f\n", i + 1, percent_lost(&s[i]));
+		printf("%saf1%d_lost_percent %f\n", prefix, i + 1,
+		       percent_lost(&s[i]));
 }
 
 int main(void)
@@ -85,6 +90,11 @@ int main(void)
 	ADD(label, .in = E_LSP, .out = TE_OUT(200), .nexthop = 1);
 	ADD(label, .in = AF1_LSP, .out = TE_OUT(201), .nexthop = 1,
 	    .map = MPLS_TE_MAP_L_LSP, .class = MPLS_TE_CLASS_AF1);
+	voice();
+	weights();
+	precedences();
+	prefix = "xdp_";
+	fastpath(true);
 	voice();
 	weights();
 	precedences();

@@ -77,7 +77,7 @@ test_it_outlives_lsrd_and_leaves_with_the_key()
 	assert_eq "$before" "$(on "$B" tectl -j show fastpath eth1)"
 	write none
 	on "$B" tectl -r "$TMP" reload
-	assert_eq 0 "$(ip -n "$B" link show | grep -c xdp)"
+	[[ $(ip -n "$B" link show) != *xdp* ]]
 	on "$A" ping -qc1 -W10 10.0.1.2 >/dev/null
 }
 

@@ -139,7 +139,7 @@ void attrs_from_json(const json_t *text, const struct schema *s, void *record)
 	uint32_t buf[NL_MESSAGE_MAX / sizeof(uint32_t)];
 	uint8_t *attrs = (uint8_t *)buf;
 
-	if (len > sizeof(buf))
+	if (len < sizeof(struct nlattr) || len > sizeof(buf))
 		return;
 	for (size_t i = 0; i < len; i++, at += 2)
 		attrs[i] = (strchr(digits, at[0]) - digits) << 4 |

@@ -105,6 +105,9 @@ static int check(void *record, struct error *err)
 	if (conf->enabled && !conf->router.router_id.family)
 		return conf_error_at(err, conf->rsvp.line,
 				     "rsvp: needs 'router-id'");
+	if (conf->enabled && conf->router.dataplane == DATAPLANE_XDP)
+		return conf_error_at(err, conf->rsvp.line,
+				     "rsvp needs 'dataplane: kernel'");
 	vec_each(item, &conf->rsvp.interfaces)
 		if (!router_port(&conf->router, item->name))
 			return conf_error_at(

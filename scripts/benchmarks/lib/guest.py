@@ -32,10 +32,14 @@ class Guest:
         return ended - started
 
     def figures(self, report: Report, helper: str, limits: Mapping[str, float]) -> None:
-        """Run a program of HELPERS that prints NAME VALUE on each line."""
+        """Run a program of HELPERS that prints NAME VALUE on each line.
+
+        A figure that is taken again as xdp_NAME has the same limit.
+        """
         for line in self.run(f"{HELPERS}/{helper}").splitlines():
             name, value = line.split()
-            report.figure(name, float(value), at_most=limits.get(name))
+            limit = limits.get(name.removeprefix("xdp_"))
+            report.figure(name, float(value), at_most=limit)
 
 
 @contextmanager

@@ -83,11 +83,13 @@ class Node:
         self.stack.callback(process.wait)
         self.stack.callback(process.kill)
 
-    def start_ours(self, daemon: str, sections: str) -> None:
+    def start_ours(self, daemon: str, sections: str, dataplane: str = "none") -> None:
         path = self.home / "turnout.yaml"
         # Another daemon may be reading it.
         draft = self.home / "draft"
-        draft.write_text(f"router-id: {self.address}\ndataplane: none\n{sections}")
+        draft.write_text(
+            f"router-id: {self.address}\ndataplane: {dataplane}\n{sections}"
+        )
         draft.replace(path)
         output([str(PROGRAMS / daemon), "-n", "-c", str(path)])
         self.spawn(PROGRAMS / daemon, "-c", path, "-r", self.home)

@@ -2,6 +2,7 @@
 #include "frame.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
 
@@ -194,12 +195,15 @@ struct frame *vlan(uint16_t tci, const struct frame *payload)
 struct frame *ether(const uint8_t *to, const uint8_t *from,
 		    const struct frame *payload)
 {
-	struct frame *header = frame_new(ETH_P_TEB, NULL, ETH_HLEN);
+	struct frame *header = frame_new(ETH_P_TEB, NULL, ETH_HLEN), *frame;
 
 	memcpy(header->data, to, ETH_ALEN);
 	memcpy(header->data + ETH_ALEN, from, ETH_ALEN);
 	put16(header->data + 2 * ETH_ALEN, payload->type);
-	return join(header, payload);
+	frame = join(header, payload);
+	/* Under load the heap would grow, and a huge page take 3 ms to clear. */
+	free(header);
+	return frame;
 }
 
 bool frame_equal(const struct frame *a, const struct frame *b)

@@ -48,6 +48,10 @@ def _await_status(broker: gtop.Broker, poll: float = POLL, **counts: int) -> Non
     )
 
 
+def _ring_ports(node: Node) -> list[str]:
+    return [port for port in node.ports if port != "to1"]
+
+
 class Ring:
     """Namespaces with lldpd and snmpd, each with a link to the broker's."""
 
@@ -78,7 +82,7 @@ class Ring:
                 "lldpd",
                 "-d",
                 "-I",
-                ",".join(node.ports[1:]),
+                ",".join(_ring_ports(node)),
                 "-x",
                 "-X",
                 home / "agentx",
@@ -91,7 +95,7 @@ class Ring:
 
     def start_gtopd(self, node: Node) -> None:
         section = {"brokers": [f"10.1.{node.number}.1"], "lldpd": f"{node.home}/lldpd"}
-        ports: dict[str, object] = {name: {} for name in node.ports[1:]}
+        ports: dict[str, object] = {name: {} for name in _ring_ports(node)}
         node.start_ours(
             "gtopd", f"ports: {json.dumps(ports)}\ngtop: {json.dumps(section)}"
         )

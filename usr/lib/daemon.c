@@ -271,6 +271,8 @@ static int run(struct shell *sh, struct error *err)
 	ret = serve(sh, err);
 	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
 		event_free(handlers[i]);
+	/* A TLS stream that was just closed goes with its last callback. */
+	event_base_loop(sh->d.base, EVLOOP_NONBLOCK);
 	event_base_free(sh->d.base);
 	close(lock);
 	return ret;

@@ -135,6 +135,11 @@ def _paper(report: Report) -> None:
     report.figure("snmp_over_gtop", snmp / ours, at_least=10)
 
 
+def _cpu_seconds(broker: gtop.Broker) -> float:
+    pid = broker.process.pid if broker.process else 0
+    return int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) / 1e9
+
+
 def _large(report: Report) -> None:
     dice = random.Random(1)
     cables = {(dice.randrange(max(0, n - 5), n), n, 10) for n in range(1, LARGE_NODES)}
@@ -143,7 +148,7 @@ def _large(report: Report) -> None:
         cables.add((a, b, 10))
     network = gtop.network([{}] * LARGE_NODES, cables, CAPACITY)
 
-    def once() -> float:
+    def once() -> tuple[float, float]:
         with ExitStack() as stack:
             broker = gtop.Broker(stack, {})
             broker.start()
@@ -151,9 +156,10 @@ def _large(report: Report) -> None:
             began = time.monotonic()
             nodes.do("start")
             _await_status(broker, 0.01, nodes_online=LARGE_NODES, links_up=LARGE_LINKS)
-            return time.monotonic() - began
+            return time.monotonic() - began, _cpu_seconds(broker)
 
-    seconds = median(once() for _ in range(5))
+    seconds, cpu = map(median, zip(*(once() for _ in range(5)), strict=True))
+    report.figure("discover_754_cpu_ms", cpu * 1000, "of the broker, with its start")
     report.figure("discover_754_ms", seconds * 1000, "with connecting", at_most=1000)
 
 

@@ -169,20 +169,25 @@ static void feed(struct pcep_session *s, struct agent *agent, struct reader in)
 
 static void look_and_clear(void)
 {
-	json_decref(view_nodes(&broker));
-	json_decref(view_links(&broker));
-	json_decref(view_manuals(&broker, 0, 10));
+	struct addr first = id_of(0);
+
+	if (broker.n_online) {
+		json_decref(view_links(&broker));
+		json_decref(view_manuals(&broker, 0, 10));
+	}
 	for (int services = 0; services < 2; services++)
 		lsp_each(lsp, &broker, services)
 			json_decref(view_lsp(lsp));
+	if (!broker.n_pcc_lsps)
+		alarm_cancel(&broker.settle);
 	agenda_run(&broker.ticker.agenda, broker_now(&broker) + NSEC_PER_SEC);
 	while (peer_first(&broker))
 		peer_release(peer_first(&broker));
 	for (int services = 0; services < 2; services++)
 		while (lsp_first(&broker, services))
 			lsp_free(lsp_first(&broker, services));
-	while (node_first(&broker))
-		node_forget(&broker, node_first(&broker));
+	/* Only the first node can have been changed. */
+	node_forget(&broker, node_get(&broker, &first));
 	event_base_loop(base, EVLOOP_NONBLOCK);
 }
 

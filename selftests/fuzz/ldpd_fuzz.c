@@ -6,7 +6,7 @@
  */
 #include <stdlib.h>
 
-#include "ldpd/echo.h"
+#include "ldpd/answer.h"
 #include "ldpd/show.h"
 #include "sim/ldp.h"
 

@@ -50,7 +50,7 @@ test_tshark_reads_every_message()
 	add a bandwidth 30M setup 5 hold 2 include-any 2 class af2
 	wait_for 20 captured 'resv-confirm.*srefresh'
 	change a bandwidth 40M phbs be/unused/af31/ef
-	assert_fails '10.1.2.2: bad strict node' add c routing explicit hops 10.1.2.2/10.255.0.3
+	assert_fails '(10.255.0.2|10.1.2.2): bad strict node' add c routing explicit hops 10.1.2.2/10.255.0.3
 	finish 1
 	wait_for 20 captured 'path-error.*path-tear'
 

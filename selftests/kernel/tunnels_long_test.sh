@@ -64,11 +64,9 @@ test_a_refusal_is_gone_around_or_negotiated()
 	add a bandwidth 50M
 	goes a 3
 	says 1 'tunnel a' '10.255.0.2: cannot reserve towards 10.2.4.4'
-	if [[ $SIGNALLING == cr-ldp ]]; then
-		add b bandwidth 50M min-bandwidth 10M
-		says 1 'tunnel b' 'active +up +20M'
-		says 1 reservations 'to2 +20M'
-	fi
+	add b bandwidth 50M min-bandwidth 10M
+	says 1 'tunnel b' 'active +up +20M'
+	says 1 reservations 'to2 +20M'
 	kill -CONT "$(<"$TMP/2/isisd.id")"
 	te 2 reservation delete 900
 	wait_for 30 unreserved 1 10.2.4.2 3 100

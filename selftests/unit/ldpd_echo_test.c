@@ -4,7 +4,7 @@
 #include <pcap/pcap.h>
 
 #include "kselftest_harness.h"
-#include "ldpd/echo.h"
+#include "ldpd/answer.h"
 #include "lib/frames.h"
 #include "sim/ldp.h"
 

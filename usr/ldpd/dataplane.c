@@ -213,7 +213,8 @@ static int connect_all(struct data_plane *dp, struct error *err)
 	dp->families = monitor_open(base, NETLINK_GENERIC, GENL_ID_CTRL,
 				    on_family, dp, err);
 	if (dp->families)
-		dp->ldpd->responder = responder_open(dp->ldpd, err);
+		dp->ldpd->responder = responder_open(
+			dp->ldpd->daemon, &ldp_responder_ops, dp->ldpd, err);
 	return dp->ldpd->responder ? 0 : -err->code;
 }
 

@@ -43,13 +43,6 @@ struct transport {
 	uint32_t nexthop;
 };
 
-struct datagram {
-	uint32_t ifindex;
-	struct addr from, to;
-	int ttl;
-	struct reader data;
-};
-
 /* Only "connect" may call back into the router. */
 struct ldp_io {
 	void (*send_hello)(struct ldp *ldp, const struct datagram *hello);

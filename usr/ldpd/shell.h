@@ -6,6 +6,7 @@
 #include "ldpd/pw.h"
 #include "lib/daemon.h"
 #include "lib/loop.h"
+#include "lib/responder.h"
 #include "lib/signalling.h"
 
 struct ldpd {
@@ -31,15 +32,7 @@ static inline struct ldpd *ldpd_of(const struct ldp *ldp)
 	return ldp->owner;
 }
 
-/* udp.c: hellos, and what the other sockets have in common with them */
-
-void socket_send(int fd, const struct datagram *out, uint16_t port);
-/* Calls back whenever it is readable; watch_close() closes it. */
-struct event *watch_open(struct ldpd *ldpd, int fd, event_callback_fn fn,
-			 void *arg);
-void watch_close(struct event *watch);
-
-#define FAMILY_INDEX(family) ((family) == AF_INET6)
+/* udp.c: hellos */
 
 /* Opens what the configuration needs and is not yet open. */
 int udp_prepare(struct ldpd *ldpd, const struct ldp_conf *conf,
@@ -69,9 +62,8 @@ void routing_review_devices(struct routing *routing);
 /* We need not hear of what this socket of ours changes. */
 void routing_ignore(struct routing *routing, const struct nl *sender);
 
-/* responder.c: LSP ping */
+/* ping.c */
 
-struct responder *responder_open(struct ldpd *ldpd, struct error *err);
-void responder_close(struct responder *responder);
+extern const struct responder_ops ldp_responder_ops;
 
 #endif

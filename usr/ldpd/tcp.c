@@ -376,7 +376,7 @@ static int listen_on(struct tcp *tcp, const struct ldp_conf *conf,
 		close(fd);
 		return -err->code;
 	}
-	*listener = watch_open(tcp->ldpd, fd, on_acceptable, tcp);
+	*listener = watch_open(tcp->ldpd->daemon->base, fd, on_acceptable, tcp);
 	return 0;
 }
 

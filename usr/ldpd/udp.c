@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The sockets for hellos, and what all our sockets have in common. */
+/* The sockets for hellos. */
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -7,8 +7,6 @@
 #include "lib/log.h"
 
 #define HELLOS_PER_TURN 64
-#define CONTROL_SIZE \
-	(CMSG_SPACE(sizeof(struct in6_pktinfo)) + CMSG_SPACE(sizeof(int)))
 
 /* A socket may join only a few groups, so each has one that never reads. */
 struct membership {
@@ -22,63 +20,6 @@ struct udp {
 	struct event *sockets[2];
 	VEC(struct membership) memberships;
 };
-
-static void add_control(struct msghdr *msg, int level, int type,
-			const void *value, size_t size)
-{
-	struct cmsghdr *c =
-		(void *)((char *)msg->msg_control + msg->msg_controllen);
-
-	*c = (struct cmsghdr){ CMSG_LEN(size), level, type };
-	memcpy(CMSG_DATA(c), value, size);
-	msg->msg_controllen += CMSG_SPACE(size);
-}
-
-void socket_send(int fd, const struct datagram *out, uint16_t port)
-{
-	struct in_pktinfo info4 = { out->ifindex, out->from.v4 };
-	struct in6_pktinfo info6 = { out->from.v6, out->ifindex };
-	struct iovec data = { (void *)out->data.pos, out->data.left };
-	union endpoint to = endpoint_of(&out->to, port);
-	size_t control[CONTROL_SIZE / sizeof(size_t)] = {};
-	struct msghdr msg = { &to, sizeof(to), &data, 1, control };
-
-	if (out->to.family == AF_INET) {
-		add_control(&msg, IPPROTO_IP, IP_PKTINFO, &info4,
-			    sizeof(info4));
-		add_control(&msg, IPPROTO_IP, IP_TTL, &out->ttl,
-			    sizeof(out->ttl));
-	} else {
-		add_control(&msg, IPPROTO_IPV6, IPV6_PKTINFO, &info6,
-			    sizeof(info6));
-		add_control(&msg, IPPROTO_IPV6, IPV6_HOPLIMIT, &out->ttl,
-			    sizeof(out->ttl));
-	}
-	if (sendmsg(fd, &msg, 0) < 0)
-		log_debug("cannot send to %s: %s", addr_text(&out->to).s,
-			  strerror(errno));
-}
-
-struct event *watch_open(struct ldpd *ldpd, int fd, event_callback_fn fn,
-			 void *arg)
-{
-	struct event *watch = must(event_new(ldpd->daemon->base, fd,
-					     EV_READ | EV_PERSIST, fn, arg));
-
-	event_add(watch, NULL);
-	return watch;
-}
-
-void watch_close(struct event *watch)
-{
-	int fd;
-
-	if (!watch)
-		return;
-	fd = event_get_fd(watch);
-	event_free(watch);
-	close(fd);
-}
 
 void udp_send_hello(struct ldp *ldp, const struct datagram *hello)
 {
@@ -110,7 +51,7 @@ static void read_control(const struct cmsghdr *c, struct datagram *in)
 
 static bool receive(struct udp *udp, int fd)
 {
-	size_t control[CONTROL_SIZE / sizeof(size_t)];
+	size_t control[DATAGRAM_CONTROL_SIZE / sizeof(size_t)];
 	uint8_t buf[LDP_LEAD + LDP_MAX_PDU];
 	struct iovec data = { buf, sizeof(buf) };
 	union endpoint from;
@@ -158,7 +99,7 @@ static int open_family(struct udp *udp, const struct ldp_conf *conf,
 		socket_set(fd, IPPROTO_IPV6, IPV6_RECVHOPLIMIT, true);
 		socket_set(fd, IPPROTO_IPV6, IPV6_MULTICAST_LOOP, false);
 	}
-	*socket = watch_open(udp->ldpd, fd, readable, udp);
+	*socket = watch_open(udp->ldpd->daemon->base, fd, readable, udp);
 	return 0;
 }
 

@@ -5,6 +5,7 @@
 #include <linux/filter.h>
 #include <stdlib.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "lib/units.h"
 
@@ -118,4 +119,25 @@ void monitor_close(struct monitor *monitor)
 	event_free(monitor->readable);
 	nl_close(monitor->nl);
 	free(monitor);
+}
+
+struct event *watch_open(struct event_base *base, int fd, event_callback_fn fn,
+			 void *arg)
+{
+	struct event *watch =
+		must(event_new(base, fd, EV_READ | EV_PERSIST, fn, arg));
+
+	event_add(watch, NULL);
+	return watch;
+}
+
+void watch_close(struct event *watch)
+{
+	int fd;
+
+	if (!watch)
+		return;
+	fd = event_get_fd(watch);
+	event_free(watch);
+	close(fd);
 }

@@ -14,6 +14,11 @@ uint64_t loop_now(void);
 /* Starts or restarts a timer from evtimer_new(). */
 void timer_start(struct event *timer, uint64_t ns);
 
+/* Calls back whenever it is readable; watch_close(), which takes NULL, closes it. */
+struct event *watch_open(struct event_base *base, int fd, event_callback_fn fn,
+			 void *arg);
+void watch_close(struct event *watch);
+
 /* Runs an agenda in real time. */
 struct ticker {
 	struct agenda agenda;

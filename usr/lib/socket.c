@@ -4,6 +4,8 @@
 #include <netinet/ip.h>
 #include <unistd.h>
 
+#include "lib/log.h"
+
 union endpoint endpoint_of(const struct addr *addr, uint16_t port)
 {
 	union endpoint endpoint = { .v6 = { addr->family, htons(port) } };
@@ -29,15 +31,15 @@ int socket_set(int fd, int level, int option, int value)
 	return setsockopt(fd, level, option, &value, sizeof(value));
 }
 
-int socket_open(int type, const struct addr *addr, uint16_t port,
-		struct error *err)
+static int open_bound(int type, const struct addr *addr, uint16_t port,
+		      bool reuse, struct error *err)
 {
 	int fd = socket(addr->family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
 	union endpoint local = endpoint_of(addr, port);
 
 	if (fd < 0)
 		return error_sys(err, "cannot open a socket");
-	socket_set(fd, SOL_SOCKET, SO_REUSEADDR, type == SOCK_STREAM);
+	socket_set(fd, SOL_SOCKET, SO_REUSEADDR, reuse);
 	if (addr->family == AF_INET) {
 		socket_set(fd, IPPROTO_IP, IP_TOS, IPTOS_CLASS_CS6);
 		socket_set(fd, IPPROTO_IP, IP_TTL, MAXTTL);
@@ -52,6 +54,54 @@ int socket_open(int type, const struct addr *addr, uint16_t port,
 		  type == SOCK_STREAM ? "TCP" : "UDP", port);
 	close(fd);
 	return -err->code;
+}
+
+int socket_open(int type, const struct addr *addr, uint16_t port,
+		struct error *err)
+{
+	return open_bound(type, addr, port, type == SOCK_STREAM, err);
+}
+
+int socket_open_shared(const struct addr *addr, uint16_t port,
+		       struct error *err)
+{
+	return open_bound(SOCK_DGRAM, addr, port, true, err);
+}
+
+static void add_control(struct msghdr *msg, int level, int type,
+			const void *value, size_t size)
+{
+	struct cmsghdr *c =
+		(void *)((char *)msg->msg_control + msg->msg_controllen);
+
+	*c = (struct cmsghdr){ CMSG_LEN(size), level, type };
+	memcpy(CMSG_DATA(c), value, size);
+	msg->msg_controllen += CMSG_SPACE(size);
+}
+
+void socket_send(int fd, const struct datagram *out, uint16_t port)
+{
+	struct in_pktinfo info4 = { out->ifindex, out->from.v4 };
+	struct in6_pktinfo info6 = { out->from.v6, out->ifindex };
+	struct iovec data = { (void *)out->data.pos, out->data.left };
+	union endpoint to = endpoint_of(&out->to, port);
+	size_t control[DATAGRAM_CONTROL_SIZE / sizeof(size_t)] = {};
+	struct msghdr msg = { &to, sizeof(to), &data, 1, control };
+
+	if (out->to.family == AF_INET) {
+		add_control(&msg, IPPROTO_IP, IP_PKTINFO, &info4,
+			    sizeof(info4));
+		add_control(&msg, IPPROTO_IP, IP_TTL, &out->ttl,
+			    sizeof(out->ttl));
+	} else {
+		add_control(&msg, IPPROTO_IPV6, IPV6_PKTINFO, &info6,
+			    sizeof(info6));
+		add_control(&msg, IPPROTO_IPV6, IPV6_HOPLIMIT, &out->ttl,
+			    sizeof(out->ttl));
+	}
+	if (sendmsg(fd, &msg, 0) < 0)
+		log_debug("cannot send to %s: %s", addr_text(&out->to).s,
+			  strerror(errno));
 }
 
 struct addr all_routers(uint32_t family)

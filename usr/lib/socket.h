@@ -6,6 +6,12 @@
 #include <sys/socket.h>
 
 #include "lib/addr.h"
+#include "lib/cursor.h"
+
+#define DATAGRAM_CONTROL_SIZE \
+	(CMSG_SPACE(sizeof(struct in6_pktinfo)) + CMSG_SPACE(sizeof(int)))
+
+#define FAMILY_INDEX(family) ((family) == AF_INET6)
 
 union endpoint {
 	struct sockaddr any;
@@ -13,11 +19,22 @@ union endpoint {
 	struct sockaddr_in6 v6;
 };
 
+struct datagram {
+	uint32_t ifindex;
+	struct addr from, to;
+	int ttl;
+	struct reader data;
+};
+
 union endpoint endpoint_of(const struct addr *addr, uint16_t port);
 struct addr endpoint_addr(const union endpoint *endpoint);
 /* Bound, for network control, with a TTL of 255; or else negative. */
 int socket_open(int type, const struct addr *addr, uint16_t port,
 		struct error *err);
+/* The same for UDP, on a port that another of our daemons may send from too. */
+int socket_open_shared(const struct addr *addr, uint16_t port,
+		       struct error *err);
+void socket_send(int fd, const struct datagram *out, uint16_t port);
 int socket_set(int fd, int level, int option, int value);
 /* The group that every router on a link listens to. */
 struct addr all_routers(uint32_t family);

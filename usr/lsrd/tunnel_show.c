@@ -22,10 +22,12 @@ static void put_lsp(json_t *to, const struct tunnel_lsp *lsp)
 	json_put_flag(to, "standby", lsp->terms.recovery.standby);
 	if (lsp->exit.bypass.port)
 		json_put_text(to, "bypass", addr_text(&lsp->exit.bypass.via).s);
-	if (!lsp->exit.port)
+	if (!lsp->exit.port && !lsp->exit.bypass.port)
 		return;
 	json_put_number(to, "bandwidth", lsp->exit.bandwidth);
 	json_put_number(to, "out", lsp->exit.label);
+	if (!lsp->exit.port)
+		return;
 	json_put_text(to, "port", if_indextoname(lsp->exit.port, port) ?: "");
 	json_put_text(to, "via", addr_text(&lsp->exit.via).s);
 }

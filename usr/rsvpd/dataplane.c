@@ -15,6 +15,7 @@ struct rsvp_dataplane {
 	struct te *te, *events;
 	struct event *event_watch;
 	struct monitor *families;
+	struct responder *responder;
 	struct rsvp_hops hops;
 	struct rsvp_ids preempted;
 	struct alarm reap, reopen;
@@ -252,7 +253,11 @@ static int connect_all(struct rsvp_dataplane *dp, struct error *err)
 	event_add(dp->event_watch, NULL);
 	dp->families = monitor_open(base, NETLINK_GENERIC, GENL_ID_CTRL,
 				    on_family, dp, err);
-	return dp->families ? 0 : -err->code;
+	if (dp->families)
+		dp->responder = responder_open(dp->rsvpd->daemon,
+					       &rsvp_responder_ops,
+					       dp->rsvpd->rsvp, err);
+	return dp->responder ? 0 : -err->code;
 }
 
 struct rsvp_dataplane *rsvp_dataplane_open(struct rsvpd *rsvpd,
@@ -277,6 +282,7 @@ void rsvp_dataplane_close(struct rsvp_dataplane *dp)
 	rsvp_hops_free(&dp->hops);
 	alarm_cancel(&dp->reap);
 	alarm_cancel(&dp->reopen);
+	responder_close(dp->responder);
 	monitor_close(dp->families);
 	if (dp->event_watch)
 		event_free(dp->event_watch);

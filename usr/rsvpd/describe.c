@@ -31,10 +31,10 @@ static const struct {
 	const char *text;
 } errors[] = {
 	{ 0, "confirmed" },
-	{ ERR_NO_BANDWIDTH, "the bandwidth is not available" },
+	{ ERR_NO_BANDWIDTH, "cannot reserve" },
 	{ RSVP_ERROR(1, 0), "admission control failed" },
 	{ ERR_POLICY, "refused by policy" },
-	{ ERR_PREEMPTED, "preempted" },
+	{ ERR_PREEMPTED, "it was preempted" },
 	{ RSVP_ERROR(2, 0), "policy control failed" },
 	{ ERR_NO_PATH, "no path information" },
 	{ ERR_NO_SENDER, "no sender information" },
@@ -53,7 +53,7 @@ static const struct {
 	{ ERR_BAD_STRICT, "bad strict node" },
 	{ ERR_BAD_LOOSE, "bad loose node" },
 	{ ERR_BAD_INITIAL, "bad initial subobject" },
-	{ ERR_NO_ROUTE, "no route toward the destination" },
+	{ ERR_NO_ROUTE, "no route" },
 	{ ERR_BAD_LABEL, "unacceptable label" },
 	{ ERR_LOOP, "routing loop" },
 	{ ERR_NOT_ADJACENT, "a router without RSVP stands in the path" },

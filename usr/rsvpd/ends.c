@@ -92,12 +92,19 @@ static void report_failure(struct rsvp *rsvp, const struct sig_key *key,
 			   uint32_t node, uint32_t hop, const char *why)
 {
 	struct sig_report report = { *key, SIG_FAILED };
+	uint32_t known = rsvp_node_of(rsvp, node);
+	struct sig_fault *fault = &report.fault;
 
-	if (node)
-		report.fault.router = sig_addr(node);
-	if (hop)
-		report.fault.hop = sig_addr(hop);
-	text_copy(report.fault.text, sizeof(report.fault.text), why);
+	if (known != GRAPH_NONE)
+		fault->router = rsvp->graph->names[known].router_id;
+	else if (node)
+		fault->router = sig_addr(node);
+	text_copy(fault->text, sizeof(fault->text), why);
+	if (hop) {
+		fault->hop = sig_addr(hop);
+		text_append(fault->text, sizeof(fault->text), " towards %s",
+			    rsvp_addr_text(hop).s);
+	}
 	ledger_set(rsvp->reports, &report);
 }
 

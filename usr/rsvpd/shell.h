@@ -5,6 +5,7 @@
 
 #include "lib/daemon.h"
 #include "lib/loop.h"
+#include "lib/responder.h"
 #include "rsvpd/lsp.h"
 
 struct rsvp_journal {
@@ -77,6 +78,10 @@ int rsvp_dataplane_program(struct rsvp_lsp *lsp,
 			   const struct rsvp_forwarding *fw,
 			   const struct sig_diffserv *diffserv,
 			   struct error *err);
+
+/* ping.c; the argument is the router */
+
+extern const struct responder_ops rsvp_responder_ops;
 
 /* journal.c: the records of checkpoint.c, in RUNDIR/rsvpd.state */
 

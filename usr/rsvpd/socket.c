@@ -173,20 +173,12 @@ int rsvp_socket_open(struct rsvpd *rsvpd, struct error *err)
 	socket_set(fd, SOL_SOCKET, SO_PRIORITY, TC_PRIO_CONTROL);
 	set_buffer(fd, SO_RCVBUFFORCE, SO_RCVBUF);
 	set_buffer(fd, SO_SNDBUFFORCE, SO_SNDBUF);
-	rsvpd->socket = must(event_new(rsvpd->daemon->base, fd,
-				       EV_READ | EV_PERSIST, readable, rsvpd));
-	event_add(rsvpd->socket, NULL);
+	rsvpd->socket = watch_open(rsvpd->daemon->base, fd, readable, rsvpd);
 	return 0;
 }
 
 void rsvp_socket_close(struct rsvpd *rsvpd)
 {
-	int fd;
-
-	if (!rsvpd->socket)
-		return;
-	fd = event_get_fd(rsvpd->socket);
-	event_free(rsvpd->socket);
-	close(fd);
+	watch_close(rsvpd->socket);
 	rsvpd->socket = NULL;
 }

@@ -44,15 +44,15 @@ static int aim_at_tunnel(struct cli *cli, struct prober *p, uint32_t *id,
 	json_t *tunnel = tunnel_fetch(cli, p->tunnel), *hops = NULL;
 	json_t *lsp = json_array_get(json_object_get(tunnel, "legs"),
 				     p->backup);
-	const char *to, *ingress, *scheme;
+	const char *to, *ingress, *scheme, *protocol;
 	int nexthop, number, instance, out, ret;
 	struct addr from;
 
 	if (!tunnel)
 		return -cli->err.code;
-	if (json_unpack(tunnel, "{ss ss ss si si}", "to", &to, "ingress",
-			&ingress, "protection", &scheme, "nexthop", &nexthop,
-			"id", &number) ||
+	if (json_unpack(tunnel, "{ss ss ss ss si si}", "to", &to, "signalling",
+			&protocol, "ingress", &ingress, "protection", &scheme,
+			"nexthop", &nexthop, "id", &number) ||
 	    json_unpack(lsp, "{si si si s?{so}}", "leg", leg, "instance",
 			&instance, "out", &out, "path", "hops", &hops)) {
 		json_decref(tunnel);
@@ -67,6 +67,8 @@ static int aim_at_tunnel(struct cli *cli, struct prober *p, uint32_t *id,
 			.tunnel = { sig_number(&p->fec.addr), sig_number(&from),
 				    sig_number(&from), number, instance }
 		};
+	if (!strcmp(protocol, sig_protocol_names[SIG_CR_LDP]))
+		p->target.tunnel.extended_id = ECHO_CR_LSP;
 	if (!strcmp(scheme, sig_scheme_names[SIG_ONE_PLUS_ONE]))
 		p->merger_hop = json_array_size(hops);
 	*id = nexthop;

@@ -3,7 +3,7 @@
 #ifndef TECTL_PROBE_H
 #define TECTL_PROBE_H
 
-#include "ldpd/echo.h"
+#include "lib/echo.h"
 #include "lib/socket.h"
 #include "lib/units.h"
 #include "tectl/tectl.h"

@@ -4,6 +4,8 @@
  * At the end of an LSP it is an IP packet for 127/8, which Linux would drop, and
  * which a packet socket therefore picks up.
  */
+#include "lib/responder.h"
+
 #include <linux/filter.h>
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
@@ -13,35 +15,32 @@
 #include <netinet/ip6.h>
 #include <pcap/dlt.h>
 #include <stdlib.h>
+#include <unistd.h>
 
-#include "ldpd/dataplane.h"
-#include "ldpd/echo.h"
+#include "lib/ctl.h"
 #include "lib/frames.h"
+#include "lib/legs.h"
+#include "lib/loop.h"
+#include "lib/socket.h"
+#include "lib/units.h"
 
 #define REPLIES_PER_SECOND 1000
 #define REQUESTS_PER_TURN 32
 #define V4MAPPED_AT 12
 
 struct responder {
-	struct ldpd *ldpd;
-	struct te *punts;
+	const struct daemon *daemon;
+	const struct responder_ops *ops;
+	void *arg;
+	struct te *te, *punts;
 	struct event *punt_watch, *taps[2], *senders[2];
 	uint64_t second, replies;
 };
 
-static const struct link *link_of(const struct ldp *ldp, uint32_t ifindex)
-{
-	vec_each(device, &ldp->devices)
-		if (device->link.ifindex == ifindex &&
-		    device->port != PORT_NONE)
-			return &device->link;
-	return NULL;
-}
-
-static void add_mapping(const struct ldp *ldp, const struct te_nexthop *hop,
+static void add_mapping(const struct responder *r, const struct te_nexthop *hop,
 			struct echo_switching *how)
 {
-	const struct link *link = link_of(ldp, hop->port);
+	const struct link *link = r->ops->port(hop->port, r->arg);
 	struct echo_mapping *m = &how->v[how->n++];
 
 	*m = (struct echo_mapping){ link ? link->mtu : 0, true,
@@ -52,29 +51,28 @@ static void add_mapping(const struct ldp *ldp, const struct te_nexthop *hop,
 
 static void look_up(uint32_t in, struct echo_switching *how, void *arg)
 {
-	struct ldpd *ldpd = arg;
+	const struct responder *r = arg;
 	struct te_label label = { in };
 	struct te_legs legs = {};
 	struct error err;
 
-	if (te_label_get(ldpd->dataplane->te, &label, &label, &err)) {
+	if (te_label_get(r->te, &label, &label, &err)) {
 		how->action = ECHO_LABEL_UNKNOWN;
 		return;
 	}
 	if (!label.nexthop)
 		return;
 	how->action = ECHO_LABEL_SWITCHED;
-	te_legs_read(ldpd->dataplane->te, label.nexthop, &label.out, &legs,
-		     &err);
+	te_legs_read(r->te, label.nexthop, &label.out, &legs, &err);
 	vec_each(leg, &legs.legs)
 		if (!leg->idle && how->n < ECHO_MAX_MAPPINGS)
-			add_mapping(ldpd->ldp, &leg->last, how);
+			add_mapping(r, &leg->last, how);
 	te_legs_free(&legs);
 }
 
 static bool within_rate(struct responder *r)
 {
-	uint64_t second = r->ldpd->ticker.agenda.now / NSEC_PER_SEC;
+	uint64_t second = loop_now() / NSEC_PER_SEC;
 
 	if (second != r->second)
 		r->replies = 0;
@@ -102,7 +100,7 @@ static void send_reply(struct responder *r, const struct packet *request,
 		       const struct echo *reply)
 {
 	uint32_t family = request->source.family;
-	const struct addr *from = conf_transport(r->ldpd->ldp->conf, family);
+	const struct addr *from = r->ops->source(family, r->arg);
 	struct datagram out = { .to = request->source, .ttl = MAXTTL };
 	struct event *sender = r->senders[FAMILY_INDEX(family)];
 	uint8_t buf[ECHO_MAX_SIZE];
@@ -135,20 +133,39 @@ static bool answerable(const struct packet *packet)
 	       !IN6_IS_ADDR_MULTICAST(&from->v6);
 }
 
+static bool is_ours(const struct responder *r, struct reader data)
+{
+	const struct echo_fec *last = NULL;
+	struct echo request;
+	struct error err;
+	int other;
+
+	if (!echo_decode(data, &request) && request.n_fecs)
+		last = &request.fecs[request.n_fecs - 1];
+	if (r->ops->rsvp == (last && last->type == ECHO_FEC_RSVP4 &&
+			     last->tunnel.extended_id != ECHO_CR_LSP))
+		return true;
+	other = ctl_connect(r->daemon->rundir, r->ops->rsvp ? "ldpd" : "rsvpd",
+			    SOCK_NONBLOCK, &err);
+	if (other >= 0)
+		close(other);
+	return other < 0;
+}
+
 static void respond(struct responder *r, uint32_t ifindex, struct reader stack,
 		    struct reader ip)
 {
 	struct echo_arrival in = { ifindex, stack, .time = echo_time(), look_up,
-				   r->ldpd };
-	struct ldp *ldp = r->ldpd->ldp;
+				   r };
 	struct packet packet;
 	struct echo reply;
 
-	if (!ldp->conf->lsp_ping || !frame_unwrap(DLT_RAW, ip, &packet) ||
-	    !answerable(&packet) || !link_of(ldp, ifindex) || !within_rate(r))
+	if (!frame_unwrap(DLT_RAW, ip, &packet) || !answerable(&packet) ||
+	    !r->ops->port(ifindex, r->arg) || !within_rate(r) ||
+	    !is_ours(r, packet.payload))
 		return;
 	in.data = packet.payload;
-	if (echo_answer(ldp, &in, &reply))
+	if (r->ops->answer(&in, &reply, r->arg))
 		send_reply(r, &packet, &reply);
 }
 
@@ -170,7 +187,6 @@ static void punts_readable(evutil_socket_t fd, short what, void *arg)
 	struct responder *r = arg;
 	struct error err;
 
-	ticker_wake(&r->ldpd->ticker);
 	te_read_events(r->punts, on_punt, r, &err);
 }
 
@@ -179,7 +195,6 @@ static void tap_readable(evutil_socket_t fd, short what, void *arg)
 	struct responder *r = arg;
 	uint8_t buf[ECHO_MAX_SIZE];
 
-	ticker_wake(&r->ldpd->ticker);
 	for (int i = 0; i < REQUESTS_PER_TURN; i++) {
 		struct sockaddr_ll from = {};
 		socklen_t size = sizeof(from);
@@ -227,35 +242,36 @@ static int open_tap(uint32_t family, struct error *err)
 
 static int open_family(struct responder *r, uint32_t family, struct error *err)
 {
-	int fd = socket_open(SOCK_DGRAM, &(struct addr){ family }, ECHO_PORT,
-			     err);
+	int fd = socket_open_shared(&(struct addr){ family }, ECHO_PORT, err);
 
 	if (fd < 0)
 		return fd == -EAFNOSUPPORT ? 0 : fd;
-	r->senders[FAMILY_INDEX(family)] = watch_open(r->ldpd, fd, discard,
-						      NULL);
+	r->senders[FAMILY_INDEX(family)] = watch_open(r->daemon->base, fd,
+						      discard, NULL);
 	fd = open_tap(family, err);
 	if (fd < 0)
 		return fd;
-	r->taps[FAMILY_INDEX(family)] = watch_open(r->ldpd, fd, tap_readable,
-						   r);
+	r->taps[FAMILY_INDEX(family)] = watch_open(r->daemon->base, fd,
+						   tap_readable, r);
 	return 0;
 }
 
-struct responder *responder_open(struct ldpd *ldpd, struct error *err)
+struct responder *responder_open(const struct daemon *d,
+				 const struct responder_ops *ops, void *arg,
+				 struct error *err)
 {
 	struct responder *r = xzalloc(sizeof(*r));
 
-	r->ldpd = ldpd;
-	r->punts = te_open(err);
+	*r = (struct responder){ d, ops, arg, te_open(err) };
+	r->punts = r->te ? te_open(err) : NULL;
 	if (!r->punts || te_subscribe(r->punts, MPLS_TE_MCGRP_PACKETS, err) ||
 	    open_family(r, AF_INET, err) || open_family(r, AF_INET6, err)) {
 		responder_close(r);
 		return NULL;
 	}
-	r->punt_watch =
-		must(event_new(ldpd->daemon->base, nl_fd(te_nl(r->punts)),
-			       EV_READ | EV_PERSIST, punts_readable, r));
+	r->punt_watch = must(event_new(d->base, nl_fd(te_nl(r->punts)),
+				       EV_READ | EV_PERSIST, punts_readable,
+				       r));
 	event_add(r->punt_watch, NULL);
 	return r;
 }
@@ -271,5 +287,6 @@ void responder_close(struct responder *r)
 	if (r->punt_watch)
 		event_free(r->punt_watch);
 	te_close(r->punts);
+	te_close(r->te);
 	free(r);
 }

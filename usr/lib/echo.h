@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* MPLS echo requests and replies (RFC 8029). */
-#ifndef LDPD_ECHO_H
-#define LDPD_ECHO_H
+#ifndef LIB_ECHO_H
+#define LIB_ECHO_H
 
-#include "lib/addr.h"
 #include "lib/cursor.h"
+#include "lib/rtnl.h"
 
 #define ECHO_PORT 3503
 #define ECHO_REQUEST 1
@@ -50,6 +50,9 @@ enum echo_fec_type {
 	ECHO_FEC_RSVP4, /* for CR-LSPs too, which have no type of their own */
 	ECHO_FEC_NIL = 16
 };
+
+/* The extended ID that tells a CR-LSP from an LSP of RSVP-TE. */
+#define ECHO_CR_LSP UINT32_MAX
 
 struct echo_fec {
 	uint16_t type;
@@ -102,9 +105,7 @@ void echo_encode(struct writer *w, const struct echo *echo);
 const char *echo_code_text(uint8_t code);
 uint64_t echo_time(void);
 
-/* answer.c */
-
-struct ldp;
+/* echo_answer.c */
 
 /* What the data plane does with a label. */
 struct echo_switching {
@@ -126,8 +127,19 @@ struct echo_arrival {
 	void *arg;
 };
 
+#define ECHO_AT_END UINT32_MAX
+
+struct echo_router {
+	struct addr id;
+	const struct link_addresses *addresses;
+	/* Whether the label is the FEC's; or, with ECHO_AT_END, whether it ends here. */
+	enum echo_code (*judge)(const struct echo_fec *fec, uint32_t label,
+				void *arg);
+	void *arg;
+};
+
 /* Section 4.4. False if no reply is due. The reply borrows from the arrival. */
-bool echo_answer(struct ldp *ldp, const struct echo_arrival *in,
-		 struct echo *reply);
+bool echo_respond(const struct echo_router *router,
+		  const struct echo_arrival *in, struct echo *reply);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "ldpd/echo.h"
+#include "lib/echo.h"
 
 #include <linux/mpls.h>
 #include <time.h>

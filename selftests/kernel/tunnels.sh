@@ -14,36 +14,7 @@ OAM=(ccm-interval 1s)
 FAR=(prefixes 198.51.100.0/24)
 
 te_network
-ip -n "${ns[4]}" address add 198.51.100.1/32 dev lo scope host
-# The answers do not depend on any link that is cut.
-wire 1 4
-ip -n "${ns[1]}" address add 203.0.113.1/24 dev to4
-ip -n "${ns[4]}" address add 203.0.113.4/24 dev to1
-
-arrives()
-{
-	on 1 ping -qc1 -W2 -I 203.0.113.1 198.51.100.1 >/dev/null 2>&1
-}
-
-start_traffic()
-{
-	wait_for 20 arrives
-	ip netns exec "${ns[1]}" ping -qi 0.05 -w 600 -I 203.0.113.1 198.51.100.1 >"$TMP/ping" &
-	traffic=$!
-	defer end_process "$traffic"
-	nap 1
-}
-
-# The last request may still be under way.
-assert_no_loss()
-{
-	nap 1
-	kill -INT "$traffic"
-	wait "$traffic" || true
-	[[ $(<"$TMP/ping") =~ ([0-9]+)\ packets\ transmitted,\ ([0-9]+)\ received,\ [0-9] ]] ||
-		fail "$(<"$TMP/ping")"
-	((BASH_REMATCH[2] > 10 && BASH_REMATCH[1] - BASH_REMATCH[2] <= 1)) || fail "$(<"$TMP/ping")"
-}
+far_host
 
 # link N up|down: the second link of the way through N.
 link()

@@ -127,10 +127,10 @@ void rsvp_path_refuse(struct rsvp_neighbor *from, const struct rsvp_msg *msg,
 	rsvp_send(from, &answer, NULL);
 }
 
+/* Upstream keeps its Resv meanwhile, and then gets one with another label. */
 static void leave_next_hop(struct rsvp_lsp *lsp)
 {
 	rsvp_path_tear_send(lsp);
-	rsvp_resv_tear_send(lsp);
 	rsvp_resv_forget(lsp);
 	lsp->facts.outdated = false;
 }

@@ -24,13 +24,16 @@ CUTS = 3
 TUNNELS = 1000
 PROTECTED, OTHER = "198.51.100.1", "198.51.100.2"
 CUT_ENDS = ("-n r6 {} dev to2", "-n r2 {} dev to6")
-BATCH = "".join(
-    f"tunnel add t{n} to 10.255.0.6 signalling cr-ldp bandwidth 1M\n"
-    for n in range(TUNNELS)
-)
 
 
-def _tc(verb: str, rest: str) -> str:
+def _batch(signalling: str) -> str:
+    return "".join(
+        f"tunnel add t{n} to 10.255.0.6 signalling {signalling} bandwidth 1M\n"
+        for n in range(TUNNELS)
+    )
+
+
+def at_cut(verb: str, rest: str) -> str:
     return "; ".join(f"tc {end.format(verb)} {rest}" for end in CUT_ENDS)
 
 
@@ -51,10 +54,10 @@ def _cut_once(network: Backbone, scheme: str) -> list[float]:
     )
     held = [_booked(network, 4), _booked(network, 5)]
     guest.run(f"sleep 2; {add % 'b'} setup 5 prefixes {OTHER}; sleep 2")
-    cut = _tc("filter add", "ingress matchall action drop")
+    cut = at_cut("filter add", "ingress matchall action drop")
     said = guest.run(f"{HELPERS}/streams 2500 r1 r6 '{cut}' {PROTECTED} {OTHER}")
     guest.run(
-        f"{_tc('filter delete', 'ingress')};"
+        f"{at_cut('filter delete', 'ingress')};"
         f"{tectl} tunnel delete a; {tectl} tunnel delete b; sleep 8"
     )
     return held + [float(word) for word in said.split()]
@@ -62,7 +65,7 @@ def _cut_once(network: Backbone, scheme: str) -> list[float]:
 
 def _recovery(report: Report, guest: Guest) -> None:
     with backbone(guest, WAYS, "100M") as network:
-        guest.run(_tc("qdisc add", "ingress"))
+        guest.run(at_cut("qdisc add", "ingress"))
         for address in (PROTECTED, OTHER):
             guest.run(f"ip -n r6 address add {address}/32 dev lo scope host")
         for name, scheme in SCHEMES.items():
@@ -80,25 +83,25 @@ def _all_up(tectl: str) -> str:
     return f"[[ $({tectl} show nexthops owner tunnel | grep -c ' up ') == {TUNNELS} ]]"
 
 
-def _set_up_emulated(report: Report, guest: Guest) -> None:
-    with backbone(guest, CHAIN, "10G") as network:
-        guest.write("/run/batch", BATCH)
+def set_up_emulated(guest: Guest, signalling: str) -> float:
+    """Seconds for all the tunnels, with six routers on one CPU."""
+    with backbone(guest, CHAIN, "10G", signalling) as network:
+        guest.write("/run/batch", _batch(signalling))
         tectl = network.tectl(1)
         command = f"{tectl} -batch /run/batch; until {_all_up(tectl)};"
         command += "do ((SECONDS < 300)); sleep 0.1; done"
-        report.figure(
-            "setup_1000_emulated_s", guest.seconds(command), "six routers on one CPU"
-        )
+        return guest.seconds(command)
 
 
-def _set_up_natively(report: Report) -> None:
+def set_up_natively(signalling: str) -> float:
+    """The same, without the module."""
     with ExitStack() as stack:
         nodes = [Node(stack, number) for number in range(1, 7)]
         for near, far in pairwise(nodes):
             near.connect(far)
         for node in nodes:
             metrics = {int(port[2:]): 10 for port in node.ports}
-            for daemon in DAEMONS:
+            for daemon in DAEMONS[signalling]:
                 node.start_ours(daemon, sections(node.number, metrics, "10G"))
         tectl = [str(PROGRAMS / "tectl"), "-r", str(nodes[0].home)]
         probe = [
@@ -109,7 +112,7 @@ def _set_up_natively(report: Report) -> None:
             "to",
             "10.255.0.6",
             "signalling",
-            "cr-ldp",
+            signalling,
         ]
         wait_for(
             "a first tunnel",
@@ -118,7 +121,7 @@ def _set_up_natively(report: Report) -> None:
             ),
         )
         started = time.monotonic()
-        output([*tectl, "-batch", "-"], BATCH.encode())
+        output([*tectl, "-batch", "-"], _batch(signalling).encode())
         wait_for(
             "the tunnels",
             lambda: (
@@ -126,15 +129,14 @@ def _set_up_natively(report: Report) -> None:
                 > TUNNELS
             ),
         )
-        report.figure(
-            "setup_1000_native_s", time.monotonic() - started, "without the module"
-        )
+        return time.monotonic() - started
 
 
 def run(report: Report) -> None:
     build("vm")
     cspf.measure(report)
-    _set_up_natively(report)
+    report.figure("setup_1000_native_s", set_up_natively("cr-ldp"), "without the module")
     with boot(report) as guest:
         _recovery(report, guest)
-        _set_up_emulated(report, guest)
+        seconds = set_up_emulated(guest, "cr-ldp")
+        report.figure("setup_1000_emulated_s", seconds, "six routers on one CPU")

@@ -4,13 +4,15 @@
  *
  * Sends 10,000 numbered datagrams a second to each address, from one namespace to
  * another, and runs the command a tenth of a second in. Prints for each address
- * the milliseconds' worth that never came, and how many came twice.
+ * the milliseconds' worth that never came, and how many came twice. With
+ * ADDRESS+COUNT, a stream goes to so many IPv4 addresses in turn.
  */
 #include <err.h>
 #include <fcntl.h>
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -30,6 +32,7 @@ struct stream {
 	int in, out;
 	union endpoint to;
 	uint8_t *seen;
+	uint32_t spread;
 };
 
 static int socket_in(const char *netns, const struct addr *local, uint16_t port)
@@ -60,10 +63,14 @@ static void start(const char *command)
 static void step(struct stream *s, uint32_t number, uint32_t count)
 {
 	const uint32_t payload[5] = { number };
+	union endpoint to = s->to;
 
+	if (s->spread)
+		to.v4.sin_addr.s_addr = htonl(ntohl(to.v4.sin_addr.s_addr) +
+					      number % s->spread);
 	if (number < count)
-		sendto(s->out, payload, PAYLOAD, MSG_DONTWAIT, &s->to.any,
-		       sizeof(s->to));
+		sendto(s->out, payload, PAYLOAD, MSG_DONTWAIT, &to.any,
+		       sizeof(to));
 	while (recv(s->in, &number, sizeof(number), MSG_DONTWAIT) ==
 	       sizeof(number))
 		if (number < count)
@@ -82,14 +89,16 @@ int main(int argc, char **argv)
 		errx(2, "expected MILLISECONDS FROM TO COMMAND ADDRESS...");
 	count = strtoul(argv[1], NULL, 10) * PER_MS;
 	for (int i = 0; i < n; i++) {
+		char *spread = argv[5 + i];
 		struct addr to;
 
-		if (addr_parse(argv[5 + i], &to, &why))
+		if (addr_parse(strsep(&spread, "+"), &to, &why))
 			errx(2, "%s", why.text);
 		streams[i] = (struct stream){
-			socket_in(argv[3], &to, PORT),
+			socket_in(argv[3], &(struct addr){ AF_INET }, PORT + i),
 			socket_in(argv[2], &(struct addr){ AF_INET }, 0),
-			endpoint_of(&to, PORT), xzalloc(count)
+			endpoint_of(&to, PORT + i), xzalloc(count),
+			spread ? strtoul(spread, NULL, 10) : 0
 		};
 	}
 	/* The daemons share the CPU, and must not hold back what they are to lose. */

@@ -8,7 +8,10 @@ from typing import Any
 
 from .guest import Guest
 
-DAEMONS = ("lsrd", "isisd", "ldpd")
+DAEMONS = {
+    "cr-ldp": ("lsrd", "isisd", "ldpd"),
+    "rsvp-te": ("lsrd", "isisd", "rsvpd"),
+}
 Links = Mapping[tuple[int, int], int]
 
 
@@ -24,14 +27,15 @@ def sections(number: int, metrics: Mapping[int, int], capacity: str) -> str:
         "interfaces": circuits | {"lo": {}},
     }
     ldp: dict[str, Any] = {"interfaces": {port: {} for port in ports}}
-    config = {"ports": ports, "isis": isis, "ldp": ldp}
+    config = {"ports": ports, "isis": isis, "ldp": ldp, "rsvp": {}}
     return "".join(f"{key}: {json.dumps(value)}\n" for key, value in config.items())
 
 
 class Backbone:
     """Router N is the namespace rN, with 10.255.0.N, and the link toM to router M."""
 
-    def __init__(self, guest: Guest, links: Links) -> None:
+    def __init__(self, guest: Guest, links: Links, signalling: str) -> None:
+        self.signalling = signalling
         self.guest = guest
         self.links = links
         self.routers = sorted({end for link in links for end in link})
@@ -55,7 +59,7 @@ class Backbone:
         text = f"router-id: 10.255.0.{n}\n{sections(n, metrics, capacity)}"
         self.guest.write(f"/run/r{n}/conf", text)
         self.guest.run(
-            f"for d in {' '.join(DAEMONS)}; do ip netns exec r{n} $d -c /run/r{n}/conf "
+            f"for d in {' '.join(DAEMONS[self.signalling])}; do ip netns exec r{n} $d -c /run/r{n}/conf "
             f"-r /run/r{n} </dev/null &>>/run/r{n}/log & echo $! >>/run/r{n}/pids; done"
         )
 
@@ -82,7 +86,7 @@ class Backbone:
         self.until(
             f"[[ $({self.tectl(1)} show ted | wc -l) == {2 * len(self.links) + 1} ]]"
         )
-        for n in self.routers:
+        for n in self.routers if self.signalling == "cr-ldp" else ():
             count = sum(n in link for link in self.links)
             neighbors = f"ldpctl -r /run/r{n} show neighbors"
             self.until(f"[[ $({neighbors} | grep -c operational) == {count} ]]")
@@ -95,8 +99,8 @@ class Backbone:
 
 
 @contextmanager
-def backbone(guest: Guest, links: Links, capacity: str) -> Iterator[Backbone]:
-    network = Backbone(guest, links)
+def backbone(guest: Guest, links: Links, capacity: str, signalling: str = "cr-ldp") -> Iterator[Backbone]:
+    network = Backbone(guest, links, signalling)
     network.build(capacity)
     yield network
     network.remove()

@@ -83,7 +83,8 @@ def _hold(report: Report, name: str, neighbours: str) -> None:
 
 
 def _total(network: Backbone, router: int, column: str, value: int) -> str:
-    return f"""[[ $({network.tectl(router)} -j show rsvp summary) =~ '"{column}":{value},' ]]"""
+    show = f"{network.tectl(router)} -j show rsvp summary"
+    return f"""[[ $({show}) =~ '"{column}":{value},' ]]"""
 
 
 def _repair(report: Report, guest: Guest, kind: str, name: str) -> None:

@@ -175,7 +175,8 @@ class Router(unittest.TestCase):
         ports = json.dumps({port: {"capacity": capacity} for port in links})
         (self.home / "conf").write_text(
             f"router-id: {router}\ndataplane: none\nports: {ports}\n"
-            f"label-ranges: {{rsvp: {{first: {label}, last: 999}}}}\nrsvp: {{{options}}}"
+            f"label-ranges: {{rsvp: {{first: {label}, last: 999}}}}\n"
+            f"rsvp: {{{options}}}"
         )
         words = [*inside, "rsvpd", "-c", self.home / "conf", "-r", self.home]
         daemon = self.enterContext(subprocess.Popen(words, stderr=subprocess.DEVNULL))

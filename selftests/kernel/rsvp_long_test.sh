@@ -66,7 +66,9 @@ protected_by()
 # Bypasses go ten seconds after the last LSP that they protect.
 is_bare()
 {
-	[[ $(te "$1" -j -batch - <<-EOF | tr -d '[]\n') == '' ]]
+	local left
+
+	left=$(te "$1" -j -batch - <<-EOF
 		show reservations
 		show protection
 		show labels owner rsvp
@@ -74,6 +76,7 @@ is_bare()
 		show nexthops owner tunnel
 		show rsvp sessions
 	EOF
+	) && [[ ! ${left//[][$'\n']/} ]]
 }
 
 test_ping_and_trace_without_ldpd()

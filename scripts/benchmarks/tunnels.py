@@ -135,7 +135,9 @@ def set_up_natively(signalling: str) -> float:
 def run(report: Report) -> None:
     build("vm")
     cspf.measure(report)
-    report.figure("setup_1000_native_s", set_up_natively("cr-ldp"), "without the module")
+    report.figure(
+        "setup_1000_native_s", set_up_natively("cr-ldp"), "without the module"
+    )
     with boot(report) as guest:
         _recovery(report, guest)
         seconds = set_up_emulated(guest, "cr-ldp")

@@ -58,8 +58,9 @@ class Backbone:
         metrics = {a + b - n: m for (a, b), m in self.links.items() if n in (a, b)}
         text = f"router-id: 10.255.0.{n}\n{sections(n, metrics, capacity)}"
         self.guest.write(f"/run/r{n}/conf", text)
+        daemons = " ".join(DAEMONS[self.signalling])
         self.guest.run(
-            f"for d in {' '.join(DAEMONS[self.signalling])}; do ip netns exec r{n} $d -c /run/r{n}/conf "
+            f"for d in {daemons}; do ip netns exec r{n} $d -c /run/r{n}/conf "
             f"-r /run/r{n} </dev/null &>>/run/r{n}/log & echo $! >>/run/r{n}/pids; done"
         )
 
@@ -99,7 +100,9 @@ class Backbone:
 
 
 @contextmanager
-def backbone(guest: Guest, links: Links, capacity: str, signalling: str = "cr-ldp") -> Iterator[Backbone]:
+def backbone(
+    guest: Guest, links: Links, capacity: str, signalling: str = "cr-ldp"
+) -> Iterator[Backbone]:
     network = Backbone(guest, links, signalling)
     network.build(capacity)
     yield network

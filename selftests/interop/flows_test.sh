@@ -45,7 +45,7 @@ end_case()
 {
 	delete_flows
 	wait_for 30 shows 1 tunnels 'length == 0'
-	finish
+	finish 1
 }
 
 test_ef_grows_an_lsp_and_gives_it_back()

@@ -25,8 +25,8 @@ admission()
 	local n
 
 	for n in 1 2; do
-		te_conf $n "admission: {$1}"
-		te $n reload
+		te_conf "$n" "admission: {$1}"
+		te "$n" reload
 	done
 }
 
@@ -55,7 +55,7 @@ end_case()
 	delete_flows
 	wait_for 60 is_empty 1
 	wait_for 60 is_empty 2
-	finish
+	finish 1
 }
 
 arrives()
@@ -89,7 +89,7 @@ test_a_first_packet_makes_a_flow_which_ends_when_idle()
 	wait_for 30 shows 2 queues 'any(.classes[] | .class == "af2" and .packets > 30)'
 	shows 1 flows 'length == 1 and (.[0].packets > 30)'
 	on 1 ping -qc3 -i 0.2 -W2 198.51.100.1 | grep ' 3 received'
-	kill $sender
+	kill "$sender"
 	wait_for 30 shows 1 flows 'length == 0'
 	end_case
 }
@@ -117,7 +117,7 @@ test_flows_survive_a_restart()
 	local sender=$!
 	stop 1 lsrd
 	start 1 lsrd
-	wait $sender
+	wait "$sender"
 	assert_match ' 60 received' "$(<"$TMP/ping")"
 	wait_for 60 flow_has voice '.packets == 60'
 	assert_eq "$before" "$(te 1 -j show flows | jq -c 'map(del(.reason, .packets, .bytes))')"
@@ -136,7 +136,7 @@ test_new_flows_go_round_a_congested_link()
 	wait_for 60 says 1 ted 'r2 +r4 [^l]*congested'
 	assert_match 'on a detour; not the shortest path, as r2 > r4 is congested' \
 		"$(te 1 flow add round destination 198.51.100.1 class af4 rate 50k)"
-	kill $sender
+	kill "$sender"
 	wait_for 30 arrives
 	shows 3 queues 'any(.classes[] | .class == "af4" and .packets > 0)'
 	end_case
@@ -155,7 +155,7 @@ overload()
 	EOF
 	printf 'DEMANDS (\n a ( r1 r4 ) 1 2 UNLIMITED\n b ( r2 r4 ) 1 1 UNLIMITED\n)\n' >"$TMP/demands"
 	tectl -j simulate --lab "$TMP/lab" --demands "$TMP/demands" --policy "$1" --load 0.7 \
-		--unit $UNIT --warm-up 0 --duration ${SECONDS_PLAYED}s --runs 1 \
+		--unit "$UNIT" --warm-up 0 --duration "${SECONDS_PLAYED}s" --runs 1 \
 		--arrivals "$TMP/arrivals" >"$TMP/model"
 	for class in "ef, peak: $((3 * UNIT)), idle: 8s" af1 af2 af3; do
 		profiles+="p$port: {destination: 198.51.100.1, protocol: udp, dport: $port,
@@ -163,7 +163,7 @@ overload()
 		port=$((port + 1))
 	done
 	start_case "policy: $1, idle: 2s, retry: 0, profiles: {${profiles//$'\n'/}}"
-	"$TOP/build/selftests/bench/play" $SECONDS_PLAYED $UNIT 198.51.100.1 "${ns[4]}" \
+	"$TOP/build/selftests/bench/play" "$SECONDS_PLAYED" "$UNIT" 198.51.100.1 "${ns[4]}" \
 		"r1=${ns[1]}" "r2=${ns[2]}" <"$TMP/arrivals" >"$TMP/packets"
 	jq -cs '{model: .[0] | {ef_blocking, af_blocking, ef_loss, af_loss, carried},
 		 packets: .[1]}' "$TMP/model" "$TMP/packets" | tee "$TMP/figures"

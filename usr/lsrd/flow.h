@@ -150,7 +150,8 @@ void filters_attach(struct flows *set);
 void filters_detach(struct flows *set);
 /* Takes every filter out of the module, and detaches. */
 void filters_withdraw(struct flows *set);
-void filters_follow_profiles(void *set);
+/* The argument is the set. */
+void filters_follow_profiles(void *arg);
 void filters_devices_changed(struct flows *set);
 int filter_write(struct flow *f, struct error *err);
 void filter_erase(struct flow *f);

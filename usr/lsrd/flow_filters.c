@@ -272,12 +272,14 @@ static void take_over(const void *object, void *arg)
 {
 	const struct te_filter *filter = object;
 	struct flows *set = arg;
+	struct flow *f;
 
-	if (filter->report)
+	if (filter->report) {
 		*vec_push(&set->profiles) = *filter;
-	else
-		(flow_find(set, filter->name) ?: adopt(set, filter))->filter =
-			filter->id;
+		return;
+	}
+	f = flow_find(set, filter->name) ?: adopt(set, filter);
+	f->filter = filter->id;
 }
 
 void filters_detach(struct flows *set)

@@ -88,7 +88,9 @@ static struct flow_hot_link *find_hot(const struct flows *set,
 				      const struct admit_link *link)
 {
 	vec_each(hot, &set->hot_links)
-		if (!memcmp(&hot->link, link, sizeof(*link)))
+		if (hot->link.local_id == link->local_id &&
+		    !addr_compare(&hot->link.local, &link->local) &&
+		    !addr_compare(&hot->link.router, &link->router))
 			return hot;
 	return NULL;
 }

@@ -143,10 +143,12 @@ static const char *sole_name(const struct cli *cli)
 	const char *last = cli->words[cli->n_words - 1];
 	size_t left = cli->n_words - cli->next;
 
-	if (left != 1 && (left != 2 || strcmp(cli->words[cli->next], "name")))
+	if (left != 1 &&
+	    (left != 2 || strcmp(cli->words[cli->next], "name") != 0))
 		return NULL;
-	return isalpha((unsigned char)*last) && strcmp(last, "help") ? last :
-								       NULL;
+	return isalpha((unsigned char)*last) && strcmp(last, "help") != 0 ?
+		       last :
+		       NULL;
 }
 
 static int show(struct cli *cli, const struct object *self)

@@ -296,6 +296,7 @@ class Guards(ApiRig):
             )
         self.assertIn('turnout_broker_trunks{state="up"} 1', lines)
         self.assertIn(
-            'turnout_broker_port_reserved_bits_per_second{node="10.255.0.2",port="eth0"} 10000000',
+            "turnout_broker_port_reserved_bits_per_second"
+            '{node="10.255.0.2",port="eth0"} 10000000',
             lines,
         )

@@ -73,7 +73,7 @@ class Console(Rig):
         self.panel = self.page.get_by_label("Details")
         self.rows = self.page.locator("#table tbody tr")
         faults = []
-        self.page.on("pageerror", lambda error: faults.append(error))
+        self.page.on("pageerror", lambda error: faults.append(error.message))
         self.page.on(
             "console",
             lambda line: "Failed to load" in line.text or faults.append(line.text),

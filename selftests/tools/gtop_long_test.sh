@@ -24,7 +24,7 @@ says()
 # The cut is silent, so only the CCMs can find it.
 test_the_test_bed_switches_within_50_ms()
 {
-	local -x TELAB_DIR=$TMP TELAB_NAME=cemux$BASHPID
+	export TELAB_DIR=$TMP TELAB_NAME=cemux$BASHPID
 	local streams=$TOP/build/selftests/bench/streams wire=telab.$TELAB_NAME outage twice
 
 	build_program "$streams"
@@ -56,7 +56,7 @@ print(r.urlopen(r.Request(sys.argv[1], headers={"Authorization": sys.argv[2]}), 
 
 test_demo_web_shows_a_trunk_move()
 {
-	local -x TELAB_DIR=$TMP TELAB_NAME=web$BASHPID
+	export TELAB_DIR=$TMP TELAB_NAME=web$BASHPID
 	local address
 
 	address=$("$TOP/scripts/demo-web" --name "$TELAB_NAME" --port $((20000 + RANDOM % 9999)) |

@@ -90,8 +90,12 @@ class Provisioning(Rig):
         with ThreadPoolExecutor() as pool:
             attempt = pool.submit(self.add)
             self.until(
-                [kind == SETUP],
-                lambda: [lsp["tentative"] for lsp in self.nodes.do("holdings")[A]],
+                [True] * 3 if kind == SETUP else [False, False, True, False],
+                lambda: [
+                    lsp["tentative"]
+                    for lsps in self.nodes.do("holdings")
+                    for lsp in lsps
+                ],
             )
             self.broker.kill()
             self.assertRaises(Refusal, attempt.result)

@@ -11,6 +11,8 @@
 
 #define ROUTERS 3
 #define MAX_ROUNDS 8
+/* The network is so much slower than the codec that it gets one input in these. */
+#define NETWORK_SHARE 32
 
 /* What was read must be written so that it can be read again. */
 static void round_trip(struct blob message)
@@ -80,9 +82,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct sig_request request = mesh_terms("012", 1, 1, MBIT(1));
 	struct reader input = reader_of(data, size);
-	struct mesh *mesh = network();
+	struct mesh *mesh;
 
 	round_trip((struct blob){ data, size });
+	if (rsvp_digest((struct blob){ data, size }) % NETWORK_SHARE)
+		return 0;
+	mesh = network();
 	request.terms.fast_reroute = SIG_PROTECT_NODE;
 	mesh_ask(mesh, &request);
 	mesh_run(mesh, 20 * NSEC_PER_MSEC);

@@ -57,7 +57,7 @@ def _hold(report: Report, name: str, neighbours: str) -> None:
         for near, far in pairwise(nodes):
             near.connect(far)
         transit.ip("route add default via 10.2.3.3")
-        output(["ip", "netns", "exec", transit.name, "sysctl", "net.ipv4.ip_forward=1"])
+        transit.forward()
         lsrd = stack.enter_context(socket.socket(socket.AF_UNIX))
         lsrd.bind(str(head.home / "lsrd.sock"))
         lsrd.listen()

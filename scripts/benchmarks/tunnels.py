@@ -100,6 +100,7 @@ def set_up_natively(signalling: str) -> float:
         for near, far in pairwise(nodes):
             near.connect(far)
         for node in nodes:
+            node.forward()
             metrics = {int(port[2:]): 10 for port in node.ports}
             for daemon in DAEMONS[signalling]:
                 node.start_ours(daemon, sections(node.number, metrics, "10G"))

@@ -12,7 +12,7 @@
 #define ROUTERS 3
 #define MAX_ROUNDS 8
 /* The network is so much slower than the codec that it gets one input in these. */
-#define NETWORK_SHARE 32
+#define NETWORK_SHARE 64
 
 /* What was read must be written so that it can be read again. */
 static void round_trip(struct blob message)

@@ -82,7 +82,8 @@ is_bare()
 test_ping_and_trace_without_ldpd()
 {
 	begin
-	add a bandwidth 10M
+	# The first Path may come before the routes and the handshakes.
+	add a bandwidth 10M || wait_for 60 says 1 'tunnel a' 'active +up'
 	assert_match '1 +10.255.0.2 .*switched.*2 +10.255.0.3 .*switched.*3 +10.255.0.4 .*egress' \
 		"$(te 1 trace tunnel a source 10.255.0.1 timeout 20s)"
 	te 1 ping tunnel a count 1 timeout 20s >/dev/null

@@ -61,6 +61,9 @@ class Node:
     def ip(self, *lines: str) -> str:
         return output(["ip", "-n", self.name, "-batch", "-"], "\n".join(lines).encode())
 
+    def forward(self) -> None:
+        output(["ip", "netns", "exec", self.name, "sysctl", "net.ipv4.ip_forward=1"])
+
     def connect(self, other: "Node") -> None:
         """The link is toN at each end, where N is the other, in 10.A.B.0/24."""
         self.ip(

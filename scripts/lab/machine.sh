@@ -228,12 +228,19 @@ reload()
 # expose ROUTER PORT: leads that port of the machine's loopback to the router's.
 expose()
 {
+	local listener
+
 	RUNDIR=$lab/routers/$1
 	start inward ip netns exec "$wire.$1" socat \
 		"UNIX-LISTEN:$RUNDIR/exposed,fork" "TCP:127.0.0.1:$2,nodelay"
 	ip link set dev lo up
 	start outward socat "TCP-LISTEN:$2,bind=127.0.0.1,fork,reuseaddr,nodelay" \
 		"UNIX:$RUNDIR/exposed"
+	printf -v listener '0100007F:%04X 00000000:0000 0A' "$2"
+	until [[ -S $RUNDIR/exposed && $(</proc/net/tcp) == *"$listener"* ]]; do
+		((SECONDS < 120)) || die "socat did not start"
+		nap
+	done
 }
 
 # Prints two lines of JSON: the wire's devices, and their qdiscs.

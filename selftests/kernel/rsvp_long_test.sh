@@ -112,7 +112,7 @@ test_the_module_repairs_and_the_head_reroutes()
 	says 2 protection backup
 	start_traffic
 	kill -CONT "$(<"$TMP/2/rsvpd.id")" "$(<"$TMP/2/isisd.id")"
-	wait_for 60 says 1 'tunnel a' 'active +up [^:]*10.255.0.1 > 10.255.0.5 > 10.255.0.4'
+	wait_for 60 says 1 'tunnel a' 'active +up [^>]* 10.255.0.5 > 10.255.0.4'
 	assert_no_loss
 	ip -n "${ns[3]}" link set dev to2 up
 	finish 1

@@ -7,10 +7,23 @@
 #ifndef _MPLS_TE_DIRECT_H
 #define _MPLS_TE_DIRECT_H
 
+#include <net/sch_generic.h>
+
+#include "label.h"
 #include "neigh.h"
 #include "nhlfe.h"
 #include "packet.h"
 #include "trace.h"
+
+/* A capture, qdisc, tc filter or netdev chain expects the device's packets. */
+static inline bool mte_is_watched(struct net_device *dev)
+{
+	struct netdev_queue *queue = netdev_get_tx_queue(dev, 0);
+
+	return dev_nit_active(dev) || netdev_has_egress_hooks(dev) ||
+	       dev->real_num_tx_queues > 1 ||
+	       rcu_dereference_bh(queue->qdisc)->enqueue;
+}
 
 /* The entry of @nexthop, if all it does is push @n_out labels and send. */
 static __always_inline const struct mte_nhlfe *
@@ -38,34 +51,59 @@ direct_port(const struct mte_nhlfe *nhlfe, struct sk_buff *skb, int growth)
 	return port;
 }
 
-static __always_inline void direct_xmit(struct mte_packet *pkt,
+/* @skb is as it will leave, and is no GSO packet. */
+static __always_inline void direct_xmit(struct sk_buff *skb, u32 tag,
 					struct mte_nexthop *nexthop,
 					struct mte_neigh *neigh,
 					struct mte_port *port)
 {
-	struct sk_buff *skb = pkt->skb;
+	struct mte_volume volume = { 1, skb->len };
+	union mte_lladdr to = mte_neigh_lladdr(neigh);
 
-	mte_packet_aim(pkt, port->dev);
+	mte_aim(skb, port->dev, tag);
 	trace_mpls_te_send(skb, nexthop->object.key, 1);
-	mte_count(nexthop->counter, (struct mte_volume){ 1, skb->len });
-	mte_neigh_xmit(neigh, port, skb);
+	mte_count(nexthop->counter, volume);
+	if (likely(to.valid))
+		mte_port_send(port, skb, to.addr, tag, volume);
+	else
+		mte_neigh_hold(neigh, port, skb);
 }
 
-/* Put @label in the place of those popped. Returns whether @pkt is gone. */
-static __always_inline bool
-mte_direct_swap(struct mte_packet *pkt, struct mte_nexthop *nexthop, u32 label)
+/*
+ * Swap the top label of what @in has accepted, before any state is set up for
+ * the packet. Returns whether @skb is gone.
+ */
+static __always_inline bool mte_direct_swap(struct mte_port *in,
+					    struct sk_buff *skb)
 {
-	const struct mte_nhlfe *nhlfe = direct_nhlfe(nexthop, 0);
+	const struct mte_nhlfe *nhlfe;
+	const struct mte_label *label;
+	struct mte_volume volume;
 	struct mte_port *port;
+	u32 lse;
 
-	if (!nhlfe || pkt->popped != MPLS_HLEN)
+	if (unlikely(skb_headlen(skb) < MPLS_HLEN))
 		return false;
-	port = direct_port(nhlfe, pkt->skb, 0);
-	if (!port)
+	lse = lse_load(skb->data);
+	label = mte_label_find(in->tn, lse_label(lse));
+	if (unlikely(!label || label->n_out != 1 || lse_ttl(lse) <= 1))
 		return false;
-	lse_store(pkt->skb->data, lse_make(label, pkt->marking.exp, pkt->ttl) |
-					  (pkt->labelled ? 0 : MPLS_LS_S_MASK));
-	direct_xmit(pkt, nexthop, nhlfe->neigh, port);
+	nhlfe = direct_nhlfe(label->nexthop, 0);
+	port = nhlfe ? direct_port(nhlfe, skb, 0) : NULL;
+	if (unlikely(!port))
+		return false;
+
+	trace_mpls_te_label(skb, lse);
+	volume = (struct mte_volume){ 1, skb->len };
+	mte_count(in->counters + MTE_PORT_RX, volume);
+	mte_count(label->counter, volume);
+	skb_orphan(skb);
+	skb_clear_tstamp(skb);
+	lse_store(skb->data, lse_with_label(lse - 1, label->out[0]));
+	direct_xmit(skb,
+		    mte_phb_tags[label->map->phb[lse_exp(lse)]] |
+			    MTE_TAG_TRANSIT,
+		    label->nexthop, nhlfe->neigh, port);
 	return true;
 }
 
@@ -86,7 +124,8 @@ static __always_inline bool mte_direct_push(struct mte_packet *pkt,
 			   nhlfe->pipe ? MTE_MAX_TTL : pkt->ttl) |
 			  MPLS_LS_S_MASK);
 	skb->protocol = htons(ETH_P_MPLS_UC);
-	direct_xmit(pkt, nexthop, nhlfe->neigh, port);
+	direct_xmit(skb, mte_phb_tags[pkt->marking.queue], nexthop,
+		    nhlfe->neigh, port);
 	return true;
 }
 

@@ -80,16 +80,6 @@ static netdev_tx_t ingress_xmit(struct sk_buff *skb, struct net_device *dev)
 	return NETDEV_TX_OK;
 }
 
-/* A capture, qdisc, tc filter or netdev chain expects the device's packets. */
-static bool is_watched(struct net_device *dev)
-{
-	struct netdev_queue *queue = netdev_get_tx_queue(dev, 0);
-
-	return dev_nit_active(dev) || netdev_has_egress_hooks(dev) ||
-	       dev->real_num_tx_queues > 1 ||
-	       rcu_dereference_bh(queue->qdisc)->enqueue;
-}
-
 /*
  * IP hands its packets to the route's neighbour, under RCU, and that would only
  * pass them to dev_queue_xmit(). The port calls it anyway, so a forwarded packet
@@ -102,7 +92,7 @@ static int ingress_output(struct neighbour *neigh, struct sk_buff *skb)
 
 	if (!in_softirq() || skb->dev != dev || !(dev->flags & IFF_UP) ||
 	    skb_is_gso(skb) || skb->ip_summed == CHECKSUM_PARTIAL ||
-	    dev_recursion_level() || is_watched(dev))
+	    dev_recursion_level() || mte_is_watched(dev))
 		return dev_queue_xmit(skb);
 	enter(netdev_priv(dev), skb);
 	return NET_XMIT_SUCCESS;

@@ -36,6 +36,11 @@ static inline u32 lse_make(u32 label, u8 exp, u8 ttl)
 	return label << MPLS_LS_LABEL_SHIFT | exp << MPLS_LS_TC_SHIFT | ttl;
 }
 
+static inline u32 lse_with_label(u32 lse, u32 label)
+{
+	return (lse & ~MPLS_LS_LABEL_MASK) | label << MPLS_LS_LABEL_SHIFT;
+}
+
 static inline u32 lse_with_ttl(u32 lse, u8 ttl)
 {
 	return (lse & ~MPLS_LS_TTL_MASK) | ttl;

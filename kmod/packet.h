@@ -91,16 +91,20 @@ static inline void mte_push(struct mte_packet *pkt, const u32 *out,
 }
 
 /* The packet's bytes are as they will leave by @dev: say so in its sk_buff. */
+static inline void mte_aim(struct sk_buff *skb, struct net_device *dev, u32 tag)
+{
+	skb_reset_network_header(skb);
+	skb->dev = dev;
+	skb->priority = tag | MTE_TAG_COUNTED;
+	skb_dst_drop(skb);
+}
+
 static inline void mte_packet_aim(struct mte_packet *pkt,
 				  struct net_device *dev)
 {
-	struct sk_buff *skb = pkt->skb;
-
-	skb_reset_network_header(skb);
-	skb->dev = dev;
-	skb->priority = mte_phb_tags[pkt->marking.queue] | MTE_TAG_COUNTED |
-			(pkt->transit ? MTE_TAG_TRANSIT : 0);
-	skb_dst_drop(skb);
+	mte_aim(pkt->skb, dev,
+		mte_phb_tags[pkt->marking.queue] |
+			(pkt->transit ? MTE_TAG_TRANSIT : 0));
 }
 
 static_assert((MPLS_TE_MAX_DEPTH + 1) * (MPLS_TE_MAX_OUT + 2) < U8_MAX,

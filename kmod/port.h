@@ -51,11 +51,11 @@ static inline unsigned int mte_port_headroom(const struct mte_port *port)
 }
 
 /* Frame and send @skb, which has its protocol, its tag and the headroom. */
-static __always_inline void mte_port_xmit(struct mte_port *port,
-					  struct sk_buff *skb, const u8 *to)
+static __always_inline void mte_port_send(struct mte_port *port,
+					  struct sk_buff *skb, const u8 *to,
+					  u32 tag, struct mte_volume volume)
 {
-	u32 stream = FIELD_GET(MTE_TAG_STREAM, skb->priority);
-	struct mte_volume volume = mte_volume(skb);
+	u32 stream = FIELD_GET(MTE_TAG_STREAM, tag);
 	struct ethhdr *eth = __skb_push(skb, ETH_HLEN);
 	int ret;
 
@@ -67,6 +67,12 @@ static __always_inline void mte_port_xmit(struct mte_port *port,
 		mte_drop(port->tn, NULL, MPLS_TE_DROP_QUEUE);
 	else
 		mte_count(port->counters + MTE_PORT_TX + stream, volume);
+}
+
+static __always_inline void mte_port_xmit(struct mte_port *port,
+					  struct sk_buff *skb, const u8 *to)
+{
+	mte_port_send(port, skb, to, skb->priority, mte_volume(skb));
 }
 
 /* Under the namespace's lock. */

@@ -5,6 +5,7 @@
 #include <linux/ethtool.h>
 #include <linux/if_vlan.h>
 
+#include "direct.h"
 #include "pseudowire.h"
 
 /* A customer's ARP or spanning tree is no business of our control queue. */
@@ -75,7 +76,24 @@ static netdev_tx_t pwdev_xmit(struct sk_buff *skb, struct net_device *dev)
 	return NETDEV_TX_OK;
 }
 
-/* The device splits GSO packets, completes checksums and restores tags. */
+/*
+ * The device's transmit path splits GSO packets, completes checksums, restores
+ * tags and serves watchers. A frame that needs none of that is spared it.
+ */
+static void from_attachment(struct mte_pseudowire *pw, struct sk_buff *skb)
+{
+	skb_push(skb, ETH_HLEN);
+	skb_forward_csum(skb);
+	skb_clear_tstamp(skb);
+	skb->dev = pw->dev;
+	if (skb_has_frag_list(skb) || skb_is_gso(skb) ||
+	    skb->ip_summed == CHECKSUM_PARTIAL || skb_vlan_tag_present(skb) ||
+	    mte_is_watched(pw->dev))
+		dev_queue_xmit(skb);
+	else
+		send_frame(pw, skb);
+}
+
 rx_handler_result_t mte_attachment_receive(struct sk_buff **pskb)
 {
 	struct mte_pseudowire *pw =
@@ -85,17 +103,12 @@ rx_handler_result_t mte_attachment_receive(struct sk_buff **pskb)
 	if ((*pskb)->pkt_type == PACKET_LOOPBACK)
 		return RX_HANDLER_PASS;
 	skb = skb_share_check(*pskb, GFP_ATOMIC);
-	if (!skb) {
+	if (!skb)
 		mte_drop(pw->tn, NULL, MPLS_TE_DROP_NO_MEMORY);
-	} else if (!netif_running(pw->dev) || !netif_carrier_ok(pw->dev)) {
+	else if (!netif_running(pw->dev) || !netif_carrier_ok(pw->dev))
 		mte_drop(pw->tn, skb, MPLS_TE_DROP_PSEUDOWIRE_DOWN);
-	} else {
-		skb_push(skb, ETH_HLEN);
-		skb_forward_csum(skb);
-		skb_clear_tstamp(skb);
-		skb->dev = pw->dev;
-		dev_queue_xmit(skb);
-	}
+	else
+		from_attachment(pw, skb);
 	return RX_HANDLER_CONSUMED;
 }
 

@@ -77,9 +77,6 @@ static __always_inline void forward(struct mte_packet *pkt,
 	pkt->ttl--;
 	skb_orphan(pkt->skb);
 	skb_clear_tstamp(pkt->skb);
-	if (label->n_out == 1 &&
-	    mte_direct_swap(pkt, label->nexthop, label->out[0]))
-		return;
 	pkt->swapping = true;
 	mte_push(pkt, label->out, label->n_out, false);
 	mte_send(pkt, label->nexthop);
@@ -127,11 +124,29 @@ switch_labels(struct mte_packet *pkt)
 	return label;
 }
 
+/* Apart, so that a packet which goes the short way pays nothing for its state. */
+static noinline rx_handler_result_t receive_any(struct mte_port *port,
+						struct sk_buff *skb,
+						bool accepted)
+{
+	struct mte_packet pkt __uninitialized;
+	const struct mte_label *label;
+
+	mte_packet_init(&pkt, port->tn, skb);
+	mte_count(port->counters + MTE_PORT_RX, pkt.volume);
+	if (unlikely(!accepted)) {
+		mte_packet_drop(&pkt, skb->pkt_type == PACKET_HOST ?
+					      MPLS_TE_DROP_OUTPUT_ONLY :
+					      MPLS_TE_DROP_NOT_FOR_US);
+		return RX_HANDLER_CONSUMED;
+	}
+	label = switch_labels(&pkt);
+	return label ? mte_deliver(&pkt, label) : RX_HANDLER_CONSUMED;
+}
+
 rx_handler_result_t mte_receive(struct sk_buff **pskb)
 {
 	struct sk_buff *skb = *pskb;
-	const struct mte_label *label;
-	struct mte_packet pkt __uninitialized;
 	struct mte_port *port;
 
 	if (skb->protocol != htons(ETH_P_MPLS_UC))
@@ -146,24 +161,15 @@ rx_handler_result_t mte_receive(struct sk_buff **pskb)
 		mte_drop(port->tn, NULL, MPLS_TE_DROP_NO_MEMORY);
 		return RX_HANDLER_CONSUMED;
 	}
-	mte_packet_init(&pkt, port->tn, skb);
-	mte_count(port->counters + MTE_PORT_RX, pkt.volume);
-	if (unlikely(skb->pkt_type != PACKET_HOST)) {
-		mte_packet_drop(&pkt, MPLS_TE_DROP_NOT_FOR_US);
-		return RX_HANDLER_CONSUMED;
-	}
-	if (unlikely(READ_ONCE(port->output_only))) {
-		mte_packet_drop(&pkt, MPLS_TE_DROP_OUTPUT_ONLY);
-		return RX_HANDLER_CONSUMED;
-	}
-
+	*pskb = skb;
+	if (unlikely(skb->pkt_type != PACKET_HOST ||
+		     READ_ONCE(port->output_only)))
+		return receive_any(port, skb, false);
 	__vlan_hwaccel_clear_tag(skb);
 	skb_forward_csum(skb);
-	label = switch_labels(&pkt);
-	if (likely(!label))
+	if (likely(mte_direct_swap(port, skb)))
 		return RX_HANDLER_CONSUMED;
-	*pskb = skb;
-	return mte_deliver(&pkt, label);
+	return receive_any(port, skb, true);
 }
 
 /* Switch a labelled packet of our own making, as if @skb->dev had received it. */

@@ -85,17 +85,6 @@ int rsvp_dataplane_program(struct rsvp_lsp *lsp,
 	return 0;
 }
 
-uint32_t rsvp_dataplane_entrance(struct rsvp_dataplane *dp,
-				 const struct rsvp_exit *tunnel)
-{
-	struct error err;
-
-	if (!dp || !tunnel->port)
-		return 0;
-	alarm_within(&dp->reap, REAP_TIME);
-	return rsvp_hop_id(rsvp_hop_into(&dp->hops, tunnel, &err));
-}
-
 static void reap(void *arg)
 {
 	rsvp_hops_reap(&((struct rsvp_dataplane *)arg)->hops);

@@ -221,11 +221,6 @@ static void on_device(const struct nlmsghdr *msg, void *arg)
 	suspect_routes(r);
 }
 
-uint32_t rsvp_routing_ingress(const struct rsvp_routing *r)
-{
-	return r->ingress_device;
-}
-
 struct rsvp_routing *rsvp_routing_open(struct rsvpd *rsvpd, struct error *err)
 {
 	static const unsigned int groups[] = { RTNLGRP_IPV4_ROUTE, RTNLGRP_LINK,

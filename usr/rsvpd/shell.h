@@ -51,8 +51,6 @@ int rsvp_routing_configure(struct rsvp_routing *routing,
 void rsvp_routing_review(struct rsvp_routing *routing);
 size_t rsvp_routing_look_up(struct rsvp *rsvp, uint32_t to,
 			    struct route_hop *hops);
-/* The module's device for ingress routes, or 0. */
-uint32_t rsvp_routing_ingress(const struct rsvp_routing *routing);
 
 /* dataplane.c. Without the module, all is admitted and nothing is programmed. */
 
@@ -66,9 +64,6 @@ void rsvp_dataplane_follow(struct rsvp_dataplane *dp,
 			   struct rsvp_devices *devices);
 /* Keeps what the restored LSPs need, resumes them, and removes the rest. */
 void rsvp_dataplane_take_over(struct rsvpd *rsvpd);
-/* A next hop into a tunnel, for a packet that is sent at once; or 0. */
-uint32_t rsvp_dataplane_entrance(struct rsvp_dataplane *dp,
-				 const struct rsvp_exit *tunnel);
 int rsvp_dataplane_reserve(struct rsvp *rsvp, struct te_reservation *r,
 			   struct error *err);
 void rsvp_dataplane_release(struct rsvp *rsvp, uint32_t reservation);

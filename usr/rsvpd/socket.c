@@ -99,8 +99,7 @@ static void emit(struct rsvpd *rsvpd, uint32_t ifindex, uint32_t via,
 				    .msg_controllen = sizeof(control) };
 
 	memcpy(CMSG_DATA(&control.header), &info, sizeof(info));
-	if (sendmsg(event_get_fd(rsvpd->socket), &msg,
-		    ifindex ? MSG_DONTROUTE : 0) < 0)
+	if (sendmsg(event_get_fd(rsvpd->socket), &msg, 0) < 0)
 		log_debug("cannot send to %s: %s", rsvp_addr_text(via).s,
 			  strerror(errno));
 }
@@ -123,15 +122,13 @@ static struct header header_of(struct rsvpd *rsvpd,
 	};
 }
 
+/* Only a route can lead into a tunnel, so a merge point is reached by IP. */
 void rsvp_socket_send(struct rsvp *rsvp, const struct rsvp_packet *packet)
 {
 	struct rsvpd *rsvpd = rsvpd_of(rsvp);
 	const struct rsvp_interface *iface = rsvp_interface(rsvp,
 							    packet->ifindex);
 	size_t mtu = iface ? MAX(iface->device.link.mtu, 68U) : SAFE_MTU;
-	uint32_t entrance = rsvp_dataplane_entrance(rsvpd->dataplane,
-						    &packet->tunnel);
-	uint32_t ingress = entrance ? rsvp_routing_ingress(rsvpd->routing) : 0;
 	struct header header = header_of(rsvpd, packet);
 	size_t room = (mtu - header.ip.ihl * 4UL) & ~7UL;
 	struct reader rest = packet->data;
@@ -141,9 +138,7 @@ void rsvp_socket_send(struct rsvp *rsvp, const struct rsvp_packet *packet)
 		struct reader part = read_sub(&rest, MIN(room, rest.left));
 
 		header.ip.frag_off = htons(at / 8 | (rest.left ? IP_MF : 0));
-		emit(rsvpd, ingress ?: packet->ifindex,
-		     ingress ? MPLS_TE_GATEWAY4 + entrance : packet->via,
-		     &header, part);
+		emit(rsvpd, packet->ifindex, packet->via, &header, part);
 	}
 }
 

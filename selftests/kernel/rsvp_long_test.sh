@@ -27,7 +27,7 @@ configure()
 		circuits+=("to$m: $P2P, metric: $metric")
 	done
 	COMMON="ports: {$ports}
-rsvp: {hello-interval: 2s, refresh-interval: 5s, keys: [{id: 1, secret: shared}]}" \
+rsvp: {hello-interval: 20s, refresh-interval: 5s, keys: [{id: 1, secret: shared}]}" \
 		write_conf "$1" 'level: 2, te-interval: 1s' "${circuits[@]}"
 }
 

@@ -258,12 +258,9 @@ static json_t *lsrd_objects(struct daemon *d, const json_t *request,
 int main(int argc, char **argv)
 {
 	static const struct daemon_command commands[] = {
-		{ "ted", lsrd_ted },
-		{ "pce", lsrd_pce },
-		{ "objects", lsrd_objects },
-		TUNNEL_COMMANDS(lsrd_tunnels),
-		FLOW_COMMANDS(lsrd_flows),
-		{},
+		{ "ted", lsrd_ted },	     { "pce", lsrd_pce },
+		{ "objects", lsrd_objects }, TUNNEL_COMMANDS(lsrd_tunnels),
+		FLOW_COMMANDS(lsrd_flows),   {},
 	};
 	static const struct daemon_ops ops = {
 		.name = "lsrd",

@@ -11,7 +11,7 @@
 # shellcheck source=selftests/ldp.sh
 . "$TOP/selftests/ldp.sh"
 
-: "${SIGNALLING:=cr-ldp}"
+: "${SIGNALLING:=rsvp-te}"
 CAPACITY=100M
 SIGNALLER=ldpd
 [[ $SIGNALLING == cr-ldp ]] || SIGNALLER=rsvpd

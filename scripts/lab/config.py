@@ -59,6 +59,7 @@ def build(
         config["isis"] = isis.section(network, router)
     if network.lsps == "ldp":
         config["ldp"] = ldp.section(router)
+        config["rsvp"] = {}
     config |= gtop.sections(network, router)
     links = {"ports": {port.name: port.link.config for port in router.ports}}
     for layer in (network.config, links, router.config):

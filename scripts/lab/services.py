@@ -176,7 +176,7 @@ def _tunnels(demo: Demo, near: str, far: str) -> Iterator[None]:
 
 
 def protection(demo: Demo) -> None:
-    """A signalled tunnel with 30 Mbit/s and a 1:1 backup survives a silent cut"""
+    """An RSVP-TE tunnel with 30 Mbit/s and a 1:1 backup survives a silent cut"""
     # Addresses of ports, to which no other LSP leads.
     near, far = demo.west.ports[0].ipv4, demo.east.ports[0].ipv4
     with _tunnels(demo, near, far):

@@ -6,6 +6,7 @@
 #
 # shellcheck source=selftests/lib.sh
 . "${0%/*}/../lib.sh"
+SIGNALLING=cr-ldp
 # shellcheck source=selftests/tunnels.sh
 . "$TOP/selftests/tunnels.sh"
 

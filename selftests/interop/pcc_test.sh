@@ -14,7 +14,7 @@ PCC=(pcc 10.255.0.1)
 te_network
 te_conf 1 'broker: {isis: true, allow: [10.255.0.1]}
 pce: {servers: [127.0.0.1], source: 10.255.0.1, stateful: true, initiate: true,
-  signalling: cr-ldp, state-timeout: 3s}'
+  state-timeout: 3s}'
 te 1 reload
 start 1 gtop-broker
 

@@ -6,7 +6,6 @@
 #
 # shellcheck source=selftests/lib.sh
 . "${0%/*}/../lib.sh"
-SIGNALLING=rsvp-te
 # shellcheck source=selftests/tunnels.sh
 . "$TOP/selftests/tunnels.sh"
 
@@ -90,7 +89,7 @@ test_restarts_go_unnoticed()
 
 	begin
 	add a protection 1:1
-	add b fast-reroute node
+	te 1 tunnel add b to 10.255.0.4 fast-reroute node >/dev/null
 	wait_for 20 says 1 'rsvp bypasses' 'to2 +node +10.255.0.2 +10.255.0.4 +up'
 	wait_for 20 says 1 'rsvp sessions' ' b +ingress [^:]* node'
 	before=$(te 1 -j show tunnels | jq -c '.[].legs')
@@ -99,6 +98,9 @@ test_restarts_go_unnoticed()
 		start "$n" rsvpd
 		wait_for 20 says "$n" 'rsvp neighbors' ' up +0 +yes'
 	done
+	stop 4 lsrd
+	start 4 lsrd
+	wait_for 20 shows 4 'tunnels far-ends' 'map([.signalling, .state]) == [["rsvp-te", "up"]]'
 	add probe protection dynamic
 	te 1 tunnel delete probe
 	assert_eq "$before" "$(te 1 -j show tunnels | jq -c '.[].legs')"

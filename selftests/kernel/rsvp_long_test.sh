@@ -9,7 +9,6 @@
 #
 # shellcheck source=selftests/lib.sh
 . "${0%/*}/../lib.sh"
-SIGNALLING=rsvp-te
 # shellcheck source=selftests/tunnels.sh
 . "$TOP/selftests/tunnels.sh"
 

@@ -2,10 +2,12 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
 # Tunnels with every daemon, the module and real traffic. The cases share the
-# network of tunnels.sh, and each leaves it bare.
+# network of tunnels.sh, and each leaves it bare. This is for CR-LDP, and
+# tunnels_rsvp_long_test.sh runs it again.
 #
 # shellcheck source=selftests/lib.sh
 . "${0%/*}/../lib.sh"
+: "${SIGNALLING:=cr-ldp}"
 # shellcheck source=selftests/kernel/tunnels.sh
 . "$TOP/selftests/kernel/tunnels.sh"
 

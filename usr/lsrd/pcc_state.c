@@ -241,7 +241,8 @@ static enum pcep_error create(struct pcc *pcc, const struct order *o)
 	const struct pcep_object *ends = pcep_find(o->objects, PCEP_END_POINTS);
 	struct tunnel_conf conf = { .signalling = pcc->conf.signalling,
 				    .routing = ROUTING_PCE,
-				    .delegate = true };
+				    .delegate = true,
+				    .has.signalling = true };
 	struct sig_route route;
 	struct error err;
 	struct tunnel *t;

@@ -24,7 +24,8 @@ static const struct field fields[] = {
 	{ ONE("protection", scheme, enum), .names = sig_scheme_names,
 	  .help = "How it recovers from a failure; none by default." },
 	{ ONE("signalling", signalling, enum), .names = sig_protocol_names,
-	  HAS(has.signalling), .help = "The protocol that sets it up." },
+	  HAS(has.signalling),
+	  .help = "The protocol that sets it up; rsvp-te by default." },
 	{ ONE("fast-reroute", fast_reroute, enum), .names = sig_protect_names,
 	  .help = "Each router on the way keeps a bypass around its next link or node." },
 	{ FIELD_ARRAY("prefixes", struct tunnel_conf, prefixes, prefix),
@@ -145,6 +146,7 @@ int tunnel_conf_finish(struct tunnel_conf *c, struct error *err)
 		return -err->code;
 	if (!in_range(c))
 		return INVALID("a value is out of range");
+	c->signalling = c->has.signalling ? c->signalling : SIG_RSVP_TE;
 	c->hold = c->has.hold ? c->hold : c->path.setup;
 	c->reoptimize = c->has.reoptimize ? c->reoptimize : DEFAULT_REOPTIMIZE;
 	c->has = (typeof(c->has)){ true, true, true };

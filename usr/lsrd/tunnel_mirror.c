@@ -34,7 +34,8 @@ static struct tunnel *make_mirror(struct tunnels *set,
 				    .scheme = recovery->scheme,
 				    .hold = SIG_DEFAULT_PRIORITY,
 				    .interval = recovery->interval,
-				    .diffserv = terms->diffserv };
+				    .diffserv = terms->diffserv,
+				    .has.signalling = true };
 	struct tunnel_leg *leg;
 	struct tunnel *t;
 

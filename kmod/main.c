@@ -21,6 +21,7 @@
 #include "range.h"
 #include "stats.h"
 #include "table.h"
+#include "turnout_version.h"
 #include "xdp.h"
 
 unsigned int mte_net_id __read_mostly;
@@ -173,4 +174,5 @@ module_init(mte_init);
 module_exit(mte_exit);
 MODULE_DESCRIPTION("Traffic-engineered MPLS forwarding");
 MODULE_LICENSE("GPL");
+MODULE_VERSION(TURNOUT_VERSION);
 MODULE_SOFTDEP("pre: mpls_gso");

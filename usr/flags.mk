@@ -4,11 +4,10 @@
 # against its archives. Needs TOP, the root of the tree.
 
 BUILD ?= $(TOP)/build
-VERSION := 0.1.0
 
 USR_PACKAGES := libmnl libevent_core yaml-0.1 jansson libcrypto libbpf \
 	libssl sqlite3 lldpctl netsnmp
-USR_CPPFLAGS := -D_GNU_SOURCE -DTURNOUT_VERSION='"$(VERSION)"' \
+USR_CPPFLAGS := -D_GNU_SOURCE \
 	-I$(TOP)/usr -I$(BUILD)/include -I$(TOP)/include/uapi \
 	-I$(TOP)/include -isystem $(BUILD)/ebpf
 USR_LDLIBS = -levent_extra -levent_openssl $(shell pkg-config --libs $(USR_PACKAGES)) -lm

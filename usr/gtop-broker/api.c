@@ -4,6 +4,7 @@
 #include "gtop-broker/pce.h"
 #include "lib/output.h"
 #include "lib/text.h"
+#include "turnout_version.h"
 
 static json_t *get_status(struct asking *a)
 {

@@ -11,6 +11,7 @@
 
 #include "lib/log.h"
 #include "lib/router.h"
+#include "turnout_version.h"
 
 #define READ_BYTES 65536
 #define UTF8_BOM "\xef\xbb\xbf"

@@ -21,6 +21,7 @@
 #include "lib/router.h"
 #include "lib/text.h"
 #include "lib/units.h"
+#include "turnout_version.h"
 
 #define EXIT_USAGE 2
 #define KEEP_GOING (-1)

@@ -9,6 +9,7 @@
 #include "lib/daemon.h"
 #include "lib/pcep_link.h"
 #include "lib/ranges.h"
+#include "lib/te_watch.h"
 
 struct gtop_section {
 	struct pcep_client_conf client;
@@ -49,8 +50,8 @@ struct gtopd {
 	struct monitor *monitors[4];
 	struct alarm survey, statuses, manuals, measure, restore;
 	/* NULL without the module */
-	struct te *te, *events;
-	struct event *watch;
+	struct te *te;
+	struct te_watch *events;
 };
 
 /* Has an alarm ring soon; changes come in bursts. */

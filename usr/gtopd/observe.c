@@ -235,28 +235,27 @@ static void look_again(struct gtopd *g)
 	gtopd_soon(&g->manuals);
 }
 
-static void on_readable(evutil_socket_t fd, short what, void *arg)
+static void on_readable(void *arg)
 {
 	struct gtopd *g = arg;
-	struct error err;
 
 	ticker_wake(&g->ticker);
-	if (te_read_events(g->events, on_event, g, &err))
+	if (!te_watch_read(g->events, on_event, g))
 		look_again(g);
 }
 
 int observe_open(struct gtopd *g, struct error *err)
 {
 	g->te = te_open(err);
-	g->events = g->te ? te_open(err) : NULL;
-	if (!g->events || te_subscribe(g->events, MPLS_TE_MCGRP_CONFIG, err) ||
-	    te_subscribe(g->events, MPLS_TE_MCGRP_EVENTS, err)) {
+	g->events = g->te ? te_watch_open(g->daemon->base,
+					  TE_GROUPS(MPLS_TE_MCGRP_CONFIG,
+						    MPLS_TE_MCGRP_EVENTS),
+					  on_readable, g, err) :
+			    NULL;
+	if (!g->events) {
 		observe_close(g);
 		return -err->code;
 	}
-	g->watch = must(event_new(g->daemon->base, nl_fd(te_nl(g->events)),
-				  EV_READ | EV_PERSIST, on_readable, g));
-	event_add(g->watch, NULL);
 	gtopd_soon(&g->measure);
 	look_again(g);
 	return 0;
@@ -264,11 +263,7 @@ int observe_open(struct gtopd *g, struct error *err)
 
 void observe_close(struct gtopd *g)
 {
-	if (g->watch)
-		event_free(g->watch);
-	te_close(g->events);
+	te_watch_close(&g->events);
 	te_close(g->te);
-	g->watch = NULL;
-	g->events = NULL;
 	g->te = NULL;
 }

@@ -10,13 +10,14 @@
 #include "isisd/shell.h"
 #include "lib/log.h"
 #include "lib/te.h"
+#include "lib/te_watch.h"
 
 #define POLL_INTERVAL NSEC_PER_SEC
 
 struct loads {
 	struct isisd *isisd;
-	struct te *te, *events;
-	struct event *readable;
+	struct te *te;
+	struct te_watch *events;
 	struct monitor *families;
 	struct alarm poll;
 	bool complained;
@@ -77,38 +78,32 @@ static void on_event(unsigned int cmd, const void *object, void *arg)
 		take(c, port);
 }
 
-static void readable(evutil_socket_t fd, short what, void *arg)
+static void readable(void *arg)
 {
 	struct loads *loads = arg;
-	struct error err;
 
 	ticker_wake(&loads->isisd->ticker);
-	if (te_read_events(loads->events, on_event, loads, &err))
+	if (!te_watch_read(loads->events, on_event, loads))
 		alarm_set(&loads->poll, 0);
 }
 
 static void disconnect(struct loads *loads)
 {
-	if (loads->readable)
-		event_free(loads->readable);
-	te_close(loads->events);
+	te_watch_close(&loads->events);
 	te_close(loads->te);
-	loads->readable = NULL;
-	loads->events = NULL;
 	loads->te = NULL;
 }
 
 static int connect_module(struct loads *loads, struct error *err)
 {
 	loads->te = te_open(err);
-	loads->events = loads->te ? te_open(err) : NULL;
-	if (!loads->events ||
-	    te_subscribe(loads->events, MPLS_TE_MCGRP_EVENTS, err))
+	loads->events = loads->te ?
+				te_watch_open(loads->isisd->daemon->base,
+					      TE_GROUPS(MPLS_TE_MCGRP_EVENTS),
+					      readable, loads, err) :
+				NULL;
+	if (!loads->events)
 		return -err->code;
-	loads->readable = must(event_new(
-		loads->isisd->daemon->base, nl_fd(te_nl(loads->events)),
-		EV_READ | EV_PERSIST, readable, loads));
-	event_add(loads->readable, NULL);
 	return 0;
 }
 

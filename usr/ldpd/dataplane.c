@@ -152,13 +152,12 @@ static void on_event(unsigned int cmd, const void *object, void *arg)
 	}
 }
 
-static void events_readable(evutil_socket_t fd, short what, void *arg)
+static void events_readable(void *arg)
 {
 	struct data_plane *dp = arg;
-	struct error err;
 
 	ticker_wake(&dp->ldpd->ticker);
-	if (!te_read_events(dp->events, on_event, dp, &err))
+	if (te_watch_read(dp->events, on_event, dp))
 		return;
 	on_event(MPLS_TE_CMD_PORT_NTF, NULL, dp);
 	on_event(MPLS_TE_CMD_PSEUDOWIRE_STATUS_NTF, NULL, dp);
@@ -197,19 +196,17 @@ static int connect_all(struct data_plane *dp, struct error *err)
 	struct event_base *base = dp->ldpd->daemon->base;
 
 	dp->te = te_open(err);
-	dp->events = dp->te ? te_open(err) : NULL;
+	dp->events = dp->te ? te_watch_open(base,
+					    TE_GROUPS(MPLS_TE_MCGRP_CONFIG,
+						      MPLS_TE_MCGRP_EVENTS),
+					    events_readable, dp, err) :
+			      NULL;
 	dp->rtnl = dp->events ? nl_open(NETLINK_ROUTE, err) : NULL;
-	if (!dp->rtnl || te_subscribe(dp->events, MPLS_TE_MCGRP_CONFIG, err) ||
-	    te_subscribe(dp->events, MPLS_TE_MCGRP_EVENTS, err) ||
-	    ingress_device_make(dp->rtnl, &dp->device, err))
+	if (!dp->rtnl || ingress_device_make(dp->rtnl, &dp->device, err))
 		return -err->code;
 	nl_on_refusal(te_nl(dp->te), on_refusal, dp);
 	nl_on_refusal(dp->rtnl, on_refusal, dp);
 	routing_ignore(dp->ldpd->routing, dp->rtnl);
-	dp->event_watch = must(event_new(base, nl_fd(te_nl(dp->events)),
-					 EV_READ | EV_PERSIST, events_readable,
-					 dp));
-	event_add(dp->event_watch, NULL);
 	dp->families = monitor_open(base, NETLINK_GENERIC, GENL_ID_CTRL,
 				    on_family, dp, err);
 	if (dp->families)
@@ -278,10 +275,8 @@ void dataplane_close(struct ldpd *ldpd, enum dataplane_exit how)
 	alarm_cancel(&dp->reopen);
 	alarm_cancel(&dp->audit);
 	monitor_close(dp->families);
-	if (dp->event_watch)
-		event_free(dp->event_watch);
 	nl_close(dp->rtnl);
-	te_close(dp->events);
+	te_watch_close(&dp->events);
 	te_close(dp->te);
 	leftovers_free(&dp->leftovers);
 	free(dp->retired.v);

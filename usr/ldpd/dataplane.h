@@ -12,6 +12,7 @@
 #include "ldpd/shell.h"
 #include "lib/ingress.h"
 #include "lib/legs.h"
+#include "lib/te_watch.h"
 
 #define OURS TE_GIVEN(owner, MPLS_TE_OWNER_LDP)
 /*
@@ -40,9 +41,9 @@ struct leftovers {
 
 struct data_plane {
 	struct ldpd *ldpd;
-	struct te *te, *events;
+	struct te *te;
+	struct te_watch *events;
 	struct nl *rtnl;
-	struct event *event_watch;
 	struct monitor *families;
 	uint32_t device;
 	/* Whatever was written in an earlier one is written again. */

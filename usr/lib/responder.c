@@ -23,6 +23,7 @@
 #include "lib/loop.h"
 #include "lib/socket.h"
 #include "lib/units.h"
+#include "lib/te_watch.h"
 
 #define REPLIES_PER_SECOND 1000
 #define REQUESTS_PER_TURN 32
@@ -32,8 +33,9 @@ struct responder {
 	const struct daemon *daemon;
 	const struct responder_ops *ops;
 	void *arg;
-	struct te *te, *punts;
-	struct event *punt_watch, *taps[2], *senders[2];
+	struct te *te;
+	struct te_watch *punts;
+	struct event *taps[2], *senders[2];
 	uint64_t second, replies;
 };
 
@@ -182,12 +184,11 @@ static void on_punt(unsigned int cmd, const void *object, void *r)
 		respond(r, punt->port, stack, rest);
 }
 
-static void punts_readable(evutil_socket_t fd, short what, void *arg)
+static void punts_readable(void *arg)
 {
 	struct responder *r = arg;
-	struct error err;
 
-	te_read_events(r->punts, on_punt, r, &err);
+	te_watch_read(r->punts, on_punt, r);
 }
 
 static void tap_readable(evutil_socket_t fd, short what, void *arg)
@@ -263,16 +264,15 @@ struct responder *responder_open(const struct daemon *d,
 	struct responder *r = xzalloc(sizeof(*r));
 
 	*r = (struct responder){ d, ops, arg, te_open(err) };
-	r->punts = r->te ? te_open(err) : NULL;
-	if (!r->punts || te_subscribe(r->punts, MPLS_TE_MCGRP_PACKETS, err) ||
-	    open_family(r, AF_INET, err) || open_family(r, AF_INET6, err)) {
+	r->punts = r->te ? te_watch_open(d->base,
+					 TE_GROUPS(MPLS_TE_MCGRP_PACKETS),
+					 punts_readable, r, err) :
+			   NULL;
+	if (!r->punts || open_family(r, AF_INET, err) ||
+	    open_family(r, AF_INET6, err)) {
 		responder_close(r);
 		return NULL;
 	}
-	r->punt_watch = must(event_new(d->base, nl_fd(te_nl(r->punts)),
-				       EV_READ | EV_PERSIST, punts_readable,
-				       r));
-	event_add(r->punt_watch, NULL);
 	return r;
 }
 
@@ -284,9 +284,7 @@ void responder_close(struct responder *r)
 		watch_close(r->taps[i]);
 		watch_close(r->senders[i]);
 	}
-	if (r->punt_watch)
-		event_free(r->punt_watch);
-	te_close(r->punts);
+	te_watch_close(&r->punts);
 	te_close(r->te);
 	free(r);
 }

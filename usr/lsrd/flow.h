@@ -14,6 +14,7 @@
 
 #include "lib/origins.h"
 #include "lsrd/tunnel_shell.h"
+#include "lib/te_watch.h"
 
 enum flow_state {
 	FLOW_PENDING,
@@ -73,9 +74,9 @@ struct flows {
 	RB_HEAD(carrier_tree, carrier) carriers;
 	struct tunnel_watcher watcher;
 	/* The module; all NULL without it. */
-	struct te *te, *reports;
+	struct te *te;
+	struct te_watch *reports;
 	struct nl *rtnl;
-	struct event *report_watch;
 	VEC(struct te_filter) profiles; /* sorted by ID */
 	struct alarm reprofile;
 	bool overflowing;

@@ -233,13 +233,12 @@ static void on_report(unsigned int cmd, const void *object, void *arg)
 }
 
 /* A report that is lost comes again with a later packet. */
-static void reports_readable(evutil_socket_t fd, short what, void *arg)
+static void reports_readable(void *arg)
 {
 	struct flows *set = arg;
-	struct error err;
 
 	ticker_wake(&set->tunnels->ticker);
-	te_read_events(set->reports, on_report, set, &err);
+	te_watch_read(set->reports, on_report, set);
 }
 
 static struct flow *adopt(struct flows *set, const struct te_filter *filter)
@@ -284,33 +283,28 @@ static void take_over(const void *object, void *arg)
 
 void filters_detach(struct flows *set)
 {
-	if (set->report_watch)
-		event_free(set->report_watch);
-	te_close(set->reports);
+	te_watch_close(&set->reports);
 	te_close(set->te);
 	nl_close(set->rtnl);
 	alarm_cancel(&set->reprofile);
 	free(set->profiles.v);
 	memset(&set->profiles, 0, sizeof(set->profiles));
-	set->report_watch = NULL;
-	set->reports = NULL;
 	set->te = NULL;
 	set->rtnl = NULL;
-	flow_each(f, set) f->filter = 0;
+	flow_each(f, set)
+		f->filter = 0;
 }
 
 static int connect_module(struct flows *set, struct error *err)
 {
 	set->te = te_open(err);
-	set->reports = set->te ? te_open(err) : NULL;
+	set->reports = set->te ? te_watch_open(set->tunnels->daemon->base,
+					       TE_GROUPS(MPLS_TE_MCGRP_REPORTS),
+					       reports_readable, set, err) :
+				 NULL;
 	set->rtnl = set->reports ? nl_open(NETLINK_ROUTE, err) : NULL;
-	if (!set->rtnl ||
-	    te_subscribe(set->reports, MPLS_TE_MCGRP_REPORTS, err))
+	if (!set->rtnl)
 		return -err->code;
-	set->report_watch = must(event_new(
-		set->tunnels->daemon->base, nl_fd(te_nl(set->reports)),
-		EV_READ | EV_PERSIST, reports_readable, set));
-	event_add(set->report_watch, NULL);
 	/* A dump that met another owner's change still has all of ours. */
 	if (te_walk(set->te, MPLS_TE_CMD_FILTER_GET,
 		    &(struct te_filter){ OWNER }, take_over, set, err) &&
@@ -329,14 +323,16 @@ void filters_attach(struct flows *set)
 		filters_detach(set);
 		return;
 	}
-	flow_each(f, set) if (!f->filter && filter_write(f, &err))
-		flow_refuse(f, err.text);
+	flow_each(f, set)
+		if (!f->filter && filter_write(f, &err))
+			flow_refuse(f, err.text);
 	filters_follow_profiles(set);
 }
 
 void filters_withdraw(struct flows *set)
 {
-	flow_each(f, set) filter_erase(f);
+	flow_each(f, set)
+		filter_erase(f);
 	vec_each(filter, &set->profiles)
 		erase(set, filter->id);
 	filters_detach(set);

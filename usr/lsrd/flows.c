@@ -196,8 +196,7 @@ void flows_apply(struct flows *set, const struct lsrd_conf *conf)
 	else
 		filters_follow_profiles(set);
 	/* What becomes of the refused may have changed. */
-	flow_each(f, set)
-	{
+	flow_each(f, set) {
 		if (has_lost_profile(f))
 			flow_delete(f);
 		else if (f->state == FLOW_REFUSED && !starting)
@@ -219,7 +218,8 @@ struct flows *flows_open(struct tunnel_shell *tunnels)
 
 void flows_close(struct flows *set)
 {
-	flow_each(f, set) flow_free(f);
+	flow_each(f, set)
+		flow_free(f);
 	carriers_close(set);
 	filters_detach(set);
 	view_close(set);

@@ -316,13 +316,12 @@ static void on_event(unsigned int cmd, const void *object, void *arg)
 	}
 }
 
-static void events_readable(evutil_socket_t fd, short what, void *arg)
+static void events_readable(void *arg)
 {
 	struct tunnel_shell *shell = arg;
-	struct error err;
 
 	ticker_wake(&shell->ticker);
-	if (!te_read_events(shell->events, on_event, &shell->set, &err))
+	if (te_watch_read(shell->events, on_event, &shell->set))
 		return;
 	tunnel_each(t, &shell->set) {
 		t->dirty = true;
@@ -376,19 +375,18 @@ int kernel_connect(struct tunnel_shell *shell, struct error *err)
 	if (shell->te)
 		return 0;
 	shell->te = te_open(err);
-	shell->events = shell->te ? te_open(err) : NULL;
+	shell->events = shell->te ?
+				te_watch_open(shell->daemon->base,
+					      TE_GROUPS(MPLS_TE_MCGRP_EVENTS),
+					      events_readable, shell, err) :
+				NULL;
 	shell->rtnl = shell->events ? nl_open(NETLINK_ROUTE, err) : NULL;
 	if (!shell->rtnl ||
-	    te_subscribe(shell->events, MPLS_TE_MCGRP_EVENTS, err) ||
 	    ingress_device_make(shell->rtnl, &shell->device, err) ||
 	    steering_read(shell, err)) {
 		kernel_disconnect(shell);
 		return -err->code;
 	}
-	shell->event_watch =
-		must(event_new(shell->daemon->base, nl_fd(te_nl(shell->events)),
-			       EV_READ | EV_PERSIST, events_readable, shell));
-	event_add(shell->event_watch, NULL);
 	sweep(shell);
 	alarm_within(&shell->reroute, 0);
 	return 0;
@@ -396,13 +394,10 @@ int kernel_connect(struct tunnel_shell *shell, struct error *err)
 
 void kernel_disconnect(struct tunnel_shell *shell)
 {
-	if (shell->event_watch)
-		event_free(shell->event_watch);
 	nl_close(shell->rtnl);
-	te_close(shell->events);
+	te_watch_close(&shell->events);
 	te_close(shell->te);
 	shell->has_range = false;
-	shell->event_watch = NULL;
 	shell->rtnl = NULL;
-	shell->te = shell->events = NULL;
+	shell->te = NULL;
 }

@@ -7,6 +7,7 @@
 #include "lib/loop.h"
 #include "lsrd/conf.h"
 #include "lsrd/tunnel.h"
+#include "lib/te_watch.h"
 
 struct tunnel_shell {
 	struct tunnels set;
@@ -23,9 +24,9 @@ struct tunnel_shell {
 	void (*head_changed)(struct daemon *d, const char *name);
 	bool configured, uses_kernel, has_range;
 	/* All NULL until a tunnel needs the module. */
-	struct te *te, *events;
+	struct te *te;
+	struct te_watch *events;
 	struct nl *rtnl;
-	struct event *event_watch;
 	uint32_t device;
 	struct ingresses routes; /* ours in the kernel, sorted */
 	struct alarm reroute;

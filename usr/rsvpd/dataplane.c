@@ -7,13 +7,14 @@
 #include "lib/log.h"
 #include "rsvpd/hops.h"
 #include "rsvpd/shell.h"
+#include "lib/te_watch.h"
 
 #define REAP_TIME NSEC_PER_SEC
 
 struct rsvp_dataplane {
 	struct rsvpd *rsvpd;
-	struct te *te, *events;
-	struct event *event_watch;
+	struct te *te;
+	struct te_watch *events;
 	struct monitor *families;
 	struct responder *responder;
 	struct rsvp_hops hops;
@@ -169,13 +170,12 @@ static void on_event(unsigned int cmd, const void *object, void *arg)
 		*vec_push(&dp->preempted) = r->id;
 }
 
-static void events_readable(evutil_socket_t fd, short what, void *arg)
+static void events_readable(void *arg)
 {
 	struct rsvp_dataplane *dp = arg;
-	struct error err;
 
 	ticker_wake(&dp->rsvpd->ticker);
-	if (te_read_events(dp->events, on_event, dp, &err)) {
+	if (!te_watch_read(dp->events, on_event, dp)) {
 		rsvp_routing_review(dp->rsvpd->routing);
 		audit(dp);
 	} else if (dp->preempted.n) {
@@ -230,16 +230,13 @@ static int connect_all(struct rsvp_dataplane *dp, struct error *err)
 
 	dp->te = te_open(err);
 	dp->hops.te = dp->te;
-	dp->events = dp->te ? te_open(err) : NULL;
-	if (!dp->events ||
-	    te_subscribe(dp->events, MPLS_TE_MCGRP_CONFIG, err) ||
-	    te_subscribe(dp->events, MPLS_TE_MCGRP_EVENTS, err) ||
-	    make_ingress_device(err))
+	dp->events = dp->te ? te_watch_open(base,
+					    TE_GROUPS(MPLS_TE_MCGRP_CONFIG,
+						      MPLS_TE_MCGRP_EVENTS),
+					    events_readable, dp, err) :
+			      NULL;
+	if (!dp->events || make_ingress_device(err))
 		return -err->code;
-	dp->event_watch = must(event_new(base, nl_fd(te_nl(dp->events)),
-					 EV_READ | EV_PERSIST, events_readable,
-					 dp));
-	event_add(dp->event_watch, NULL);
 	dp->families = monitor_open(base, NETLINK_GENERIC, GENL_ID_CTRL,
 				    on_family, dp, err);
 	if (dp->families)
@@ -273,9 +270,7 @@ void rsvp_dataplane_close(struct rsvp_dataplane *dp)
 	alarm_cancel(&dp->reopen);
 	responder_close(dp->responder);
 	monitor_close(dp->families);
-	if (dp->event_watch)
-		event_free(dp->event_watch);
-	te_close(dp->events);
+	te_watch_close(&dp->events);
 	te_close(dp->te);
 	free(dp->preempted.v);
 	free(dp);

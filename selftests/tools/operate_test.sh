@@ -44,6 +44,7 @@ interface eth0
  link-params
   max-bw 1.25e+07
   affinity RED
+  max-rsv-bw 1e7
  exit-link-params
  isis metric 7
 exit
@@ -69,7 +70,7 @@ END
 	diff -u - "$TMP/conf" <<'END'
 router-id: 192.0.2.1
 ports:
-  eth0: {capacity: 100000000, colors: [3]}
+  eth0: {capacity: 100000000, subscription: "80%", colors: [3]}
   eth1: {}
 isis:
   net: [49.0001.0000.0000.0001.00]
@@ -84,7 +85,7 @@ ldp:
     eth0: {hello-interval: 2s}
     eth1: {}
 END
-	assert_eq '5 12 13 14' "$(cut -d: -f2 "$TMP/said" | xargs)"
+	assert_eq '5 13 14 15' "$(cut -d: -f2 "$TMP/said" | xargs)"
 	assert_fails '' grep secret "$TMP/said"
 	assert_fails "neither 'router isis' nor" tectl import frr /dev/null
 }

@@ -8,7 +8,7 @@
 
 #include "lib/util.h"
 
-#define FRR_MAX_VALUES 2
+#define FRR_MAX_VALUES 3
 
 /* FRR's modes. A line that its mode does not know is tried in the one above. */
 enum frr_mode {
@@ -29,7 +29,7 @@ enum frr_mode {
 /*
  * In the words, "$" is a value, "a|b" is either word as a value, and a last "..."
  * is anything. Each setting is PATH=TEXT, or PATH+=TEXT for a list, in which $1
- * and $2 are the values, and @ is the first value of the line that opened the mode.
+ * to $3 are the values, and @ is the first value of the line that opened the mode.
  * What is put under "frr" is for frr_finish().
  */
 struct frr_rule {

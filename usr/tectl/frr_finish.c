@@ -81,17 +81,32 @@ static void add_color(json_t *port, unsigned long color)
 	tree_put(port, "colors", json_sprintf("%lu", color), true);
 }
 
+static void put_bandwidth(json_t *port, const char *name, const json_t *frr,
+			  const char *file)
+{
+	const char *most = text_of(json_object_get(frr, "bytes"), name);
+	const char *part = text_of(json_object_get(frr, "reservable"), name);
+	double bytes = most ? strtod(most, NULL) : 0;
+
+	if (most)
+		json_put(port, "capacity", json_sprintf("%.0f", bytes * 8));
+	if (part && bytes > 0)
+		json_put(port, "subscription",
+			 json_sprintf("%.0f%%",
+				      100 * strtod(part, NULL) / bytes));
+	else if (part)
+		warn(file, "max-rsv-bw is not carried over without max-bw, on ",
+		     name);
+}
+
 static void finish_port(json_t *port, const char *name, const json_t *frr,
 			const char *file)
 {
-	const char *bytes = text_of(json_object_get(frr, "bytes"), name);
 	const char *mask = text_of(json_object_get(frr, "masks"), name);
 	const json_t *color;
 	size_t i;
 
-	if (bytes)
-		json_put(port, "capacity",
-			 json_sprintf("%.0f", strtod(bytes, NULL) * 8));
+	put_bandwidth(port, name, frr, file);
 	for (i = 0; mask && i < PORT_MAX_COLORS; i++)
 		if (strtoul(mask, NULL, 16) >> i & 1)
 			add_color(port, i);

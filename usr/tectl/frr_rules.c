@@ -13,6 +13,8 @@ const enum frr_mode frr_parents[FRR_MODES] = {
 };
 
 const struct frr_rule frr_rules[] = {
+	{ FRR_TOP, "Building configuration..." },
+	{ FRR_TOP, "Current configuration:" },
 	{ FRR_TOP, "frr ..." },
 	{ FRR_TOP, "service integrated-vtysh-config" },
 	{ FRR_TOP, "hostname $", { "frr/hostname=$1" } },
@@ -85,6 +87,7 @@ const struct frr_rule frr_rules[] = {
 	{ FRR_LINK, "enable" },
 	{ FRR_LINK, "metric $", { "ports/@/te-metric=$1" } },
 	{ FRR_LINK, "max-bw $", { "frr/bytes/@=$1" } },
+	{ FRR_LINK, "max-rsv-bw $", { "frr/reservable/@=$1" } },
 	{ FRR_LINK, "admin-grp $", { "frr/masks/@=$1" } },
 	{ FRR_LINK, "affinity $", { "frr/colors/@+=$1" } },
 	{ FRR_LINK, "affinity $ $", { "frr/colors/@+=$1", "frr/colors/@+=$2" } },
@@ -106,6 +109,10 @@ const struct frr_rule frr_rules[] = {
 	{ FRR_ISIS, "no attached-bit send", { "isis/set-attached=false" } },
 	{ FRR_ISIS, "lsp-mtu $", { "isis/lsp-mtu=$1" } },
 	{ FRR_ISIS, "max-lsp-lifetime $", { "isis/lsp-lifetime=$1s" } },
+	{ FRR_ISIS,
+	  "lsp-timers gen-interval $ refresh-interval $ max-lifetime $",
+	  { "isis/lsp-refresh=$2s", "isis/lsp-lifetime=$3s" },
+	  .caveat = "lsp-delay takes the place of gen-interval" },
 	{ FRR_ISIS, "lsp-refresh-interval $", { "isis/lsp-refresh=$1s" } },
 	{ FRR_ISIS,
 	  "area-password md5 $",

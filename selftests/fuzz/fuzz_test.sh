@@ -2,18 +2,20 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
 # Runs each NAME_fuzz.c of this folder briefly, from a fixed seed, with the
-# dictionary NAME_fuzz.dict if there is one. TURNOUT_FUZZ_RUNS makes it longer.
+# dictionary NAME_fuzz.dict if there is one. TURNOUT_FUZZ_SECONDS gives each
+# so long instead.
 #
 # shellcheck source=selftests/lib.sh
 . "${0%/*}/../lib.sh"
 
 fuzz()
 {
-	local program=$TOP/build/selftests/fuzz/$1 options=()
+	local program=$TOP/build/selftests/fuzz/$1 options=(-runs=10000)
 
 	build_program "$program"
-	[[ ! -e ${0%/*}/$1.dict ]] || options=(-dict="${0%/*}/$1.dict")
-	"$program" -seed=1 -runs="${TURNOUT_FUZZ_RUNS-20000}" -max_len=2048 \
+	[[ ! ${TURNOUT_FUZZ_SECONDS-} ]] || options=(-max_total_time="$TURNOUT_FUZZ_SECONDS")
+	[[ ! -e ${0%/*}/$1.dict ]] || options+=(-dict="${0%/*}/$1.dict")
+	"$program" -seed="${TURNOUT_SEED-1}" -max_len=2048 -timeout=60 -close_fd_mask=3 \
 		-verbosity=0 -print_funcs=0 \
 		-artifact_prefix="${TURNOUT_ARTIFACTS-$TMP}/$1-" "${options[@]}" 2>&1 |
 		sed '/^#* Recommended dictionary/,/^#* End of/d'

@@ -1,24 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* What the spec promises of objects, batches, dumps, events and privilege. */
+/* What the spec promises of objects, batches, dumps and events. */
 
 #include <kselftest_harness.h>
-#include <sched.h>
-#include <sys/stat.h>
 
 #include "rig.h"
 
 #define LDP .owner = MPLS_TE_OWNER_LDP
-#define NOBODY 65534
-#define CGROUPS "/sys/fs/cgroup"
-
-static void add_labels(uint32_t first, uint32_t n, uint32_t step)
-{
-	for (uint32_t i = 0; i < n; i++)
-		queue(MPLS_TE_CMD_LABEL_ADD,
-		      &(struct te_label){ .in = first + i * step,
-					  .has.owner = true });
-	flush();
-}
 
 TEST(add_set_and_delete)
 {
@@ -231,62 +218,6 @@ TEST(loss_of_carrier_is_an_event)
 	WAIT_FOR(!EVENT(port, PORT_NTF)->up);
 	carrier(0, true);
 	WAIT_FOR(EVENT(port, PORT_NTF)->up);
-}
-
-static void expect_read_only(void)
-{
-	const struct te_kind *kinds[] = { &te_port_kind, &te_nexthop_kind,
-					  &te_group_kind, &te_label_kind,
-					  &te_range_kind };
-
-	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
-		for (int change = CHANGE_ADD; change <= CHANGE_DEL; change++)
-			HERE(refused(EPERM, "CAP_NET_ADMIN",
-				     te_kind_command(kinds[i], change), NULL));
-	CHECK(GET(summary).labels == 1);
-}
-
-TEST(changes_need_cap_net_admin_over_the_namespace)
-{
-	struct error err;
-
-	router_new(0);
-	ADD(label, .in = 100);
-	SYS(setuid(NOBODY));
-	rig->te = te_open(&err);
-	expect_read_only();
-	EXPECT_EQ(-EPERM, te_subscribe(rig->te, MPLS_TE_MCGRP_PACKETS, &err));
-	EXPECT_EQ(0, te_subscribe(te_open(&err), MPLS_TE_MCGRP_CONFIG, &err));
-
-	SYS(unshare(CLONE_NEWUSER));
-	rig->te = te_open(&err);
-	expect_read_only();
-	SYS(unshare(CLONE_NEWNET));
-	rig->te = te_open(&err);
-	ADD(label, .in = 100);
-}
-
-static long charged(void)
-{
-	return strtol(file_read(CGROUPS "/mpls_te/memory.current"), NULL, 10);
-}
-
-TEST(memory_is_charged_to_the_caller)
-{
-	const int labels = 500, leaf = 8192;
-	long before, grown;
-
-	router_new(0);
-	add_labels(16, labels, 1);
-	file_write(CGROUPS "/cgroup.subtree_control", "+memory");
-	SYS(mkdir(CGROUPS "/mpls_te", 0700));
-	file_write(CGROUPS "/mpls_te/cgroup.procs", "0");
-	before = charged();
-	add_labels(1024, labels, 1024);
-	grown = charged() - before;
-	file_write(CGROUPS "/cgroup.procs", "0");
-	SYS(rmdir(CGROUPS "/mpls_te"));
-	EXPECT_GT(grown, labels * leaf * 3 / 4);
 }
 
 TEST_HARNESS_MAIN

@@ -174,3 +174,12 @@ void flush(void)
 	if (nl_flush(te_nl(rig->te), &err))
 		fail("in a batch: %s", err.text);
 }
+
+void add_labels(uint32_t first, uint32_t n, uint32_t step)
+{
+	for (uint32_t i = 0; i < n; i++)
+		queue(MPLS_TE_CMD_LABEL_ADD,
+		      &(struct te_label){ .in = first + i * step,
+					  .has.owner = true });
+	flush();
+}

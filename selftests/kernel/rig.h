@@ -88,6 +88,8 @@ void refused(int code, const char *text, unsigned int cmd, const void *object);
 /* Changes by the batch, which flush() ends; all must succeed. */
 void queue(unsigned int cmd, const void *object);
 void flush(void);
+/* So many labels that pop, each a step above the last. */
+void add_labels(uint32_t first, uint32_t n, uint32_t step);
 
 /* A new socket that has joined an MPLS_TE_MCGRP_* group. */
 struct te *listener(const char *group);

@@ -14,6 +14,17 @@ P2P='network: point-to-point'
 HELLOS='hello-interval: 1s, hello-multiplier: 30, csnp-interval: 2s'
 ns=() isisd_pid=()
 
+address_router()
+{
+	ip -n "${ns[$1]}" -batch - <<-EOF
+		link set dev lo up
+		address add 10.255.0.$1/32 dev lo
+		address add 2001:db8:ff::$1/128 dev lo
+	EOF
+	on "$1" sysctl -qw net.ipv4.ip_forward=1 net.ipv6.conf.all.forwarding=1 \
+		net.ipv6.conf.default.accept_dad=0 net.ipv4.conf.{all,default}.rp_filter=0
+}
+
 routers()
 {
 	local n made
@@ -22,14 +33,7 @@ routers()
 		setup_ns made
 		ns[n]=$made
 		mkdir "$TMP/$n"
-		ip -n "$made" -batch - <<-EOF
-			address add 10.255.0.$n/32 dev lo
-			address add 2001:db8:ff::$n/128 dev lo
-		EOF
-		on "$n" sysctl -qw net.ipv4.ip_forward=1 \
-			net.ipv6.conf.all.forwarding=1 \
-			net.ipv6.conf.default.accept_dad=0 \
-			net.ipv4.conf.{all,default}.rp_filter=0
+		address_router "$n"
 	done
 }
 

@@ -20,7 +20,7 @@ struct call {
 	/* Takes over the result, which is NULL for an error; frees the call. */
 	void (*answer)(struct call *call, json_t *result,
 		       const struct error *err);
-	char who[64];
+	char who[96];
 };
 
 struct sample {
@@ -320,6 +320,8 @@ int route_trunk(struct broker *b, struct gtop_lsp *record, struct error *err);
 int route_leg(struct lsp *lsp, int path, const struct wire_end *avoid,
 	      struct gtop_leg *leg, struct error *err);
 int route_labels(struct broker *b, struct gtop_leg *leg, struct error *err);
+/* Changes what is booked along a leg, for a supposition that the caller undoes. */
+void route_lend(struct broker *b, const struct gtop_leg *leg, uint64_t change);
 /* Whether a leg uses a port, or without one a node. */
 bool route_uses(const struct gtop_leg *leg, const struct wire_end *end);
 

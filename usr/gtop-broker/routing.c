@@ -176,13 +176,13 @@ static bool is_broken(struct broker *b, const struct gtop_leg *leg)
 	return path_cost(b->graph, &path, GRAPH_METRIC_TE, &cost, &err);
 }
 
-static void lend(struct broker *b, const struct gtop_leg *leg, uint64_t change)
+void route_lend(struct broker *b, const struct gtop_leg *leg, uint64_t change)
 {
 	vec_each(hop, leg) {
 		for (int side = 0; side < 2; side++) {
 			struct account *account;
 
-			if (!hop->sides[side].in)
+			if (!*hop->sides[side].port)
 				continue;
 			account = node_account(node_find(b, &hop->node),
 					       hop->sides[side].port);
@@ -211,14 +211,14 @@ int route_leg(struct lsp *lsp, int path, const struct wire_end *avoid,
 	path_of(b, &old->legs[!path], &other);
 	request.apart_from = &other;
 	/* The new leg may use the bandwidth of the one that it replaces. */
-	lend(b, &old->legs[path], -old->bandwidth);
+	route_lend(b, &old->legs[path], -old->bandwidth);
 	c.disjoint = old->disjoint ?: PATH_DISJOINT_NODE;
 	ret = path_compute(graph, &request, &found, err);
 	if (ret && !old->disjoint) {
 		c.disjoint = PATH_DISJOINT_LINK;
 		ret = path_compute(graph, &request, &found, err);
 	}
-	lend(b, &old->legs[path], old->bandwidth);
+	route_lend(b, &old->legs[path], old->bandwidth);
 	if (!ret)
 		leg_of(b, &found, leg);
 	return ret;

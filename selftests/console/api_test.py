@@ -148,8 +148,20 @@ class Description(ApiRig):
         self.assertEqual(
             6, self.api("getTraffic", {"node": "a", "port": "eth0"})[0]["ef"]
         )
-        self.assertEqual(1, self.api("whatIf", {"node": "d"})["switches"])
-        self.assertEqual([], self.api("listTrunks", {"offset": 1}))
+        self.assertEqual(1, self.api("whatIf", {"node": "b"})["unprotected"])
+        for count, query in [
+            (0, {"offset": 1}),
+            (1, {"match": "T", "state": "up"}),
+            (0, {"state": "down"}),
+            (0, {"except": "up"}),
+            (1, {"node": "a", "port": "eth1"}),
+            (0, {"node": "a", "port": "eth2"}),
+            (0, {"node": "e"}),
+        ]:
+            self.assertEqual(count, len(self.api("listTrunks", query)), query)
+        self.api("listTrunks", {"port": "eth0"}, 400)
+        self.assertEqual(1, len(self.api("listServices", {"trunk": "t"})))
+        self.api("listServices", {"trunk": "u"}, 404)
         self.assertEqual(
             "ada at 127.0.0.1", self.api("listEvents", {"limit": 2})[0]["who"]
         )
@@ -190,10 +202,40 @@ class Description(ApiRig):
         self.assertEqual(set(), self.untried)
 
 
+class WhatIf(Rig):
+    def effects(self, node):
+        return [
+            (trunk["effect"], "replacement" in trunk)
+            for trunk in self.call("whatIf", node=node)["trunks"]
+        ]
+
+    def test_an_order_keeps_a_trunk_from_switching(self):
+        self.start()
+        self.add()
+        for action, node in (("lockout", "b"), ("force", "d")):
+            self.call("orderTrunk", name="t", action=action)
+            self.until(action, lambda: self.call("getTrunk", name="t").get("order"))
+            self.assertEqual([("down", False)], self.effects(node))
+
+    def test_bandwidth_is_promised_once(self):
+        self.start()
+        self.add(bandwidth="40M")
+        self.add("u", bandwidth="40M")
+        self.add("v", from_="e", to="f", bandwidth="40M", protection="none")
+        links = self.call("listLinks")
+        for _ in range(2):
+            self.assertEqual(
+                [("switches", True), ("switches", False)], self.effects("b")
+            )
+        self.assertEqual(links, self.call("listLinks"))
+        self.assertRegex(self.tectl("trunk show node e except down"), "\nv [^\n]*\n$")
+
+
 class Guards(ApiRig):
     def test_hosts_origins_and_sizes(self):
         self.broker = self.make_broker(web=web(hosts=["noc.example"]))
         status = "/api/v1/status"
+        order = {"name": "u", "action": "force"}
         for expected, method, path, more in [
             (
                 200,
@@ -212,6 +254,8 @@ class Guards(ApiRig):
             (400, "GET", status + "?verbose=1", {}),
             (400, "GET", status + "?%ff=1", {}),
             (400, "POST", "/api/v1/trunks", {"body": "[]"}),
+            (400, "DELETE", "/api/v1/trunks/t%00u", {}),
+            (400, "POST", "/api/v1/trunks/t/orders", {"body": json.dumps(order)}),
             (400, "POST", "/api/v1/trunks", {"body": "[" * 9000}),
             (413, "POST", "/api/v1/trunks", {"Content-Length": "20000"}),
             (400, "GET", status, {"Padding": "x" * 9000}),

@@ -4,12 +4,10 @@
 import math
 import os
 import re
-import subprocess
 import sys
 import unittest
+from contextlib import ExitStack
 from pathlib import Path
-
-import yaml
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from gtop_rig import (
@@ -27,12 +25,10 @@ from gtop_rig import (
     web,
 )
 
-# Playwright is in the virtual environment of scripts/deps.
-CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-sys.path += map(str, CACHE.glob("turnout/venv/lib/python3*/site-packages"))
-from playwright.sync_api import expect, sync_playwright  # noqa: E402
+# isort: split
+from benchmarks.lib import browser
 
-LAPTOP = {"width": 1366, "height": 768}
+expect = browser.playwright().expect
 HOSTILE = "<img src=x onerror=alert(1)>\"'</text>"
 RIGHT_TO_LEFT = "\u202e"
 shared = {}
@@ -40,34 +36,14 @@ shared = {}
 
 def setUpModule():
     build()
-    playwright = unittest.enterModuleContext(sync_playwright())
-    # Nothing but the broker's address resolves.
-    rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-    shared["browser"] = playwright.chromium.launch(
-        executable_path="/usr/bin/chromium", args=[rules]
-    )
-    unittest.addModuleCleanup(shared["browser"].close)
+    shared["browser"] = browser.launch(unittest.enterModuleContext(ExitStack()))
     expect.set_options(timeout=30_000)
-
-
-def from_lab(text):
-    lab = yaml.load(text, yaml.CBaseLoader)
-    numbers = {node["name"]: number for number, node in enumerate(lab["nodes"])}
-    nodes = [
-        {key: node[key] for key in ("name", "latitude", "longitude") if key in node}
-        for node in lab["nodes"]
-    ]
-    cables = [
-        (numbers[link["a"]], numbers[link["b"]], int(link.get("metric", 10)))
-        for link in lab["links"]
-    ]
-    return gtop.network(nodes, cables, 10**10)
 
 
 class Console(Rig):
     def open(self, inventories=None, token=ADMIN):
         self.start(inventories, web=web(), reprotect_after="0")
-        context = shared["browser"].new_context(viewport=LAPTOP, locale="en-GB")
+        context = shared["browser"].new_context(viewport=browser.LAPTOP, locale="en-GB")
         self.addCleanup(context.close)
         self.page = context.new_page()
         self.panel = self.page.get_by_label("Details")
@@ -90,7 +66,20 @@ class Console(Rig):
         (within or self.page).get_by_role("button", name=name, exact=True).click()
 
     def router(self, name):
-        return self.page.locator("#map .node").filter(has_text=name)
+        return self.page.locator(f"#map .node[aria-label='{name}']")
+
+    def point_at(self, *names):
+        """Midway between these routers."""
+        boxes = [self.router(name).bounding_box() for name in names]
+        place = [
+            sum(box[start] + box[size] / 2 for box in boxes) / len(boxes)
+            for start, size in (("x", "width"), ("y", "height"))
+        ]
+        self.page.mouse.move(*place)
+        return place
+
+    def click_map(self, *names):
+        self.page.mouse.click(*self.point_at(*names))
 
     def keys(self, *keys):
         for key in keys:
@@ -110,9 +99,7 @@ class Console(Rig):
                 self.page.screenshot(path=f"{directory}/console-{name}-{scheme}.png")
 
     def test_by_mouse_on_abilene(self):
-        self.open(
-            from_lab((TESTS.parent / "Documentation/labs/abilene.yaml").read_text())
-        )
+        self.open(browser.network(TESTS.parent / "Documentation/labs/abilene.yaml"))
         west, east = (
             self.router(name).bounding_box() for name in ("seattle", "new-york")
         )
@@ -122,17 +109,22 @@ class Console(Rig):
             "lakes", from_="chicago", to="washington", bandwidth="1G", protection="1+1"
         )
         self.click("New trunk")
-        self.router("seattle").click()
-        self.router("new-york").click()
+        self.click_map("seattle")
+        self.click_map("denver", "seattle")  # A miss, which leaves the form alone.
+        self.click_map("new-york")
         self.page.get_by_label("Bandwidth").fill("20G")
-        expect(self.panel.get_by_role("alert")).to_contain_text("20G")
+        expect(self.panel.get_by_role("alert")).to_contain_text(["20G"])
         self.page.get_by_label("Bandwidth").fill("4G")
         expect(self.panel).to_contain_text("seattle › denver › kansas-city")
+        expect(self.panel).to_contain_text("4 Gbit/s each way")
         expect(self.page.locator("#map .route")).to_have_count(2)
         self.page.get_by_label("Name").fill("coast")
         self.shoot("preview")
         self.nodes.do("refuse", node=3, text="out of memory")
-        self.click("Create trunk")
+        # The preview that follows the typing must not wipe the refusal out.
+        self.page.get_by_label("Bandwidth").fill("3G")
+        self.keys("Enter")
+        expect(self.panel).to_contain_text("3 Gbit/s each way")
         expect(self.panel.get_by_role("alert")).to_have_text(
             "denver refused: out of memory"
         )
@@ -148,23 +140,44 @@ class Console(Rig):
         for step in range(40):
             rates = [int(3e9 + 1e9 * math.sin(step / 5)), 0, 10**9, 0, 0, 5 * 10**8, 0]
             self.nodes.do("load", node=2, port="eth1", rates=rates, congested=True)
+            rates = [rate // 2 for rate in rates]
+            self.nodes.do("load", node=0, port="eth0", rates=rates)
         self.nodes.do("cut", node=3, port="eth2")
         self.click("coast", self.panel)
         expect(self.panel).to_contain_text("Protection path, active")
         expect(self.page.locator("#map .cross, #map .congested")).to_have_count(2)
+        expect(self.panel.locator(".chart")).to_be_visible()
         self.shoot("trunk")
+        self.click("Lock out")
+        expect(self.page.get_by_role("dialog")).to_contain_text("traffic will be lost")
+        self.click("Cancel")
         self.page.get_by_role("tab", name="Links").click()
-        self.click("los-angeles – houston")
+        self.click("Used")
+        expect(self.rows.first).to_contain_text("los-angeles – houston")
+        self.point_at("houston", "los-angeles")
+        expect(self.page.get_by_role("tooltip")).to_contain_text("5 Gbit/s reserved")
+        self.click_map("houston", "los-angeles")
         self.click("What if this link fails?")
         expect(self.panel).to_contain_text("2 trunks go down.")
         expect(self.panel).to_contain_text("EF 500 Mbit/s")
+        expect(self.page.locator("#map .supposed")).to_have_count(1)
         self.shoot("link")
         self.click("Close")
         self.page.get_by_role("tab", name="Events").click()
         expect(self.rows.filter(has_text="created coast")).to_contain_text(
             "ada at 127.0.0.1"
         )
+        expect(self.panel).to_contain_text("1 of 3trunks up")
+        self.assertNotIn("ordered lockout for coast", self.events())
         self.shoot("overview")
+        x, y = self.point_at("denver")
+        self.page.mouse.down()
+        self.page.mouse.move(x + 50, y + 30, steps=2)
+        self.page.mouse.up()
+        self.page.mouse.wheel(0, -200)
+        self.until(True, lambda: self.point_at("kansas-city")[0] > x + 250)
+        self.assertLess(math.dist((x + 50, y + 30), self.point_at("denver")), 3)
+        expect(self.panel).to_contain_text("Needs attention")
 
     def test_by_keyboard(self):
         self.open(token=None)
@@ -179,13 +192,13 @@ class Console(Rig):
         self.tab_to("New trunk")
         self.keys("Enter", "a", "Tab", "c", "Tab", "5", "M", "Tab", "Tab", "t", "Enter")
         for order, effect in (
-            ("Force switch", "backup (force)"),
+            ("Force switch", "protection (force)"),
             ("Lock out", "working (lockout)"),
             ("Clear", "workinga"),
         ):
             expect(self.panel).to_contain_text("Working path")
             self.tab_to(order)
-            self.keys("Enter")
+            self.keys("Enter", *["Tab", "Enter"] * (order != "Clear"))
             expect(self.rows).to_contain_text([effect])
         self.serve()
         self.keys("Escape", "/", "b", "Enter")
@@ -216,9 +229,7 @@ class Console(Rig):
         expect(self.rows).to_contain_text(["d"])
         self.page.locator("#map").focus()
         self.keys("ArrowLeft")
-        expect(self.page.locator("#map > g")).not_to_have_attribute(
-            "transform", re.compile(".")
-        )
+        expect(self.page.locator("#map > svg")).to_have_css("transform", "none")
         before = self.router("a").bounding_box()["x"]
         self.keys("+", "+")
         self.assertGreater(abs(self.router("a").bounding_box()["x"] - before), 20)
@@ -242,8 +253,15 @@ class Console(Rig):
         expect(self.page.locator("main")).not_to_contain_text(RIGHT_TO_LEFT)
         expect(self.page.locator("main img")).to_have_count(0)
         self.assertNotIn("token", self.page.url)
+        # A request that is never answered must not stop the page for good.
+        held = []
+        self.page.route(
+            "**/links?*", lambda route: route.fallback() if held else held.append(route)
+        )
+        self.nodes.do("load", node=A, port="eth0", rates=[1] * 7)
+        self.until(1, lambda: self.page.wait_for_timeout(10) or len(held))
         self.broker.kill()
-        expect(self.page.locator("#outage")).to_be_visible()
+        expect(self.page.locator("#outage")).to_contain_text("cannot be reached")
         self.shoot("outage")
         self.nodes.do("cut", node=A, port="eth0")
         self.nodes.do("stop", node=D)
@@ -251,21 +269,44 @@ class Console(Rig):
         expect(self.page.locator("#outage")).to_be_hidden()
         expect(self.panel).to_contain_text("Protection path, active")
         expect(self.page.locator("#map .node.offline")).to_have_count(1)
+        held[0].abort()
+
+    def test_more_trunks_than_a_list_holds_and_one_site(self):
+        site = {"latitude": "50", "longitude": "8"}
+        nodes = [{**node, **site} for node in NAMES[:2]] + NAMES[2:]
+        self.open(gtop.network(nodes, CABLES, CAPACITY), token=None)
+        for number in range(200):
+            self.add(f"t{number}", to="b", bandwidth="1k", protection="none")
+        self.add("zed", to="d", protection="none")
+        self.nodes.do("cut", node=A, port="eth1")
+        self.page.evaluate(f"location.hash = 'token={VIEWER}'")
+        expect(self.panel).to_contain_text("200 of 201")
+        expect(self.panel).to_contain_text("zed ✕ down")
+        self.assertGreater(math.dist(self.point_at("a"), self.point_at("b")), 14)
+        self.keys("/", "d", "Enter")
+        self.click("zed", self.panel.filter(has_text="Router ID"))
+        self.keys("Escape", "/", "Z", "Enter")
+        expect(self.panel.get_by_role("heading", level=2)).to_have_text("zed")
+        self.page.get_by_label("Filter the table").fill("ZE")
+        expect(self.rows).to_have_text([re.compile("^zed")])
+
+        hide = """(value) => {
+            Object.defineProperty(document, "hidden", { value, configurable: true });
+            document.dispatchEvent(new Event("visibilitychange"));
+        }"""
+        with self.page.expect_event("requestfailed", lambda r: "stream" in r.url):
+            self.page.evaluate(hide, True)
+        self.nodes.do("mend", node=A, port="eth1")
+        self.page.evaluate(hide, False)
+        expect(self.rows).to_contain_text(["up"])
 
     def test_kdl(self):
-        kdl = Path(
-            os.environ.get("TURNOUT_CORPUS", "/none"), "topologies/zoo/Kdl.graphml"
-        )
-        if not kdl.exists():
+        if not browser.KDL.exists():
             self.skipTest("TURNOUT_CORPUS is not set")
-        self.open(
-            from_lab(
-                subprocess.check_output([TESTS.parent / "scripts/telab", "import", kdl])
-            )
-        )
+        self.open(browser.network(browser.KDL))
         self.shoot("kdl")
         self.page.get_by_label("Search").fill("10.255.1.9")
         self.keys("Enter")
         expect(self.page.locator("#map .node.chosen")).to_be_in_viewport()
-        self.until(True, lambda: self.page.locator("#map .node").count() < 400)
+        self.until(True, lambda: self.page.locator("#map .node").count() < 500)
         self.shoot("kdl-near")

@@ -69,48 +69,84 @@ static json_t *list_links(struct asking *a)
 	return view_links(a->b);
 }
 
-static struct node *place_of(struct asking *a, bool needs_port)
+/* Returns the node, or NULL with the error set. */
+static struct node *find_place(struct asking *a,
+			       const struct place_request *place,
+			       bool needs_port, struct wire_end *found)
 {
-	const struct place_request *place = &a->args.place;
 	struct node *node = node_named(a->b, place->node, &a->err);
 
-	if (!node || !(needs_port || *place->port) ||
-	    node_port(node, place->port))
-		return node;
-	error_set(&a->err, ENOENT, "%s has no port '%s'", node_name(node).s,
-		  place->port);
-	return NULL;
+	if (!node)
+		return NULL;
+	if ((needs_port || *place->port) && !node_port(node, place->port)) {
+		error_set(&a->err, ENOENT, "%s has no port '%s'",
+			  node_name(node).s, place->port);
+		return NULL;
+	}
+	found->node = *node_id(node);
+	memcpy(found->port, place->port, IFNAMSIZ);
+	return node;
 }
 
 static json_t *get_traffic(struct asking *a)
 {
-	struct node *node = place_of(a, true);
+	struct wire_end end;
+	struct node *node = find_place(a, &a->args.place, true, &end);
 
-	return node ? view_traffic(node_account(node, a->args.place.port)) :
-		      NULL;
+	return node ? view_traffic(node_account(node, end.port)) : NULL;
 }
 
 static json_t *what_if(struct asking *a)
 {
-	struct node *node = place_of(a, false);
 	struct wire_end failure;
 
-	if (!node)
-		return NULL;
-	failure.node = *node_id(node);
-	memcpy(failure.port, a->args.place.port, IFNAMSIZ);
-	return view_failure(a->b, &failure);
+	return find_place(a, &a->args.place, false, &failure) ?
+		       view_failure(a->b, &failure) :
+		       NULL;
+}
+
+static bool is_in_state(const struct lsp *lsp, uint8_t state)
+{
+	return !strcmp(view_state(lsp), request_states[state]);
+}
+
+static bool is_wanted(const struct lsp *lsp, const struct page_request *page,
+		      const struct wire_end *through, const struct lsp *trunk)
+{
+	const struct gtop_lsp *r = &lsp->record;
+
+	return strcasestr(r->name, page->match) &&
+	       (!trunk || r->trunk == trunk->record.id) &&
+	       (!through->node.family || route_uses(&r->legs[0], through) ||
+		route_uses(&r->legs[1], through)) &&
+	       (!page->has_state || is_in_state(lsp, page->state)) &&
+	       (!page->has_except || !is_in_state(lsp, page->except));
 }
 
 static json_t *list_lsps(struct asking *a, bool services)
 {
 	struct page_request page = a->args.page;
-	json_t *list = json_array();
+	const struct lsp *trunk = NULL;
+	struct wire_end through = {};
+	json_t *list;
 
+	if (*page.through.port && !*page.through.node) {
+		error_set(&a->err, EINVAL, "'port' needs 'node'");
+		return NULL;
+	}
+	if (*page.through.node &&
+	    !find_place(a, &page.through, false, &through))
+		return NULL;
+	if (*page.trunk) {
+		trunk = api_lsp(a, false, page.trunk);
+		if (!trunk)
+			return NULL;
+	}
+	list = json_array();
 	lsp_each(lsp, a->b, services) {
 		if (json_array_size(list) == page.limit)
 			break;
-		if (!strstr(lsp->record.name, page.match))
+		if (!is_wanted(lsp, &page, &through, trunk))
 			continue;
 		if (page.offset)
 			page.offset--;

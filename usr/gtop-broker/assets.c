@@ -26,9 +26,9 @@ asm(".pushsection .rodata\n"
     ASSET("/console.css", "console.css", "text/css")
     ASSET("/icon.svg", "icon.svg", "image/svg+xml")
     ASSET("/api/v1/openapi.yaml", "openapi.yaml", "application/yaml")
-    MODULE("api") MODULE("chart") MODULE("details") MODULE("dom")
-    MODULE("forms") MODULE("layout") MODULE("main") MODULE("map")
-    MODULE("model") MODULE("tables")
+    MODULE("api") MODULE("camera") MODULE("chart") MODULE("details")
+    MODULE("dom") MODULE("forms") MODULE("layout") MODULE("main")
+    MODULE("map") MODULE("model") MODULE("tables")
     ".byte 0\n"
     ".popsection");
 /* clang-format on */

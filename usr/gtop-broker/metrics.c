@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* /metrics. Trunks are counted by state, since there may be a million. */
+#include "gtop-broker/requests.h"
 #include "gtop-broker/web.h"
 #include "lib/prometheus.h"
 
@@ -36,20 +37,16 @@ static void put_totals(struct broker *b, FILE *out)
 
 static void put_states(struct broker *b, struct metric m, bool services)
 {
-	static const char *const states[] = {
-		"up",	   "degraded",	  "down",      "incomplete", "unknown",
-		"pending", "unconfirmed", "releasing", "stray",
-	};
-	size_t counts[ARRAY_SIZE(states)] = {};
+	size_t counts[REQUEST_STATES] = {};
 
 	lsp_each(lsp, b, services) {
 		const char *state = view_state(lsp);
 
-		for (size_t i = 0; i < ARRAY_SIZE(states); i++)
-			counts[i] += !strcmp(state, states[i]);
+		for (size_t i = 0; i < REQUEST_STATES; i++)
+			counts[i] += !strcmp(state, request_states[i]);
 	}
-	for (size_t i = 0; i < ARRAY_SIZE(states); i++)
-		METRIC(m, counts[i], "state", states[i]);
+	for (size_t i = 0; i < REQUEST_STATES; i++)
+		METRIC(m, counts[i], "state", request_states[i]);
 }
 
 static void put_ports(struct broker *b, FILE *out)

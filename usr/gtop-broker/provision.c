@@ -66,6 +66,7 @@ json_t *api_preview(struct asking *a)
 	if (plan_trunk(a, &record))
 		return NULL;
 	paths = json_object();
+	json_put_number(paths, "bandwidth", record.bandwidth);
 	for (int path = 0; path < 2 && record.legs[path].n; path++)
 		json_put(paths, te_path_names[path],
 			 json_pack("{so}", "hops",

@@ -15,6 +15,11 @@
 static const char *const actions[] = { "clear", "lockout", "force", "manual",
 				       NULL };
 
+const char *const request_states[] = {
+	"up",	   "degraded",	  "down",      "incomplete", "unknown",
+	"pending", "unconfirmed", "releasing", "stray",	     NULL,
+};
+
 /* tectl takes a first field without its key, and must tell it from a question. */
 static int parse_name(const struct field *f, const char *text, void *value,
 		      struct error *err)
@@ -37,6 +42,18 @@ const struct schema no_request_schema = { "request" };
 
 static const struct field page_fields[] = {
 	{ ARG("match", page.match, name), .help = "Part of the name." },
+	{ ARG("state", page.state, enum), .names = request_states,
+	  .has = AT(union request, page.has_state),
+	  .help = "Only those in this state." },
+	{ ARG("except", page.except, enum), .names = request_states,
+	  .has = AT(union request, page.has_except),
+	  .help = "Only those in another." },
+	{ ARG("node", page.through.node, string),
+	  .help = "Only those that use this node." },
+	{ ARG("port", page.through.port, string),
+	  .help = "And this port of it." },
+	{ ARG("trunk", page.trunk, string),
+	  .help = "Only the services on this trunk." },
 	{ ARG("offset", page.offset, uint), .help = "How many to pass over." },
 	{ LIMIT("1000") },
 };

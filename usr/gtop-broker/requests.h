@@ -8,11 +8,9 @@
 /* The most items of a list in one answer. */
 #define REQUEST_MAX_LIMIT 10000
 
-struct page_request {
-	char match[GTOP_TEXT_SIZE];
-	uint32_t offset, limit;
-	uint64_t after;
-};
+/* What a trunk or a service can be, and then NULL. */
+#define REQUEST_STATES 9
+extern const char *const request_states[REQUEST_STATES + 1];
 
 struct name_request {
 	char name[GTOP_TEXT_SIZE];
@@ -21,6 +19,15 @@ struct name_request {
 struct place_request {
 	char node[GTOP_TEXT_SIZE];
 	char port[IFNAMSIZ];
+};
+
+struct page_request {
+	char match[GTOP_TEXT_SIZE], trunk[GTOP_TEXT_SIZE];
+	struct place_request through;
+	uint8_t state, except; /* in request_states */
+	bool has_state, has_except;
+	uint32_t offset, limit;
+	uint64_t after;
 };
 
 struct trunk_request {

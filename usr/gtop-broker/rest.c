@@ -112,7 +112,9 @@ static int add_body(json_t *arguments, struct evhttp_request *req,
 	struct evbuffer *input = evhttp_request_get_input_buffer(req);
 	size_t len = evbuffer_get_length(input);
 	json_error_t why;
-	json_t *body;
+	json_t *body, *value;
+	const char *key;
+	int ret = 0;
 
 	if (!len)
 		return 0;
@@ -121,9 +123,19 @@ static int add_body(json_t *arguments, struct evhttp_request *req,
 	if (!body)
 		return error_set(err, EINVAL, "the body is not JSON: %s",
 				 why.text);
-	if (json_object_update_missing_new(arguments, body))
-		return error_set(err, EINVAL, "the body is not a JSON object");
-	return 0;
+	if (!json_is_object(body))
+		ret = error_set(err, EINVAL, "the body is not a JSON object");
+	json_object_foreach(body, key, value) {
+		json_t *known = json_object_get(arguments, key);
+
+		if (known && !json_equal(known, value))
+			ret = error_set(err, EINVAL,
+					"the URL and the body differ in '%s'",
+					key);
+		json_object_set(arguments, key, value);
+	}
+	json_decref(body);
+	return ret;
 }
 
 static void run(struct web *web, struct evhttp_request *req,
@@ -175,6 +187,11 @@ void rest_serve(struct web *web, struct evhttp_request *req, const char *path,
 {
 	char allowed[64] = "";
 
+	/* It would cut a name short, and so make it another's. */
+	if (strstr(evhttp_request_get_uri(req), "%00")) {
+		web_refuse(req, 400, "the URL has a NUL in it");
+		return;
+	}
 	for (const struct operation *op = api_operations; op->name; op++) {
 		json_t *arguments = match(op->path, path);
 		bool chosen = arguments && !strcmp(op->method, method_of(req));

@@ -9,7 +9,9 @@
 #include "gtop-broker/web.h"
 #include "lib/output.h"
 
-#define GATHER_TIME (100 * NSEC_PER_MSEC)
+/* Measurements never cease in a large network, so they gather for longer. */
+#define GATHER_EVENTS (100 * NSEC_PER_MSEC)
+#define GATHER_OTHERS (500 * NSEC_PER_MSEC)
 #define HEARTBEAT (2 * NSEC_PER_SEC)
 
 struct stream {
@@ -145,6 +147,8 @@ void streams_end(struct web *web)
 void web_event(struct web *web, const json_t *event)
 {
 	broadcast(web, "event", event);
+	if (web->n_streams)
+		alarm_within(&web->flush, GATHER_EVENTS);
 }
 
 void web_changed(struct web *web, unsigned int subjects)
@@ -152,5 +156,5 @@ void web_changed(struct web *web, unsigned int subjects)
 	if (!web->n_streams)
 		return;
 	web->changes |= subjects;
-	alarm_within(&web->flush, GATHER_TIME);
+	alarm_within(&web->flush, GATHER_OTHERS);
 }

@@ -3,7 +3,7 @@
 import { clock, h, rate, svg } from "./dom.js";
 
 const CLASSES = ["be", "af1", "af2", "af3", "af4", "ef", "control"];
-const [WIDTH, TOP, BOTTOM] = [368, 16, 76];
+const [WIDTH, TOP, BOTTOM] = [408, 16, 76];
 
 export function chart(samples) {
   if (!(samples?.length > 1)) return h("p", { class: "hint" }, "No traffic has been measured yet.");

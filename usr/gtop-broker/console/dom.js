@@ -9,9 +9,9 @@ const UNSAFE = /\p{Bidi_Control}/gu;
 function fill(element, properties, children) {
   for (const [key, value] of Object.entries(properties)) {
     if (key.startsWith("on")) element[key] = value;
-    else if (value !== false && value != null) element.setAttribute(key, value);
+    else if (![false, null, undefined].includes(value)) element.setAttribute(key, value);
   }
-  element.append(...nodes(children));
+  if (children.length) element.append(...nodes(children));
   return element;
 }
 
@@ -31,21 +31,25 @@ export const svg = (tag, properties, ...children) =>
 // Makes an element's children like these, in place, so that focus and scrolling stay.
 export function patch(parent, ...children) {
   const wanted = nodes(children);
+  const present = [...parent.childNodes];
   wanted.forEach((next, index) => {
-    const old = parent.childNodes[index];
+    const old = present[index];
     if (!old) parent.append(next);
     else if (old.nodeName !== next.nodeName) old.replaceWith(next);
     else if (old instanceof Element) adopt(old, next);
     else if (old.data !== next.data) old.data = next.data;
   });
-  while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
+  for (const old of present.slice(wanted.length)) old.remove();
 }
 
 function adopt(old, next) {
   for (const name of old.getAttributeNames()) if (!next.hasAttribute(name)) old.removeAttribute(name);
-  for (const { name, value } of next.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+  for (const name of next.getAttributeNames()) {
+    const value = next.getAttribute(name);
+    if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+  }
   old.onclick = next.onclick;
-  patch(old, [...next.childNodes]);
+  if (old.firstChild || next.firstChild) patch(old, [...next.childNodes]);
 }
 
 export const button = (text, onclick, kind) => h("button", { type: "button", class: kind, onclick }, text);
@@ -78,8 +82,10 @@ function scaled(value, units) {
 }
 
 export const rate = (bits) => (bits ? scaled(bits, ["bit/s", "kbit/s", "Mbit/s", "Gbit/s", "Tbit/s"]) : "0");
+export const share = (bits, capacity) => (bits && capacity ? `${rate(bits)} (${Math.round((100 * bits) / capacity) || "<1"} %)` : rate(bits));
 export const duration = (nanoseconds) => scaled(nanoseconds, ["ns", "µs", "ms", "s"]);
-export const clock = (time) => new Date(time).toLocaleTimeString([], { hourCycle: "h23" });
+export const clock = new Intl.DateTimeFormat([], { timeStyle: "medium", hourCycle: "h23" }).format;
+export const day = new Intl.DateTimeFormat().format;
 export const way = (hops) => hops.map((hop) => hop.name).join(" › ");
 
 // Resolves to whether the user agreed.

@@ -20,7 +20,25 @@ function project(nodes, links) {
     .sort((a, b) => a - b);
   const scale = LINK_LENGTH / (lengths[lengths.length >> 1] ?? 1);
   for (const point of points.values()) Object.assign(point, { x: point.x * scale, y: point.y * scale, fixed: true });
+  separate([...points.values()]);
   return points;
+}
+
+// Routers of one site stand in a ring around it, or one would hide the rest.
+function separate(points) {
+  const sites = new Map();
+  for (const point of points) {
+    const key = `${point.x} ${point.y}`;
+    if (!sites.has(key)) sites.set(key, []);
+    sites.get(key).push(point);
+  }
+  for (const site of sites.values()) {
+    const radius = site.length > 1 ? (LINK_LENGTH / 12) * Math.sqrt(site.length) : 0;
+    site.forEach((point, index) => {
+      point.x += radius * Math.cos((2 * Math.PI * index) / site.length);
+      point.y += radius * Math.sin((2 * Math.PI * index) / site.length);
+    });
+  }
 }
 
 // A newcomer starts beside a neighbour, which keeps the layout from tangling.
@@ -64,7 +82,7 @@ export function arrange(nodes, allLinks, moved) {
   moved();
   if (anchors.length === nodes.length || !window.d3) return;
 
-  const mine = d3.layout.force().nodes([...points.values()])
+  const mine = window.d3.layout.force().nodes([...points.values()])
     .links(links.map(({ a, b }) => ({ source: points.get(a.node), target: points.get(b.node) })))
     .size([0, 0]).gravity(anchors.length ? 0 : 0.06).linkDistance(LINK_LENGTH)
     .charge(anchors.length ? -40 : -300).chargeDistance(LINK_LENGTH * (anchors.length ? 3 : 40));

@@ -1,221 +1,204 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The map. While it is moved or zoomed only one transform changes; it is drawn anew after.
-import { $, patch, rate, svg } from "./dom.js";
+// The picture of the network. All links share a few paths, which keeps a thousand of
+// them cheap; so what the pointer is on is found by distance.
+import { at, frame, isFitted, isNear, paintWith, pointer, redraw, wasDragged } from "./camera.js";
+import { $, h, patch, rate, svg } from "./dom.js";
 import { arrange, places } from "./layout.js";
 import { choose, chosenItem, isChosen, model } from "./model.js";
 
-const MARGIN = 48;
-const SETTLE_MS = 90;
 const CROWD = 150;
 const LETTER_WIDTH = 7;
 const NAME_LENGTH = 22;
-const PARALLEL_GAP = 12;
-const ROUTE_GAP = 8;
+const PARALLEL_GAP = 16;
+const NOTCHED = 60; // from this length, a link shows where its halves meet
+const NODE_REACH = 12;
+const LINK_REACH = 8;
 const CROSS = "m-6-6l12 12m0-12l-12 12";
-const TRIANGLE = "m0-9l9 15h-18z";
+const TRIANGLE = "m0-10l10 17h-20z";
 
 const map = $("#map");
-const world = svg("g", {});
-let view = { x: 0, y: 0, scale: 1 };
-let drawn = view;
-let fitted = true;
+const tip = $("#tip");
+const [linkLayer, nodeLayer, markLayer] = map.querySelectorAll("g");
 let shape = "";
-let settling;
-let dragged = false;
+let steps = 0; // of the layout
+let nodesDrawn = [];
 
-const at = (id) => {
-  const place = places.get(id);
-  return place && { x: place.x * view.scale + view.x, y: place.y * view.scale + view.y };
-};
 const xy = ({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`;
+const distance = (a, b) => Math.hypot(b.x - a.x, b.y - a.y);
 const between = (a, b, share) => ({ x: a.x + (b.x - a.x) * share, y: a.y + (b.y - a.y) * share });
-const path = (kind, d) => d && svg("path", { class: kind, d });
+const line = ({ a, b }) => `M${xy(a)}L${xy(b)}`;
+const middle = ({ a, b }) => `M${xy(between(a, b, 0.5))}`;
+const path = (kind, pieces) => svg("path", { class: kind, d: pieces.join("") });
+const portKey = (node, port) => `${node} ${port}`;
 
-function aside(a, b, distance) {
-  const length = Math.hypot(b.x - a.x, b.y - a.y) || 1;
-  const [dx, dy] = [((a.y - b.y) / length) * distance, ((b.x - a.x) / length) * distance];
-  return [a, b].map(({ x, y }) => ({ x: x + dx, y: y + dy }));
+// The links in the picture, each with its ends on the screen. Parallel ones lie side by side.
+function segments() {
+  const twins = new Map();
+  return model.links.flatMap((link) => {
+    const [a, b] = [at(link.a.node), at(link.b.node)];
+    if (!isNear(a, b)) return [];
+    const pair = [link.a.node, link.b.node].sort();
+    const twin = twins.get(pair.join()) ?? 0;
+    twins.set(pair.join(), twin + 1);
+    const length = distance(a, b) || 1;
+    const side = (-1) ** (twin + (pair[0] === link.a.node));
+    const shift = (side * Math.ceil(twin / 2) * Math.min(PARALLEL_GAP, length / 6)) / length;
+    const aside = ({ x, y }) => ({ x: x + (a.y - b.y) * shift, y: y + (b.x - a.x) * shift });
+    return [{ link, length, a: aside(a), b: aside(b) }];
+  });
 }
 
 // Each half of a link is a gauge of what that end sends, full at the middle.
-function gauge(ends, points, key) {
-  return ends.map((end, side) => {
-    if (!end[key] || !end.capacity) return "";
-    const [near, far] = [points[side], points[1 - side]];
-    const hidden = Math.min(0.4, 10 / Math.hypot(far.x - near.x, far.y - near.y));
-    const share = hidden + (0.5 - hidden) * Math.min(1, end[key] / end.capacity);
-    return `M${xy(near)}L${xy(between(near, far, share))}`;
-  }).join("");
-}
-
-function drawLink(link, twin, marks) {
-  const ends = [link.a, link.b];
-  const [a, b] = [at(link.a.node), at(link.b.node)];
-  const gap = Math.min(PARALLEL_GAP, Math.hypot(b.x - a.x, b.y - a.y) / 12);
-  const points = aside(a, b, gap * Math.ceil(twin / 2) * (-1) ** twin);
-  const line = `M${xy(points[0])}L${xy(points[1])}`;
-  const middle = `M${xy(between(...points, 0.5))}`;
-  const onclick = () => dragged || choose("links", link);
-  const title = ends.map((end) => `${end.name} ${end.port}: ${rate(end.used)} used, ` +
-    `${rate(end.reserved)} reserved of ${rate(end.capacity)}`).join("\n");
-  if (link.state === "down") marks.push(path("cross", middle + CROSS));
-  else if (link.a.congested || link.b.congested) marks.push(path("congested", middle + TRIANGLE));
-  return svg("g", { class: `link ${link.state} ${isChosen("links", link) ? "chosen" : ""}`, onclick },
-    svg("title", {}, title), path("reserved", gauge(ends, points, "reserved")), path("wire", line),
-    path("used", gauge(ends, points, "used")), path("grip", line));
-}
-
-function drawLinks(marks, isVisible) {
-  const twins = new Map();
-  return model.links.map((link) => {
-    const pair = `${link.a.node} ${link.b.node}`;
-    twins.set(pair, (twins.get(pair) ?? -1) + 1);
-    return isVisible(at(link.a.node), at(link.b.node)) && drawLink(link, twins.get(pair), marks);
-  });
-}
+const gauges = (key, r) => ({ link, length, a, b }) => [[link.a, a, b], [link.b, b, a]].map(([end, near, far]) => {
+  const share = key === "capacity" ? 1 : Math.min(1, end[key] / end.capacity || 0);
+  const [empty, full] = [Math.min(0.2, r / length), length > NOTCHED ? 0.5 - 1 / length : 0.5];
+  return share ? line({ a: near, b: between(near, far, empty + (full - empty) * share) }) : "";
+}).join("");
 
 function shownTrunk() {
-  const item = chosenItem();
-  if (model.chosen?.kind === "services") return model.trunks.find((trunk) => trunk.name === item?.trunk);
-  return model.preview ?? (model.chosen?.kind === "trunks" ? item : null);
+  return model.preview ?? { trunks: chosenItem(), services: model.detail.trunk }[model.chosen?.kind];
 }
 
-// Beside the links, so that their gauges stay in sight.
-function drawRoutes(trunk, gap) {
+// A path is a band beneath its links, so that their gauges stay in sight.
+function drawRoutes(trunk, all) {
   return ["backup", "working"].filter((name) => trunk?.[name]).map((name) => {
-    const points = trunk[name].hops.map((hop) => at(hop.node)).filter(Boolean);
+    const ports = new Set(trunk[name].hops.map((hop) => portKey(hop.node, hop.on?.port)));
     const role = trunk[name].failed ? "failed" : name === (trunk.active ?? "working") ? "active" : "standby";
-    const corners = points.slice(1).flatMap((point, index) => aside(points[index], point, name === "working" ? -gap : gap));
-    return corners.length > 0 && path(`route ${role}`, `M${corners.map(xy).join("L")}`);
+    return path(`route ${role}`, all.filter(({ link }) => [link.a, link.b].some((end) => ports.has(portKey(end.node, end.port)))).map(line));
   });
 }
 
-// A circle speaks G-TOP and a square does not; one that is offline is struck through.
-function drawNode(node, r, marked) {
-  const outline = node.source === "gtop" ? `m${-r} 0a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`
-    : `m${-r} ${-r}h${2 * r}v${2 * r}h${-2 * r}z`;
-  const centre = `M${xy(at(node.id))}`;
-  const stroke = node.state === "online" ? "" : `${centre}m${-1.4 * r} ${1.4 * r}l${2.8 * r} ${-2.8 * r}`;
-  const onclick = () => dragged || (model.form?.pick ? model.form.pick(node) : choose("nodes", node));
-  return svg("g", { class: `node ${node.state} ${marked ? "chosen" : ""}`, onclick },
-    svg("title", {}, node.name), svg("path", { d: centre + outline + stroke }));
+function drawLinks(all, trunk, r) {
+  const down = all.filter(({ link }) => link.state === "down");
+  const up = all.filter(({ link }) => link.state !== "down");
+  const chosen = model.chosen?.kind === "links" ? all.filter(({ link }) => isChosen("links", link)) : [];
+  const supposed = model.supposed ? (chosen.length ? chosen.map((it) => between(it.a, it.b, 0.5)) : [at(model.supposed.node)]) : [];
+  patch(linkLayer, path("halo", chosen.map(line)), path("broken", down.map(line)), drawRoutes(trunk, up),
+    ["capacity", "reserved", "used"].map((key) => path(key, up.map(gauges(key, r)))));
+  patch(markLayer,
+    up.filter(({ link }) => link.a.congested || link.b.congested).map((it) => path("congested", [middle(it), TRIANGLE])),
+    down.map((it) => path("cross", [middle(it), CROSS])),
+    supposed.filter(Boolean).map((point) => path("supposed", [circle(point, 12), `M${xy(point)}`, CROSS])));
 }
 
-// Names take their room in turn, and one that finds none is left out.
-function drawNames(nodes, r) {
+const circle = (centre, r) => `M${xy(centre)}m${-r} 0a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
+
+// A circle speaks G-TOP and a square does not; one that is offline is struck through.
+function drawNode(node, radius, marked) {
+  const r = marked || node.state !== "online" ? 7 : radius;
+  const { x, y } = at(node.id);
+  const properties = { class: `node ${node.state}${marked ? " chosen" : ""}`, "aria-label": node.name };
+  if (node.source === "gtop" && node.state === "online") return svg("circle", { ...properties, cx: x.toFixed(1), cy: y.toFixed(1), r });
+  const outline = node.source === "gtop" ? circle({ x, y }, r) : `M${xy({ x: x - r, y: y - r })}h${2 * r}v${2 * r}h${-2 * r}z`;
+  const stroke = node.state === "online" ? "" : line({ a: { x: x - 10, y: y + 10 }, b: { x: x + 10, y: y - 10 } });
+  return svg("path", { ...properties, d: outline + stroke });
+}
+
+// The directions in which each router's links leave it.
+function bearings(all) {
+  const result = new Map();
+  const add = (id, from, to, length) => result.set(id, [...(result.get(id) ?? []), [(to.x - from.x) / length, (to.y - from.y) / length]]);
+  for (const { link, length, a, b } of all) {
+    add(link.a.node, a, b, length);
+    add(link.b.node, b, a, length);
+  }
+  return result;
+}
+
+// Names take their room in turn, away from the router's links. One that finds none is left out.
+function drawNames(nodes, all, r, air) {
+  const leaving = bearings(all);
   const taken = [];
-  const air = nodes.length > CROWD ? 22 : 0;
   return nodes.map((node) => {
     const text = node.name.length > NAME_LENGTH ? `${node.name.slice(0, NAME_LENGTH - 1)}…` : node.name;
     const half = (text.length * LETTER_WIDTH) / 2;
-    const { x, y: centre } = at(node.id);
-    const isFree = (y) => !taken.some((other) => Math.abs(other.x - x) < other.half + half + air && Math.abs(other.y - y) < 14 + air);
-    const y = [centre + r + 16, centre - r - 9].find(isFree);
-    if (y === undefined) return null;
-    taken.push({ x, y, half });
-    return svg("text", { class: "name", x: x.toFixed(1), y: y.toFixed(1) }, text);
+    const centre = at(node.id);
+    const spot = ([dx, dy]) => ({ x: centre.x + dx * (r + 7 + half), y: centre.y + dy * (r + 13) + 4, half, dx });
+    const isFree = ({ x, y }) => !taken.some((other) => Math.abs(other.y - y) < 14 + air && Math.abs(other.x - x) < other.half + half + 8 + air);
+    // A name above or below is wide, so links at a slant cross it too. Right wins a tie.
+    const clash = ([dx, dy]) => Math.max(-1, ...(leaving.get(node.id) ?? []).map(([x, y]) => (x * dx + y * dy) * (dy ? 2 : 1))) - dx / 20;
+    const free = [[0, 1], [0, -1], [1, 0], [-1, 0]].filter((side) => isFree(spot(side)));
+    if (!free.length) return null;
+    const best = spot(free.sort((a, b) => clash(a) - clash(b))[0]);
+    taken.push(best);
+    const anchor = ["end", "middle", "start"][best.dx + 1];
+    return svg("text", { class: "name", x: (best.x - best.dx * half).toFixed(1), y: best.y.toFixed(1), "text-anchor": anchor }, text);
   });
 }
 
-function draw() {
-  const { width, height } = map.getBoundingClientRect();
-  const isVisible = (a, b = a) => a && b && Math.max(a.x, b.x) > -width / 2 && Math.min(a.x, b.x) < 1.5 * width &&
-    Math.max(a.y, b.y) > -height / 2 && Math.min(a.y, b.y) < 1.5 * height;
+paintWith((view) => {
   const trunk = shownTrunk();
   const hops = trunk?.working?.hops ?? [];
-  const isMarked = (node) => isChosen("nodes", node) || node.id === hops[0]?.node || node.id === hops.at(-1)?.node;
-  const nodes = model.nodes.filter((node) => isVisible(at(node.id))).sort((a, b) => isMarked(b) - isMarked(a));
-  const crowded = nodes.length > CROWD;
-  const r = crowded ? 2.5 : 7;
-  const marks = [];
+  const marked = [model.chosen?.kind === "nodes" && model.chosen.key, hops[0]?.node, hops.at(-1)?.node, model.form?.picked];
+  const rank = (node) => 2 * marked.includes(node.id) + (node.state !== "online");
+  const nodes = model.nodes.filter((node) => isNear(at(node.id)));
+  const crowded = nodes.filter((node) => isNear(at(node.id), undefined, 0)).length > CROWD;
+  const r = crowded ? 1.8 : 7;
+  const all = segments();
   map.classList.toggle("crowded", crowded);
-  patch(world,
-    svg("g", {}, drawLinks(marks, isVisible)),
-    svg("g", {}, drawRoutes(trunk, crowded ? 0 : ROUTE_GAP)),
-    svg("g", { class: "marks" }, marks),
-    svg("g", {}, nodes.map((node) => drawNode(node, isMarked(node) ? 7 : r, isMarked(node))).reverse()),
-    svg("g", {}, drawNames(nodes, r)));
-  world.removeAttribute("transform");
-  drawn = view;
+  drawLinks(all, trunk, r);
+
+  // Most changes are of the links' load, and leave the routers as they are.
+  const inputs = [view, steps, model.nodes, ...marked];
+  if (inputs.every((input, index) => input === nodesDrawn[index])) return;
+  nodesDrawn = inputs;
+  nodes.sort((a, b) => rank(b) - rank(a));
+  patch(nodeLayer, nodes.map((node) => drawNode(node, r, marked.includes(node.id))).reverse(),
+    drawNames(nodes, all, r, crowded ? 44 : 0));
+});
+
+function nearest(items, reach, measure) {
+  let best;
+  for (const item of items) {
+    const gap = measure(item);
+    if (gap < reach) [best, reach] = [item, gap];
+  }
+  return best;
 }
 
-function look(next) {
-  const ratio = next.scale / drawn.scale;
-  view = next;
-  fitted = false;
-  world.setAttribute("transform", `translate(${view.x - drawn.x * ratio} ${view.y - drawn.y * ratio}) scale(${ratio})`);
-  clearTimeout(settling);
-  settling = setTimeout(draw, SETTLE_MS);
+function under(point) {
+  const node = nearest(model.nodes, NODE_REACH, ({ id }) => (at(id) ? distance(at(id), point) : Infinity));
+  const segment = !node && nearest(segments(), LINK_REACH, ({ a, b, length }) => {
+    const along = ((point.x - a.x) * (b.x - a.x) + (point.y - a.y) * (b.y - a.y)) / length ** 2;
+    return distance(between(a, b, Math.min(1, Math.max(0, along))), point);
+  });
+  return { node, link: segment?.link };
 }
 
-function framing(points, room = 0) {
-  const { width, height } = map.getBoundingClientRect();
-  const span = (key) => [Math.min(...points.map((p) => p[key])) - room, Math.max(...points.map((p) => p[key])) + room];
-  const [[left, right], [top, bottom]] = [span("x"), span("y")];
-  const scale = Math.max(1e-4, Math.min((width - 3 * MARGIN) / (right - left), (height - 2 * MARGIN) / (bottom - top), 8));
-  return { scale, x: (width - (left + right) * scale) / 2, y: (height - (top + bottom) * scale) / 2 };
+function onHover(event) {
+  const point = pointer(event);
+  const { node, link } = event.buttons ? {} : under(point);
+  const way = (from, to) => h("div", {}, h("b", {}, `${from.name} › ${to.name}`),
+    ` ${rate(from.used)} used, ${rate(from.reserved)} reserved of ${rate(from.capacity)}`);
+  tip.hidden = !node && !link;
+  map.classList.toggle("pointing", !tip.hidden);
+  if (tip.hidden) return;
+  patch(tip, node ? [h("b", {}, node.name), ` ${node.id}, ${node.state}`] : [way(link.a, link.b), way(link.b, link.a)]);
+  tip.style.left = `${Math.max(0, Math.min(point.x + 12, map.clientWidth - tip.offsetWidth))}px`;
+  tip.style.top = `${point.y + 18}px`;
 }
-
-function redraw() {
-  if (fitted && places.size) view = framing([...places.values()]);
-  draw();
-}
-
-function fit() {
-  fitted = true;
-  redraw();
-}
-
-function zoom(factor, x = map.clientWidth / 2, y = map.clientHeight / 2) {
-  const scale = Math.min(200, Math.max(0.005, view.scale * factor));
-  const ratio = scale / view.scale;
-  look({ scale, x: x - (x - view.x) * ratio, y: y - (y - view.y) * ratio });
-}
-
-const pan = (dx, dy) => look({ ...view, x: view.x + dx, y: view.y + dy });
 
 // Brings routers into view, unless they are easy to find as it is.
 export function reveal(ids) {
   const points = ids.map((id) => places.get(id)).filter(Boolean);
-  if (points.length && !(fitted && model.nodes.length <= CROWD)) look(framing(points, 120));
+  if (points.length && !(isFitted() && model.nodes.length <= CROWD)) frame(points);
 }
 
 export function drawMap() {
-  const now = JSON.stringify([model.nodes.map((node) => [node.id, node.latitude, node.longitude]), model.links.length]);
-  if (now === shape) redraw();
-  else arrange(model.nodes, model.links, redraw);
+  const now = `${model.nodes.map((node) => [node.id, node.latitude, node.longitude])} ${model.links.length}`;
+  if (now === shape) return redraw();
   shape = now;
+  arrange(model.nodes, model.links, () => {
+    steps++;
+    redraw();
+  });
 }
 
-const KEYS = {
-  ArrowLeft: () => pan(60, 0), ArrowRight: () => pan(-60, 0), ArrowUp: () => pan(0, 60), ArrowDown: () => pan(0, -60),
-  "+": () => zoom(1.5), "=": () => zoom(1.5), "-": () => zoom(1 / 1.5), 0: fit,
+map.addEventListener("pointermove", onHover);
+for (const name of ["pointerleave", "wheel"]) map.addEventListener(name, () => (tip.hidden = true), { passive: true });
+map.onclick = (event) => {
+  const { node, link } = wasDragged() ? {} : under(pointer(event));
+  // A click that misses must not throw a form away.
+  if (model.form) node && model.form.pick?.(node);
+  else if (node || link) choose(node ? "nodes" : "links", node ?? link);
 };
-
-map.append(world);
-map.onkeydown = (event) => {
-  if (!KEYS[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
-  event.preventDefault();
-  KEYS[event.key]();
-};
-map.addEventListener("wheel", (event) => {
-  const box = map.getBoundingClientRect();
-  event.preventDefault();
-  zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), event.clientX - box.x, event.clientY - box.y);
-}, { passive: false });
-map.onpointerdown = (start) => {
-  let last = start;
-  dragged = false;
-  map.onpointermove = (event) => {
-    dragged ||= Math.hypot(event.clientX - start.clientX, event.clientY - start.clientY) > 4;
-    if (!dragged || !event.buttons) return;
-    map.setPointerCapture(event.pointerId);
-    pan(event.clientX - last.clientX, event.clientY - last.clientY);
-    last = event;
-  };
-};
-map.onpointerup = map.onpointercancel = () => (map.onpointermove = null);
-$("#zoom-in").onclick = KEYS["+"];
-$("#zoom-out").onclick = KEYS["-"];
-$("#zoom-fit").onclick = fit;
-new ResizeObserver(redraw).observe(map);

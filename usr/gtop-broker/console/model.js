@@ -1,21 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // What the page knows, and what the user has chosen. Everything is drawn from this.
-import { get } from "./api.js";
+import { get, sleep } from "./api.js";
 
-export const LIST_LIMIT = 1000;
+export const LIST_LIMIT = 200;
+export const SHORT_LIMIT = 12;
 const EVENT_LIMIT = 500;
 const RETRY_MS = 1000;
 
 export const model = {
   nodes: [], links: [], trunks: [], services: [], events: [],
+  troubled: { trunks: [], services: [] }, // the first of those that are not up, wherever in the list
   status: {},
+  faults: new Map(), // why the broker would not give something
   user: null,
-  match: "", // narrows trunks and services, where there are more than a list holds
+  match: {}, // narrows trunks or services, where there are more than a list holds
   chosen: null, // { kind, key }, where the kind is the name of a list
   detail: {}, // what was fetched about it
   supposed: null, // the place whose failure is being looked at
   refusal: "",
-  form: null, // { pick(node) } while one is open
+  form: null, // { pick(node), picked } while one is open
   preview: null,
 };
 
@@ -50,13 +53,15 @@ export function chosenItem() {
 export function choose(kind, item) {
   const chosen = item ? { kind, key: keyOf(kind, item) } : null;
   Object.assign(model, { chosen, detail: { item }, supposed: null, refusal: "", form: null, preview: null });
-  refresh("detail");
+  refreshDetail();
   changed();
 }
 
 export function suppose(place) {
   model.supposed = place;
-  refresh("detail");
+  model.detail.failure = null;
+  refreshDetail();
+  changed();
 }
 
 export function addEvents(events) {
@@ -65,6 +70,8 @@ export function addEvents(events) {
   changed();
 }
 
+export const routersOf = (trunk) => [trunk.working, trunk.backup].flatMap((path) => path?.hops ?? []).map((hop) => hop.node);
+
 // The ports whose traffic belongs with an item.
 export function portsOf(kind, item) {
   if (kind === "links") return item.source === "lldp" ? [item.a, item.b] : [];
@@ -72,47 +79,83 @@ export function portsOf(kind, item) {
   return first ? [{ ...first, port: first.on.port }] : [];
 }
 
-async function loadDetail() {
+// One run at a time, and then a rest as long as the run: in a large network there is
+// always news, and neither the broker nor the page should do nothing else.
+function paced(work) {
+  let running = false;
+  let wanted = false;
+  return async () => {
+    wanted = true;
+    if (running) return;
+    running = true;
+    while (wanted) {
+      const began = performance.now();
+      wanted = false;
+      const failure = await work().catch((error) => error);
+      model.faults.set(work, failure?.status && failure.message);
+      wanted ||= Boolean(failure) && failure.status !== 401 && !document.hidden;
+      changed();
+      if (wanted) await sleep(failure ? RETRY_MS : performance.now() - began);
+    }
+    running = false;
+  };
+}
+
+const absent = (error) => ([400, 404].includes(error.status) ? null : Promise.reject(error));
+const ask = (path, query) => get(path, query).catch(absent);
+const askFor = (kind, name) => ask(`/${kind}/${encodeURIComponent(name)}`);
+const few = (kind, query) => ask(`/${kind}`, { ...query, limit: SHORT_LIMIT + 1 });
+
+export const lookUp = async (kind, match, limit = LIST_LIMIT) => (await ask(`/${kind}`, { match, limit })) ?? [];
+export const named = async (kind, name) => model[kind].find((item) => item.name === name) ?? askFor(kind, name);
+
+// What is fetched about an item of each kind.
+const DETAILS = {
+  nodes: (node) => (node.source === "isis" ? { item: node } : { item: askFor("nodes", node.id), trunks: few("trunks", { node: node.id }) }),
+  links: ({ source, a }) => ({ trunks: source === "lldp" && few("trunks", { node: a.node, port: a.port }) }),
+  trunks: ({ name }) => ({ item: askFor("trunks", name), services: few("services", { trunk: name }) }),
+  services: ({ name, trunk }) => ({ item: askFor("services", name), trunk: trunk && askFor("trunks", trunk) }),
+};
+
+export const refreshDetail = paced(async () => {
   const { chosen, supposed } = model;
   const item = chosenItem();
   if (!item) return;
-  const absent = (error) => (error.status === 404 ? null : Promise.reject(error));
-  const name = encodeURIComponent(chosen.kind === "nodes" ? item.id : item.name);
-  const fetched = chosen.kind !== "links" && item.source !== "isis";
-  const [full, failure, ...traffic] = await Promise.all([
-    fetched ? get(`/${chosen.kind}/${name}`).catch(absent) : model[chosen.kind].find((it) => isChosen(chosen.kind, it)),
-    supposed && get("/what-if", supposed).catch(absent),
-    ...portsOf(chosen.kind, item).map(({ node, port }) => get("/traffic", { node, port }).catch(absent)),
-  ]);
-  if (model.chosen === chosen) model.detail = { item: full, failure, traffic };
+  const parts = Object.entries({
+    ...DETAILS[chosen.kind](item),
+    failure: supposed && ask("/what-if", supposed),
+    traffic: Promise.all(portsOf(chosen.kind, item).map(({ node, port }) => ask("/traffic", { node, port }))),
+  });
+  const detail = Object.fromEntries(await Promise.all(parts.map(async ([key, part]) => [key, await part])));
+  if (model.chosen === chosen) model.detail = detail;
+});
+
+async function loadLsps(kind) {
+  const [all, down, others] = await Promise.all([
+    lookUp(kind, model.match[kind] ?? ""), few(kind, { state: "down" }), few(kind, { except: "up" })]);
+  model[kind] = all;
+  model.troubled[kind] = [...down, ...others.filter((item) => item.state !== "down")];
 }
 
 async function load(subject) {
-  const query = ["trunks", "services"].includes(subject) ? { limit: LIST_LIMIT, match: model.match } : {};
   if (subject === "events") addEvents(await get("/events", { limit: EVENT_LIMIT }));
-  else model[subject] = await get(`/${subject}`, query);
+  else if (subject in model.troubled) await loadLsps(subject);
+  else model[subject] = await get(`/${subject}`);
 }
 
 const stale = new Set();
-let loading = false;
 
-// One round of requests at a time; what changes meanwhile waits for the next.
-export async function refresh(...subjects) {
+const refreshLists = paced(async () => {
+  const round = [...stale];
+  stale.clear();
+  await Promise.all([...round, "status"].map(load)).catch((error) => {
+    for (const subject of round) stale.add(subject);
+    throw error;
+  });
+  refreshDetail();
+});
+
+export function refresh(...subjects) {
   for (const subject of subjects) stale.add(subject);
-  if (loading) return;
-  loading = true;
-  while (stale.size) {
-    const round = [...stale].filter((subject) => subject !== "detail");
-    stale.clear();
-    try {
-      await Promise.all([...round, ...(round.length ? ["status"] : [])].map(load));
-      await loadDetail();
-    } catch (error) {
-      if (error.status) break;
-      for (const subject of round) stale.add(subject);
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
-    }
-    changed();
-  }
-  loading = false;
+  refreshLists();
 }

@@ -89,7 +89,12 @@ paths:
       operationId: listTrunks
       summary: Trunks, by name
       parameters: &page
-        - {name: match, in: query, description: Part of the name, schema: {type: string}}
+        - {name: match, in: query, description: Part of the name in either case, schema: {type: string}}
+        - {name: state, in: query, description: Only those in this state, schema: &state {$ref: "#/components/schemas/State"}}
+        - {name: except, in: query, description: Only those in another, schema: *state}
+        - {name: node, in: query, description: Only those that use this node, schema: {type: string}}
+        - {name: port, in: query, description: And this port of it, schema: {type: string}}
+        - {name: trunk, in: query, description: Only the services on this trunk, schema: {type: string}}
         - &offset {name: offset, in: query, schema: {type: integer}}
         - &limit {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 10000, default: 1000}}
       responses:
@@ -319,8 +324,10 @@ components:
       type: object
       required: [working]
       properties:
+        bandwidth: *count
         working: &path {$ref: "#/components/schemas/Path"}
         backup: *path
+    State: {enum: [up, degraded, down, unknown, incomplete, pending, releasing, unconfirmed, stray]}
     Trunk:
       type: object
       required: [name, id, from, to, from-name, to-name, state, bandwidth, protection]
@@ -331,7 +338,7 @@ components:
         to: *text
         from-name: *text
         to-name: *text
-        state: &state {enum: [up, degraded, down, unknown, incomplete, pending, releasing, unconfirmed, stray]}
+        state: *state
         reason: *text
         bandwidth: *count
         protection: {enum: [none, "1:1", "1+1"]}
@@ -379,7 +386,7 @@ components:
         down: *count
         trunks:
           type: array
-          description: The first 500
+          description: The first 500. Each replacement takes its bandwidth from those after it
           items:
             type: object
             required: [name, effect]
@@ -387,7 +394,7 @@ components:
               name: *text
               effect: {enum: [switches, unprotected, down]}
               replacement: {$ref: "#/components/schemas/Hops"}
-              reason: {type: string, description: Why there is no replacement}
+              reason: {type: string, description: "Why there is no replacement, or no switch"}
     ManualLsp:
       type: object
       required: [complete, hops]

@@ -342,7 +342,8 @@ class Discovery(Rig):
             "events": r"trunk +\w+ with tectl +created t from a to c",
             "poll": "asked 6 answered 6",
             "sessions": r"127.1.0.6 +up +gtop +f",
-            "what-if b": r"t +switches +a > e > f > c",
+            "what-if b": r"t +down +- +an order holds it",
+            "what-if d": r"t +unprotected +a > e > f > c",
             "trunk add help": "bandwidth",
             "trunk delete u": "there is no trunk u",
         }.items():

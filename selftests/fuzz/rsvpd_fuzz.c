@@ -17,6 +17,7 @@
 /* What was read must be written so that it can be read again. */
 static void round_trip(struct blob message)
 {
+	static const struct rsvp_keys keys = { 1, { { .secret = "any" } } };
 	struct reader r = blob_reader(message);
 	uint8_t buf[RSVP_MAX_SIZE];
 	struct writer w = writer_of(buf, sizeof(buf));
@@ -26,6 +27,8 @@ static void round_trip(struct blob message)
 	if (rsvp_decode(&r, &msg, &err) || msg.type == RSVP_BUNDLE)
 		return;
 	json_decref(rsvp_describe(&msg));
+	if (!rsvp_integrity_verify(&keys, &msg, message))
+		abort();
 	rsvp_encode(&w, &msg);
 	r = reader_of(buf, w.len);
 	if (!msg.objection && !w.failed && rsvp_decode(&r, &msg, &err))
@@ -34,10 +37,15 @@ static void round_trip(struct blob message)
 
 static void damage(struct mesh *mesh, struct reader *input)
 {
+	static const uint8_t models[] = { RSVP_PATH,	  RSVP_RESV,
+					  RSVP_PATH,	  RSVP_RESV,
+					  RSVP_RESV_CONF, RSVP_PATH_ERR,
+					  RSVP_ACK,	  RSVP_SREFRESH,
+					  RSVP_HELLO };
 	unsigned int from = read_u8(input) % ROUTERS;
 	unsigned int to = (from + 1 + read_u8(input) % 2) % ROUTERS;
-	struct blob model =
-		mesh->routers[from].last[read_u8(input) % (RSVP_RESV + 1)];
+	uint8_t type = models[read_u8(input) % ARRAY_SIZE(models)];
+	struct blob model = mesh->routers[from].last[type];
 	struct reader more = read_sub(input, read_u8(input) % 16 * 4UL);
 	uint8_t buf[RSVP_MAX_STORED];
 	struct writer w = writer_of(buf, sizeof(buf));

@@ -6,6 +6,7 @@ side is derived from the one that was captured.
 """
 
 import ctypes
+import hmac
 import json
 import os
 import socket
@@ -25,7 +26,10 @@ PATIENCE = 20
 MAC = "02:00:00:00:00:01"
 ETHERNET = bytes.fromhex("020000000001 020000000002 0800")
 PATH, RESV, PATH_ERR, RESV_ERR, PATH_TEAR, RESV_TEAR, RESV_CONF = range(1, 8)
+CHALLENGE, RESPONSE = 25, 26
+NEWS = range(PATH_ERR, RESV_CONF + 1)
 HOP, FILTER, SENDER, ADSPEC, LABEL, ROUTE, RECORD = 3, 10, 11, 13, 16, 20, 21
+INTEGRITY, TIME_VALUES, MESSAGE_ID, COOKIE = 4, 5, 23, 64
 AS_CISCO = "refresh-reduction: false, restart-time: 0, explicit-null: true"
 OF_IP = ("ip.src", "ip.dst", "ip.ttl", "ip.opt.ra")
 # A Path's handle means something only to its sender; a Resv must return it.
@@ -108,10 +112,22 @@ def body(packet, number):
 def derived(packet, changes, **ip):
     """A copy with other bodies for some objects, and other IP fields."""
     parts = [(n, kind, changes.get(n, old)) for n, kind, old in objects(packet)]
+    return assembled(replace(packet, **ip), kind_of(packet), parts)
+
+
+def assembled(packet, kind, parts):
     data = b"".join(struct.pack("!HBB", 4 + len(b), n, k) + b for n, k, b in parts)
-    new = replace(packet, **ip)
-    header = struct.pack("!BBHBxH", 0x10, kind_of(packet), 0, new.ttl, 8 + len(data))
-    return replace(new, rsvp=header + data)
+    header = struct.pack("!BBHBxH", 0x10, kind, 0, packet.ttl, 8 + len(data))
+    return replace(packet, rsvp=header + data)
+
+
+def signed(packet, head, secret):
+    """With an INTEGRITY object that has these flags, key ID and sequence number."""
+    rest = [part for part in objects(packet) if part[0] != INTEGRITY]
+    blank = assembled(
+        packet, kind_of(packet), [(INTEGRITY, 1, head + bytes(16)), *rest]
+    )
+    return derived(blank, {INTEGRITY: head + hmac.digest(secret, blank.rsvp, "md5")})
 
 
 def kind_of(packet):
@@ -217,6 +233,7 @@ class Router(unittest.TestCase):
             packet = Packet.of(self.links[port].recv(9000))
             if packet and kind_of(packet) == kind:
                 return packet
+            self.assertFalse(packet and kind_of(packet) in NEWS, packet)
 
     def expect(self, port, cisco, *but):
         """The next message of that type must be the same, but for these fields."""
@@ -232,18 +249,20 @@ class Router(unittest.TestCase):
         read = iter(ElementTree.fromstring(run("tshark", "-r", file, "-Tpdml")))
         for _, _, but in self.pairs:
             ignored = ("rsvp.message_checksum", *but)
-            ours, theirs = (self.fields(next(read), ignored) for _ in range(2))
+            sent = next(read)
+            checksum = sent.find(".//field[@name='rsvp.message_checksum']")
+            self.assertIn("[correct]", checksum.get("showname"))
+            ours, theirs = self.fields(sent, ignored), self.fields(next(read), ignored)
             self.assertGreater(len(theirs), 12)
             self.assertEqual(theirs, ours)
 
     def fields(self, packet, ignored):
-        self.assertNotIn("incorrect", ElementTree.tostring(packet, "unicode"))
+        """With their bytes, since tshark shows only six digits of a rate."""
         return [
-            (name, field.get("show"))
+            (name, field.get("show"), None if len(field) else field.get("value"))
             for field in packet.iter("field")
             if (name := field.get("name")).startswith(("rsvp.", "_ws.mal", *OF_IP))
             and not name.startswith(ignored)
-            and not len(field)
         ]
 
 
@@ -278,15 +297,18 @@ class ThreeRouters(Router):
         self.hear("east", PATH_TEAR)
         self.compare()
 
-    def test_transit_with_the_defaults(self):
-        resv = captured("cisco-resv-egress")
+    def start_transit(self, options):
         self.start(
             "2.2.2.2",
-            "",
+            options,
             label=18,
             west=("192.168.12.2/24", "192.168.12.1"),
             east=("192.168.23.2/24", "192.168.23.3"),
         )
+
+    def test_transit_with_the_defaults(self):
+        resv = captured("cisco-resv-egress")
+        self.start_transit("")
         self.say("west", self.path)
         onward = self.hear("east", PATH)
         self.assertEqual(["192.168.23.3", "3.3.3.3"], route_of(onward))
@@ -306,16 +328,64 @@ class ThreeRouters(Router):
         self.expect("west", self.tear, "rsvp.flags")
         self.compare()
 
-    def test_tail(self):
-        resv = captured("cisco-resv-egress")
-        self.start("3.3.3.3", west=("192.168.23.3/24", "192.168.23.2"))
-        changes = {
-            HOP: address("192.168.23.2") + body(resv, HOP)[4:],
-            ROUTE: body(self.path, ROUTE)[16:],
-        }
-        self.say("west", derived(self.path, changes, ttl=254))
-        self.expect("west", resv)
+    def test_transit_refreshes_in_full_until_the_head_stops(self):
+        period = {TIME_VALUES: struct.pack("!I", 100)}
+        self.start_transit("refresh-interval: 100ms")
+        self.say("west", self.path)
+        self.hear("east", PATH)
+        self.say("east", captured("cisco-resv-egress"))
+        while any(n == MESSAGE_ID for n, _, _ in objects(self.hear("east", PATH))):
+            pass
+        for _ in range(3):
+            self.expect("east", derived(self.onward(), period), HANDLE, "rsvp.flags")
+            resv = derived(captured("cisco-resv-transit"), period)
+            self.expect("west", resv, "rsvp.flags")
+        self.say("west", derived(self.path, period))
+        self.hear("east", PATH_TEAR)
+        self.assertEqual([], self.show("sessions"))
         self.compare()
+
+    def onward(self):
+        """The Path on the second link, which the egress's Resv answers."""
+        adspec = bytearray(body(self.path, ADSPEC))
+        adspec[15] += 1
+        changes = {
+            HOP: address("192.168.23.2") + body(captured("cisco-resv-egress"), HOP)[4:],
+            ROUTE: body(self.path, ROUTE)[16:],
+            ADSPEC: bytes(adspec),
+        }
+        return derived(self.path, changes, ttl=254)
+
+    def test_tail(self):
+        self.start("3.3.3.3", west=("192.168.23.3/24", "192.168.23.2"))
+        self.say("west", self.onward())
+        self.expect("west", captured("cisco-resv-egress"))
+        self.compare()
+
+    def test_tail_with_a_key_id_that_the_neighbour_chose(self):
+        def say(packet, sequence, secret=b"right"):
+            self.say("west", signed(packet, key + struct.pack("!Q", sequence), secret))
+
+        key = b"\x80\0" + address("192.168.23.2") + b"\0\1"
+        self.start(
+            "3.3.3.3",
+            f"{AS_CISCO}, keys: [{{secret: right}}]",
+            west=("192.168.23.3/24", "192.168.23.2"),
+        )
+        say(self.onward(), 1, b"wrong")
+        say(self.onward(), 2)
+        challenge = self.hear("west", CHALLENGE)
+        ((number, _, cookie),) = objects(challenge)
+        self.assertEqual((COOKIE, key[2:]), (number, cookie[2:8]))
+        back = replace(challenge, src=challenge.dst, dst=challenge.src)
+        say(assembled(back, RESPONSE, objects(challenge)), 3)
+        say(self.onward(), 4)
+        resv = self.hear("west", RESV)
+        cisco = signed(
+            captured("cisco-resv-egress"), body(resv, INTEGRITY)[:16], b"right"
+        )
+        self.assertEqual(cisco, resv)
+        self.assertEqual(1, self.show("interfaces")[0]["authentication-failures"])
 
 
 class FastReroute(Router):
@@ -331,6 +401,7 @@ class FastReroute(Router):
             self.ask(path, fast_reroute=kind, **terms)
             self.expect("east", path, HANDLE)
             self.ask(path, "delete")
+            self.hear("east", PATH_TEAR)
         self.compare()
 
     def test_next_router_with_hellos_and_a_class_type(self):
@@ -441,3 +512,27 @@ class Decoding(unittest.TestCase):
             ours = [line for line in lines if line["protocol"] == "rsvp"]
             self.assertEqual(len(sent), len(ours), file)
             self.assertEqual([], [m for m in ours if {"error", "objection"} & set(m)])
+
+    def test_tshark_reads_the_same(self):
+        if not CAPTURES.is_dir():
+            self.skipTest("needs TURNOUT_CORPUS")
+        file = CAPTURES / "cisco-iosv-te-frr-isis-bfd.pcap"
+        names = {
+            "endpoint": "session.ip",
+            "tunnel-id": "session.tunnel_id",
+            "hop": "hop.neighbor_address_ipv4",
+            "refresh-ms": "refresh_interval",
+            "lsp-id": "sender.lsp_id",
+            "label": "label.label",
+            "name": "session_attribute.name",
+            "hold": "session_attribute.hold_priority",
+        }
+        wanted = [f"-ersvp.{name}" for name in names.values()]
+        theirs = run("tshark", "-r", file, "-Yrsvp", "-Tfields", *wanted).splitlines()
+        ours = [
+            "\t".join(str((m | m.get("flows", [{}])[0]).get(key, "")) for key in names)
+            for m in map(json.loads, run("tectl", "-j", "decode", file).splitlines())
+            if m["protocol"] == "rsvp"
+        ]
+        self.assertGreater(len(theirs), 10)
+        self.assertEqual(theirs, ours)

@@ -437,6 +437,26 @@ TEST_F(net, a_replay_is_not_heard_even_after_a_restart)
 	EXPECT_GOES("0123", a);
 }
 
+TEST_F(net, an_answer_that_was_held_back_lets_no_replay_in)
+{
+	struct blob answer, old;
+
+	restart_all(self->mesh, KEY);
+	ASK(a);
+	old = ROUTER(0)->last[RSVP_PATH];
+	mesh_inject(self->mesh, 1, 0, old);
+	mesh_silence(self->mesh, 0, 1, true);
+	RUN(SECONDS(0.01));
+	mesh_silence(self->mesh, 0, 1, false);
+	answer = ROUTER(0)->last[RSVP_RESPONSE];
+	WITHDRAW(a);
+	ASK(a);
+	WITHDRAW(a);
+	mesh_inject(self->mesh, 1, 0, answer);
+	mesh_inject(self->mesh, 1, 0, ROUTER(0)->last[RSVP_PATH]);
+	EXPECT_BARE();
+}
+
 static void random_path(struct mesh *mesh, char *path)
 {
 	unsigned int at = mesh_random(mesh, ROUTERS);

@@ -258,8 +258,215 @@ TEST_F(peer, neighbours_are_bounded_and_forgotten)
 	}
 	EXPECT_EQ(RSVP_MAX_REMOTE_NEIGHBORS, self->rsvp->remote_neighbors);
 	EXPECT_EQ(ERR_NOT_ADJACENT, LAST(PATH_ERR)->error.what);
+	EXPECT_NE(NULL, rsvp_neighbor_get(self->rsvp, 0, MESH_ID(3)));
 	mesh_run(self->mesh, SECONDS(301));
 	EXPECT_TRUE(RB_EMPTY(&self->rsvp->neighbors));
+}
+
+#define RUN(time) mesh_run(self->mesh, time)
+#define NEIGHBOR(n) \
+	rsvp_neighbor_find(self->rsvp, MESH_IFINDEX(n), mesh_addr(n, 1))
+
+static struct rsvp_msg hello(uint8_t flags)
+{
+	return (struct rsvp_msg){ RSVP_HELLO, flags, 1,
+				  HAS(HELLO_REQUEST) | HAS(RESTART_CAP),
+				  .hello = { 7 } };
+}
+
+/* All in one turn of the router's loop. */
+static void say_many(struct mesh *mesh, struct rsvp_msg path, unsigned int n)
+{
+	for (path.session.tunnel = 1; path.session.tunnel <= n;
+	     path.session.tunnel++) {
+		uint8_t buf[256];
+		struct writer w = writer_of(buf, sizeof(buf));
+
+		rsvp_encode(&w, &path);
+		mesh_inject(mesh, 1, 0, blob_written(&w));
+	}
+}
+
+TEST_F(peer, interface_ids_and_recovery_labels_are_passed_over)
+{
+	struct rsvp_msg error = { RSVP_PATH_ERR,
+				  .has = HAS(SESSION) | HAS(SENDER),
+				  .session = self->path.session,
+				  .sender = self->path.sender };
+
+	self->path.has &= ~HAS(HOP);
+	PATH(EXTRA("\0\24\3\3\12\1\2\1\0\0\0\7\0\1\0\10\12\1\2\1"
+		   "\0\10\42\1\0\0\0\20"));
+	EXPECT_EQ(1, SENT(PATH));
+	say(self->mesh, 2, &error,
+	    EXTRA("\0\24\6\3\12\2\3\3\0\42\0\1\0\1\0\10\12\2\3\3"));
+	ASSERT_EQ(1, SENT(PATH_ERR));
+	EXPECT_EQ(RSVP_ERROR(CODE_REROUTE, 1), LAST(PATH_ERR)->error.what);
+	say(self->mesh, 2, &error, EXTRA("\0\10\6\3\12\2\3\3"));
+	EXPECT_EQ(1, SENT(PATH_ERR));
+}
+
+TEST(labels_are_found_past_attributes_and_unnumbered_links)
+{
+	struct reader r = blob_reader(
+		EXTRA("\1\10\12\0\0\1\40\0\5\10\0\0\0\0\0\0\3\10\1\1\0\0\0\20"
+		      "\4\14\2\0\12\0\0\2\0\0\0\11\3\10\1\1\0\0\0\21"));
+	struct rsvp_recorded hop;
+
+	ASSERT_TRUE(rsvp_record_next(&r, &hop));
+	EXPECT_EQ(16, hop.label);
+	ASSERT_TRUE(rsvp_record_next(&r, &hop));
+	EXPECT_EQ(0x0a000002, hop.addr);
+	EXPECT_EQ(RECORD_IN_USE, hop.flags);
+	EXPECT_EQ(17, hop.label);
+}
+
+TEST_F(peer, a_next_hop_is_heard_only_on_its_own_link)
+{
+	PATH(NO_EXTRA);
+	self->resv.hop.addr = MESH_ID(2);
+	RESV(NO_EXTRA);
+	self->resv.type = RSVP_RESV_TEAR;
+	say(self->mesh, 3, &self->resv, NO_EXTRA);
+	self->resv.hop.addr = mesh_addr(2, 1);
+	say(self->mesh, 3, &self->resv, NO_EXTRA);
+	EXPECT_EQ(1, self->rsvp->labels.used);
+}
+
+TEST_F(peer, a_neighbour_that_says_nothing_is_tried_without_an_id)
+{
+	PATH(NO_EXTRA);
+	RUN(SECONDS(3));
+	EXPECT_TRUE(LAST(PATH)->has & HAS(MESSAGE_ID));
+	RUN(SECONDS(1));
+	EXPECT_FALSE(LAST(PATH)->has & HAS(MESSAGE_ID));
+}
+
+TEST_F(peer, what_was_refused_goes_before_what_is_newer)
+{
+	struct rsvp_msg error = { RSVP_PATH_ERR, RSVP_CAPABLE,
+				  .has = HAS(SESSION) | HAS(ERROR) };
+
+	PATH(NO_EXTRA);
+	self->path.type = RSVP_PATH_TEAR;
+	PATH(NO_EXTRA);
+	self->path.type = RSVP_PATH;
+	say_many(self->mesh, self->path, 1);
+	rsvp_delivery_fall_back(NEIGHBOR(2));
+	EXPECT_EQ(NULL, TAILQ_FIRST(&NEIGHBOR(2)->queued)->lsp);
+	/* A refusal counts for more than the flag beside it. */
+	error.error.what = RSVP_ERROR(CODE_UNKNOWN_CLASS,
+				      CLASS_MESSAGE_ID << 8);
+	say(self->mesh, 2, &error, NO_EXTRA);
+	EXPECT_FALSE(LAST(PATH)->has & HAS(MESSAGE_ID));
+}
+
+TEST_F(peer, a_neighbour_that_never_acknowledges_holds_nothing_up)
+{
+	const struct rsvp_msg capable = hello(RSVP_CAPABLE);
+
+	mesh_start(self->mesh, 1, "hellos: false");
+	say(self->mesh, 2, &capable, NO_EXTRA);
+	spec(self->tspec, SERVICE_GENERAL, 0);
+	say_many(self->mesh, self->path, 200);
+	RUN(SECONDS(4));
+	self->path.sender.id++;
+	say_many(self->mesh, self->path, 2000);
+	RUN(SECONDS(0.4));
+	EXPECT_EQ(2000, LAST(PATH)->session.tunnel);
+}
+
+TEST_F(peer, states_that_have_not_changed_hold_nothing_up)
+{
+	const struct rsvp_msg incapable = hello(0);
+
+	say(self->mesh, 2, &incapable, NO_EXTRA);
+	spec(self->tspec, SERVICE_GENERAL, 0);
+	say_many(self->mesh, self->path, 1000);
+	RUN(SECONDS(0.1));
+	EXPECT_LT(SENT(PATH), 1000);
+	RUN(SECONDS(1));
+	rsvp_lsp_each(lsp, self->rsvp)
+		rsvp_lsp_update(lsp);
+	self->path.sender.id++;
+	PATH(NO_EXTRA);
+	EXPECT_EQ(1001, SENT(PATH));
+}
+
+TEST_F(peer, a_failure_is_reported_for_every_lsp_but_a_flood_is_not_answered)
+{
+	spec(self->tspec, SERVICE_GENERAL, 0);
+	say_many(self->mesh, self->path, 5000);
+	mesh_link(self->mesh, 1, 2, false);
+	RUN(SECONDS(1));
+	EXPECT_EQ(5000, SENT(PATH_ERR));
+	say_many(self->mesh, self->path, 5000);
+	RUN(SECONDS(1));
+	EXPECT_EQ(5000 + 4096, SENT(PATH_ERR));
+	EXPECT_EQ(0, self->rsvp->waiting);
+}
+
+TEST_F(peer, one_id_refreshes_no_more_than_one_message_can_hold)
+{
+	self->path.has |= HAS(MESSAGE_ID);
+	self->path.id = (struct rsvp_id){ 5, 2 };
+	spec(self->tspec, SERVICE_GENERAL, 0);
+	say_many(self->mesh, self->path, RSVP_MAX_FLOWS + 1);
+	RUN(SECONDS(100));
+	say(self->mesh, 0, &(struct rsvp_msg){ RSVP_SREFRESH },
+	    EXTRA("\0\14\31\1\0\0\0\6\0\0\0\2\0\14\31\1\0\0\0\5\0\0\0\2"));
+	EXPECT_EQ(12, LAST(ACK)->body.left);
+	EXPECT_TRUE(carries(LAST(ACK), EXTRA("\30\2\0\0\0\6\0\0\0\2")));
+	RUN(SECONDS(100));
+	EXPECT_EQ(RSVP_MAX_FLOWS, self->rsvp->n_lsps);
+}
+
+TEST_F(peer, our_own_stall_is_not_held_against_a_neighbour)
+{
+	const struct rsvp_msg alive = hello(0);
+
+	PATH(NO_EXTRA);
+	say(self->mesh, 2, &alive, NO_EXTRA);
+	self->mesh->agenda.now += SECONDS(20);
+	RUN(SECONDS(1));
+	EXPECT_EQ(1, self->rsvp->n_lsps);
+	RUN(SECONDS(7));
+	EXPECT_EQ(0, self->rsvp->n_lsps);
+}
+
+TEST_F(peer, lost_carrier_changes_our_instance)
+{
+	const struct rsvp_msg alive = hello(0);
+	uint32_t before;
+
+	say(self->mesh, 2, &alive, NO_EXTRA);
+	before = LAST(HELLO)->hello.source;
+	mesh_link(self->mesh, 1, 2, false);
+	mesh_link(self->mesh, 1, 2, true);
+	say(self->mesh, 2, &alive, NO_EXTRA);
+	EXPECT_NE(before, LAST(HELLO)->hello.source);
+}
+
+TEST_F(peer, a_neighbour_that_has_restarted_has_time_to_refresh)
+{
+	struct rsvp_msg alive = hello(0);
+
+	mesh_start(self->mesh, 1, "hello-interval: 1s");
+	alive.restart.restart_ms = 60000;
+	self->path.refresh_ms = 1000;
+	PATH(NO_EXTRA);
+	say(self->mesh, 0, &alive, NO_EXTRA);
+	RUN(SECONDS(10));
+	say(self->mesh, 0, &alive, NO_EXTRA);
+	RUN(SECONDS(3));
+	EXPECT_EQ(1, self->rsvp->n_lsps);
+	alive.hello.source++;
+	alive.restart.recovery_ms = 20000;
+	for (int i = 0; i < 27; i++) {
+		EXPECT_EQ(i < 26, self->rsvp->n_lsps);
+		say(self->mesh, 0, &alive, NO_EXTRA);
+		RUN(SECONDS(0.95));
+	}
 }
 
 TEST_HARNESS_MAIN

@@ -5,6 +5,7 @@
  */
 #include <netinet/ip.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "rsvpd/lsp.h"
 
@@ -14,7 +15,8 @@
 /* Section 6.2 */
 #define RAPID_INTERVAL (500 * NSEC_PER_MSEC)
 #define RAPID_TRIES 3
-#define MAX_ERRORS 4096 /* that wait for a neighbour; tears have more room */
+#define SPARE_ERRORS 4096 /* that may wait, beyond those about its LSPs */
+#define MAX_WAITING (64 << 20) /* bytes, for all neighbours together */
 #define SUMMARY_IDS 320 /* which fit into 1,400 bytes with any signature */
 
 struct single {
@@ -41,6 +43,17 @@ static bool takes_ids(const struct rsvp_neighbor *n)
 	       n->reduction != ABILITY_ABSENT;
 }
 
+static bool window_full(const struct rsvp_neighbor *n)
+{
+	return n->n_unacked >= WINDOW;
+}
+
+/* To wait for one that never acknowledges would let its state time out. */
+static bool may_send(const struct rsvp_neighbor *n)
+{
+	return !TAILQ_EMPTY(&n->queued) && (!window_full(n) || n->mute);
+}
+
 static void address(struct rsvp_packet *packet, const struct rsvp_neighbor *n,
 		    const struct rsvp_envelope *envelope)
 {
@@ -61,6 +74,8 @@ static void transmit(struct rsvp_neighbor *n, struct blob message,
 	struct rsvp_interface *iface = rsvp_interface(rsvp, n->ifindex);
 	const struct rsvp_keys *keys = rsvp_keys_of(rsvp, n->ifindex);
 	struct reader r = blob_reader(message);
+	uint8_t first = read_u8(&r), type = read_u8(&r);
+	bool signs = keys->n && type != RSVP_CHALLENGE;
 	struct rsvp_packet packet = {};
 	uint8_t buf[RSVP_MAX_SIZE];
 	struct writer w = writer_of(buf, sizeof(buf));
@@ -68,12 +83,12 @@ static void transmit(struct rsvp_neighbor *n, struct blob message,
 	if (!rsvp_neighbor_reachable(n))
 		return;
 	write_u8(&w,
-		 read_u8(&r) |
-			 (rsvp->conf->refresh_reduction ? RSVP_CAPABLE : 0));
-	write_u24(&w, read_u24(&r));
+		 first | (rsvp->conf->refresh_reduction ? RSVP_CAPABLE : 0));
+	write_u8(&w, type);
+	write_u16(&w, read_u16(&r));
 	packet.ttl = read_u32(&r) >> 24 ?: MAXTTL;
 	write_u32(&w, (uint32_t)packet.ttl << 24);
-	if (keys->n)
+	if (signs)
 		rsvp_integrity_open(rsvp, &w, keys->v);
 	if (id)
 		rsvp_write_id(&w, CLASS_MESSAGE_ID, 1, id);
@@ -81,7 +96,7 @@ static void transmit(struct rsvp_neighbor *n, struct blob message,
 	rsvp_close_message(&w);
 	if (w.failed)
 		return;
-	if (keys->n)
+	if (signs)
 		rsvp_integrity_close(&w, keys->v);
 	else
 		rsvp_set_checksum(&w);
@@ -166,7 +181,9 @@ static void finish(struct rsvp_outbound *out)
 	if (out->lsp)
 		return;
 	set_id(out, 0);
-	out->to->n_singles--;
+	out->to->rsvp->waiting -= ((struct single *)out)->len;
+	if (!--out->to->n_singles)
+		out->to->most_users = 0;
 	free(out);
 }
 
@@ -189,7 +206,7 @@ static void dispatch(struct rsvp_outbound *out, struct blob message,
 
 	if (trigger)
 		out->tries = 0;
-	if (!takes_ids(n)) {
+	if (!takes_ids(n) || (n->mute && window_full(n))) {
 		set_id(out, 0);
 	} else if (trigger || !out->id) {
 		rsvp->last_id = rsvp->last_id + 1 ?: 1;
@@ -221,7 +238,8 @@ static void sent_along(const struct rsvp_draft *draft,
 	}
 }
 
-static void send_state(struct rsvp_outbound *out)
+/* False if there was no need. */
+static bool send_state(struct rsvp_outbound *out)
 {
 	uint8_t buf[RSVP_MAX_SIZE];
 	struct writer w = writer_of(buf, sizeof(buf));
@@ -241,45 +259,44 @@ static void send_state(struct rsvp_outbound *out)
 	if (trigger || out->forced) {
 		dispatch(out, blob_written(&w), &draft.envelope, trigger);
 		sent_along(&draft, out);
-	} else {
-		set_stage(out, out->tries ? STAGE_UNACKED : STAGE_SETTLED);
-		if (out->tries)
-			alarm_within(&out->to->retry,
-				     agenda_until(out->lsp->rsvp->agenda,
-						  out->due));
+		return true;
 	}
+	set_stage(out, out->tries ? STAGE_UNACKED : STAGE_SETTLED);
+	if (out->tries)
+		alarm_within(&out->to->retry,
+			     agenda_until(out->lsp->rsvp->agenda, out->due));
+	return false;
 }
 
-static void send_first(struct rsvp_neighbor *n)
+static bool send_first(struct rsvp_neighbor *n)
 {
 	struct rsvp_outbound *out = TAILQ_FIRST(&n->queued);
 	struct single *single = (struct single *)out;
 
 	// NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it left the queue first
-	if (out->lsp) {
-		send_state(out);
-		return;
-	}
+	if (out->lsp)
+		return send_state(out);
 	dispatch(out, (struct blob){ single->bytes, single->len },
 		 &single->envelope, false);
 	if (!out->id)
 		finish(out);
+	return true;
 }
 
 static void pump(void *arg)
 {
 	struct rsvp_neighbor *n = arg;
-	unsigned int burst = 0;
-
-	while (!TAILQ_EMPTY(&n->queued) && n->n_unacked < WINDOW &&
-	       burst++ < BURST)
-		send_first(n);
-	alarm_cancel(&n->pump);
-	if (TAILQ_EMPTY(&n->queued) || n->n_unacked >= WINDOW)
-		return;
 	/* Even the shortest pause lets the event loop read the answers. */
-	n->next_burst = n->rsvp->agenda->now + (takes_ids(n) ? 1 : BURST_GAP);
-	alarm_set(&n->pump, n->next_burst - n->rsvp->agenda->now);
+	uint64_t pause = 1;
+
+	for (unsigned int i = 0; i < BURST && may_send(n); i++)
+		if (send_first(n) && (!takes_ids(n) || n->mute))
+			pause += BURST_GAP / BURST;
+	alarm_cancel(&n->pump);
+	if (!may_send(n))
+		return;
+	n->next_burst = n->rsvp->agenda->now + pause;
+	alarm_set(&n->pump, pause);
 }
 
 void rsvp_delivery_flush(struct rsvp_neighbor *n)
@@ -299,28 +316,43 @@ static void retry(void *arg)
 
 		if (wait) {
 			alarm_within(&n->retry, wait);
-		} else if (out->tries == RAPID_TRIES) {
-			set_id(out, 0);
-			finish(out);
-		} else {
+		} else if (out->tries < RAPID_TRIES) {
 			n->retransmissions++;
 			out->forced = true;
 			set_stage(out, STAGE_QUEUED);
+		} else if (n->reduction != ABILITY_UNKNOWN) {
+			n->mute = true;
+			set_id(out, 0);
+			finish(out);
+		} else {
+			/* It may be dropping what has an ID, without a word. */
+			rsvp_delivery_fall_back(n);
+			return;
 		}
 	}
+}
+
+/* One failure can call for an error and a tear for each of its LSPs. */
+static bool has_room(struct rsvp_neighbor *n, enum rsvp_type type)
+{
+	bool tear = type == RSVP_PATH_TEAR || type == RSVP_RESV_TEAR;
+
+	n->most_users = MAX(n->most_users, n->users);
+	if (tear)
+		return n->rsvp->waiting < 2UL * MAX_WAITING;
+	return n->rsvp->waiting < MAX_WAITING &&
+	       n->n_singles < n->most_users + SPARE_ERRORS;
 }
 
 void rsvp_send(struct rsvp_neighbor *n, const struct rsvp_msg *msg,
 	       const struct rsvp_envelope *envelope)
 {
-	bool tear = msg->type == RSVP_PATH_TEAR || msg->type == RSVP_RESV_TEAR;
 	uint8_t buf[RSVP_MAX_STORED];
 	struct writer w = writer_of(buf, sizeof(buf));
 	struct single *single;
 
 	rsvp_encode(&w, msg);
-	if (w.failed || !rsvp_neighbor_reachable(n) ||
-	    n->n_singles >= (tear ? RSVP_MAX_LSPS : MAX_ERRORS))
+	if (w.failed || !rsvp_neighbor_reachable(n) || !has_room(n, msg->type))
 		return;
 	single = xzalloc(sizeof(*single) + w.len);
 	single->out.to = n;
@@ -329,6 +361,7 @@ void rsvp_send(struct rsvp_neighbor *n, const struct rsvp_msg *msg,
 	single->len = w.len;
 	memcpy(single->bytes, buf, w.len);
 	n->n_singles++;
+	n->rsvp->waiting += w.len;
 	set_stage(&single->out, STAGE_QUEUED);
 }
 
@@ -427,6 +460,7 @@ static void take_ack(struct rsvp_neighbor *n, uint32_t id, bool negative)
 		next = RB_NEXT(rsvp_outbounds, NULL, out);
 		if (!rsvp_neighbor_answers_for(n, out->to))
 			continue;
+		out->to->mute = false;
 		if (negative && out->lsp) {
 			rsvp_outbound_renew(out);
 		} else if (out->stage == STAGE_UNACKED || !out->lsp) {
@@ -451,12 +485,19 @@ void rsvp_take_acks(struct rsvp_neighbor *n, const struct rsvp_msg *msg)
 				 object.ctype == CTYPE_NACK);
 }
 
-/* Section 4.8: what it has refused for its ID is sent again without. */
+/*
+ * Section 4.8: what it has refused for its ID is sent again without, and so must
+ * go before anything newer.
+ */
 void rsvp_delivery_fall_back(struct rsvp_neighbor *n)
 {
+	struct rsvp_queue newer = TAILQ_HEAD_INITIALIZER(newer);
+
 	n->reduction = ABILITY_ABSENT;
+	TAILQ_CONCAT(&newer, &n->queued, link);
 	while (!TAILQ_EMPTY(&n->unacked)) {
 		TAILQ_FIRST(&n->unacked)->forced = true;
 		set_stage(TAILQ_FIRST(&n->unacked), STAGE_QUEUED);
 	}
+	TAILQ_CONCAT(&n->queued, &newer, link);
 }

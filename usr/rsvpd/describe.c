@@ -63,9 +63,12 @@ static const struct {
 	{ ERR_RECORD_TOO_LARGE, "the recorded route is too large" },
 	{ ERR_REPAIRED, "locally repaired" },
 	{ ERR_BETTER_PATH, "a better path exists" },
+	{ ERR_LINK_MAINTENANCE, "a link is to be taken out of service" },
+	{ ERR_NODE_MAINTENANCE, "a router is to be taken out of service" },
 	{ RSVP_ERROR(CODE_NOTIFY, 0), "notification" },
 	{ RSVP_ERROR(CODE_DIFFSERV, 0), "DiffServ error" },
 	{ ERR_CLASS_TYPE, "unsupported class type" },
+	{ RSVP_ERROR(CODE_REROUTE, 0), "asked to take another path" },
 };
 
 struct rsvp_text rsvp_error_text(uint32_t error)
@@ -169,7 +172,7 @@ static void put_session(json_t *to, const struct rsvp_msg *msg)
 
 static void put_path(json_t *to, const struct rsvp_msg *msg)
 {
-	struct rsvp_attribute a;
+	struct rsvp_attribute a = {};
 	struct rsvp_adspec adspec;
 	struct rsvp_terms terms;
 
@@ -182,6 +185,14 @@ static void put_path(json_t *to, const struct rsvp_msg *msg)
 		json_put_flag(to, "node-protection",
 			      a.flags & ATTR_PROTECT_NODE);
 	}
+	if (msg->has & HAS(ATTRIBUTE_RA)) {
+		json_put_number(to, "exclude-any", a.colors.exclude_any);
+		json_put_number(to, "include-any", a.colors.include_any);
+		json_put_number(to, "include-all", a.colors.include_all);
+	}
+	if (msg->has & (HAS(E_LSP) | HAS(L_LSP)))
+		json_put_text(to, "diffserv",
+			      msg->has & HAS(E_LSP) ? "e-lsp" : "l-lsp");
 	if (msg->has & HAS(CLASS_TYPE))
 		json_put_number(to, "class-type", msg->class_type);
 	if (msg->adspec.len && rsvp_adspec_read(msg->adspec, &adspec))
@@ -249,6 +260,8 @@ json_t *rsvp_describe(const struct rsvp_msg *msg)
 		put_session(to, msg);
 	if (msg->has & HAS(HOP))
 		put_addr(to, "hop", msg->hop.addr);
+	if (msg->has & HAS(TIME_VALUES))
+		json_put_number(to, "refresh-ms", msg->refresh_ms);
 	if (msg->has & HAS(ERROR)) {
 		put_addr(to, "error-node", msg->error.node);
 		json_put_text(to, "status", rsvp_error_text(msg->error.what).s);
@@ -264,6 +277,10 @@ json_t *rsvp_describe(const struct rsvp_msg *msg)
 		json_put_number(to, "source-instance", msg->hello.source);
 		json_put_number(to, "destination-instance",
 				msg->hello.destination);
+	}
+	if (msg->has & HAS(RESTART_CAP)) {
+		json_put_number(to, "restart-ms", msg->restart.restart_ms);
+		json_put_number(to, "recovery-ms", msg->restart.recovery_ms);
 	}
 	if (msg->objection)
 		json_put_text(to, "objection",

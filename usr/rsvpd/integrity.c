@@ -92,19 +92,31 @@ static bool matches(const struct rsvp_key *key, struct reader digest,
 	       !CRYPTO_memcmp(ours, digest.pos, digest.left);
 }
 
+/* Other makers' routers choose their key IDs themselves, so 0 stands for any. */
+static const struct rsvp_key *key_for(const struct rsvp_keys *keys, uint64_t id)
+{
+	const struct rsvp_key *any = NULL;
+
+	for (size_t i = 0; i < keys->n; i++) {
+		if (keys->v[i].id == id)
+			return &keys->v[i];
+		if (!keys->v[i].id)
+			any = &keys->v[i];
+	}
+	return any;
+}
+
 const char *rsvp_integrity_verify(const struct rsvp_keys *keys,
 				  const struct rsvp_msg *msg, struct blob whole)
 {
 	struct signature s = signature_of(msg);
+	const struct rsvp_key *key = key_for(keys, s.key);
 
 	if (!(msg->has & HAS(INTEGRITY)))
 		return "it is not signed";
-	for (size_t i = 0; i < keys->n; i++)
-		if (keys->v[i].id == s.key)
-			return matches(&keys->v[i], s.digest, whole) ?
-				       NULL :
-				       "its signature is wrong";
-	return "its key ID is unknown";
+	if (!key)
+		return "its key ID is unknown";
+	return matches(key, s.digest, whole) ? NULL : "its signature is wrong";
 }
 
 static void synchronise(struct rsvp_neighbor *n, uint64_t sequence)
@@ -112,7 +124,6 @@ static void synchronise(struct rsvp_neighbor *n, uint64_t sequence)
 	for (size_t i = 0; i < RSVP_REPLAY_WINDOW; i++)
 		n->integrity.seen[i] = sequence;
 	n->integrity.synchronised = true;
-	n->integrity.cookie = 0;
 }
 
 /* It must be above the lowest of the latest, and not among them. */
@@ -139,10 +150,10 @@ static void challenge(struct rsvp_neighbor *n, uint64_t key)
 	uint8_t body[2 * sizeof(uint64_t)];
 	struct writer w = writer_of(body, sizeof(body));
 
-	if (*cookie ? now < n->integrity.challenged + CHALLENGE_GAP :
-		      RAND_bytes((uint8_t *)cookie, sizeof(*cookie)) != 1)
+	if (now < n->integrity.next_challenge ||
+	    (!*cookie && RAND_bytes((uint8_t *)cookie, sizeof(*cookie)) != 1))
 		return;
-	n->integrity.challenged = now;
+	n->integrity.next_challenge = now + CHALLENGE_GAP;
 	write_uint(&w, sizeof(key), key);
 	write_uint(&w, sizeof(*cookie), *cookie);
 	msg.challenge = blob_written(&w);
@@ -184,12 +195,13 @@ bool rsvp_integrity_fresh(struct rsvp_neighbor *n, const struct rsvp_msg *msg)
 	if (answers_challenge(n, msg) ||
 	    (!n->integrity.synchronised && !handshakes)) {
 		synchronise(n, s.sequence);
-		return true;
+	} else if (!n->integrity.synchronised || !in_sequence(n, s.sequence)) {
+		/* If it has started to count afresh, its answer will prove that. */
+		if (handshakes)
+			challenge(n, s.key);
+		return false;
 	}
-	if (n->integrity.synchronised && in_sequence(n, s.sequence))
-		return true;
-	/* If it has started to count afresh, its answer will prove that. */
-	if (handshakes)
-		challenge(n, s.key);
-	return false;
+	/* An answer that came after this would take the window back. */
+	n->integrity.cookie = 0;
+	return true;
 }

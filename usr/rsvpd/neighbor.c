@@ -8,6 +8,7 @@
 
 #define IDLE_TIME (300 * NSEC_PER_SEC)
 #define MAX_RESTART_TIME (600 * NSEC_PER_SEC) /* that we grant */
+#define HELLOS_TO_MISS 3
 
 static int compare_neighbors(const struct rsvp_neighbor *a,
 			     const struct rsvp_neighbor *b)
@@ -30,7 +31,10 @@ bool rsvp_neighbor_reachable(const struct rsvp_neighbor *n)
 	return !n->ifindex || (iface && iface->up);
 }
 
-/* The far end of a bypass answers from whatever address its route has. */
+/*
+ * The far end of a bypass answers from whatever address its route has. So may a
+ * next hop, but only by its own link, whose keys have then been checked.
+ */
 bool rsvp_neighbor_answers_for(const struct rsvp_neighbor *n,
 			       const struct rsvp_neighbor *meant)
 {
@@ -38,7 +42,7 @@ bool rsvp_neighbor_answers_for(const struct rsvp_neighbor *n,
 
 	if (n == meant || !meant)
 		return meant;
-	if (meant->ifindex && n->ifindex && meant->ifindex != n->ifindex)
+	if (meant->ifindex && meant->ifindex != n->heard_on)
 		return false;
 	node = rsvp_node_of(n->rsvp, n->addr);
 	return n->addr == meant->addr ||
@@ -73,10 +77,19 @@ static bool hellos_due(const struct rsvp_neighbor *n)
 	       rsvp_neighbor_reachable(n);
 }
 
+/* This tells it that we have dropped what we had from it. */
+static void change_instance(struct rsvp_neighbor *n)
+{
+	n->hello.ours = n->hello.ours + 1 ?: 1;
+}
+
 void rsvp_hello_reset(struct rsvp_neighbor *n)
 {
 	bool known = n->hello.theirs;
 
+	/* Behind a switch, it has not seen the carrier go. */
+	if (known && !rsvp_neighbor_reachable(n))
+		change_instance(n);
 	n->hello.state = HELLO_NONE;
 	n->hello.theirs = 0;
 	alarm_cancel(&n->hello.dead);
@@ -93,6 +106,7 @@ static void hello_due(void *arg)
 	if (!hellos_due(n))
 		return;
 	send_hello(n, HAS(HELLO_REQUEST));
+	n->hello.unanswered++;
 	alarm_set(&n->hello.send, n->rsvp->conf->hello_interval);
 }
 
@@ -102,6 +116,9 @@ static void hello_missed(void *arg)
 
 	if (!hellos_due(n)) {
 		rsvp_hello_reset(n);
+	} else if (n->hello.unanswered < HELLOS_TO_MISS) {
+		/* It is we who were held up, and have not asked. */
+		alarm_set(&n->hello.dead, n->rsvp->conf->hello_interval / 2);
 	} else if (n->hello.state == HELLO_UP && n->hello.restart_time) {
 		say(n, "is silent, and may be restarting");
 		n->hello.state = HELLO_RESTARTING;
@@ -110,7 +127,7 @@ static void hello_missed(void *arg)
 	} else {
 		say(n, "its hellos have stopped");
 		n->hello.losses++;
-		n->hello.ours = n->hello.ours + 1 ?: 1;
+		change_instance(n);
 		rsvp_hello_reset(n);
 		rsvp_neighbor_lost(n, LOSS_CERTAIN);
 	}
@@ -120,7 +137,13 @@ void rsvp_hello_expect(struct rsvp_neighbor *n, uint32_t instance)
 {
 	n->hello.state = HELLO_UP;
 	n->hello.theirs = instance;
+	n->hello.unanswered = 0;
 	alarm_set(&n->hello.dead, n->rsvp->conf->hello_interval * 7 / 2);
+}
+
+static uint64_t granted(uint32_t ms)
+{
+	return MIN(ms * NSEC_PER_MSEC, MAX_RESTART_TIME);
 }
 
 /* A neighbour with a recovery time still forwards, and needs only our state. */
@@ -129,19 +152,24 @@ static void hello_restarted(struct rsvp_neighbor *n, const struct rsvp_msg *msg)
 	say(n, "has restarted");
 	n->hello.losses++;
 	rsvp_hello_reset(n);
-	if (!msg->restart.recovery_ms)
+	if (!n->users)
+		return;
+	if (msg->restart.recovery_ms)
+		n->hello.recovered = n->rsvp->agenda->now +
+				     granted(msg->restart.recovery_ms);
+	else
 		rsvp_neighbor_lost(n, LOSS_CERTAIN);
 	rsvp_neighbor_renew(n);
 }
 
 static void hello_heard(struct rsvp_neighbor *n, const struct rsvp_msg *msg)
 {
-	uint64_t restart_time = MIN(msg->restart.restart_ms * NSEC_PER_MSEC,
-				    MAX_RESTART_TIME);
+	uint64_t restart_time = granted(msg->restart.restart_ms);
 	bool news = !n->hello.theirs || restart_time != n->hello.restart_time;
 
 	if (n->hello.state == HELLO_RESTARTING) {
 		say(n, "is back");
+		n->hello.recovered = n->rsvp->agenda->now;
 		rsvp_neighbor_renew(n);
 	}
 	n->hello.restart_time = restart_time;
@@ -214,13 +242,15 @@ struct rsvp_neighbor *rsvp_neighbor_get(struct rsvp *rsvp, uint32_t ifindex,
 					uint32_t addr)
 {
 	struct rsvp_neighbor *n = rsvp_neighbor_find(rsvp, ifindex, addr);
+	unsigned int most = ifindex ? RSVP_MAX_NEIGHBORS :
+				      RSVP_MAX_REMOTE_NEIGHBORS;
 	unsigned int *count;
 
 	if (n)
 		return n;
 	count = census(rsvp, ifindex);
-	if (count && *count >= (ifindex ? RSVP_MAX_NEIGHBORS :
-					  RSVP_MAX_REMOTE_NEIGHBORS))
+	/* Strangers must not be able to crowd out a repair. */
+	if (count && *count >= most && rsvp_node_of(rsvp, addr) == GRAPH_NONE)
 		return NULL;
 	if (count)
 		++*count;

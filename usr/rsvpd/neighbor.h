@@ -5,6 +5,7 @@
 
 #include "rsvpd/rsvp.h"
 
+/* The routers of the TE graph are let in beyond these two. */
 #define RSVP_MAX_NEIGHBORS 256 /* on an interface */
 #define RSVP_MAX_REMOTE_NEIGHBORS 4096
 #define RSVP_REPLAY_WINDOW 32
@@ -67,6 +68,7 @@ struct rsvp_neighbor {
 	struct rsvp *rsvp;
 	uint32_t addr;
 	uint32_t ifindex; /* 0 for the far end of a bypass */
+	uint32_t heard_on; /* the interface of its latest message */
 	unsigned int users; /* inbounds and outbounds */
 	unsigned int paths; /* LSPs that come from it */
 	uint64_t heard;
@@ -75,19 +77,22 @@ struct rsvp_neighbor {
 		enum rsvp_hello_state state;
 		uint32_t ours, theirs; /* instances */
 		uint64_t restart_time;
-		unsigned int losses;
+		uint64_t recovered; /* its state is as if refreshed then */
+		unsigned int losses, unanswered;
 		struct alarm send, dead;
 	} hello;
 	enum rsvp_ability reduction;
 	TAILQ_HEAD(rsvp_queue, rsvp_outbound) queued, unacked;
 	unsigned int n_unacked, n_singles;
+	unsigned int most_users; /* since there were no singles */
+	bool mute; /* it has acknowledged nothing since we last gave up */
 	uint64_t retransmissions, next_burst;
 	VEC(struct rsvp_id) acks, nacks;
 	struct rsvp_ids summary;
 	struct alarm pump, retry, answer;
 	struct {
-		uint64_t seen[RSVP_REPLAY_WINDOW], cookie, challenged;
-		uint64_t next_response, next_renewal;
+		uint64_t seen[RSVP_REPLAY_WINDOW], cookie;
+		uint64_t next_challenge, next_response, next_renewal;
 		bool synchronised;
 	} integrity;
 };

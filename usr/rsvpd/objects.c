@@ -5,8 +5,11 @@
 #define LOWEST_PRIORITY (MPLS_TE_MAX_PRIORITIES - 1)
 #define SUB_IPV4 1
 #define SUB_LABEL 3
+#define SUB_UNNUMBERED 4
+#define SUB_ATTRIBUTES 5
 #define SUB_LOOSE 0x80
-#define SUB_SIZE 8 /* of either */
+#define SUB_SIZE 8 /* of an address or a label */
+#define UNNUMBERED_SIZE 12
 #define LABEL_GLOBAL 0x01
 
 bool rsvp_attribute_read(const struct rsvp_msg *msg, struct rsvp_attribute *a)
@@ -129,14 +132,18 @@ void rsvp_step_write(struct writer *w, const struct sig_step *step)
 	write_u8(w, 0);
 }
 
+/* RFC 5420 puts a hop's attributes between its address and its label. */
 static uint32_t label_ahead(struct reader r)
 {
 	struct reader body;
 	uint8_t type;
 
-	if (!next_subobject(&r, &type, &body) || type != SUB_LABEL ||
-	    body.left != SUB_SIZE - 2 || !(read_u8(&body) & LABEL_GLOBAL) ||
-	    read_u8(&body) != 1)
+	do {
+		if (!next_subobject(&r, &type, &body))
+			return RSVP_NO_LABEL;
+	} while (type == SUB_ATTRIBUTES);
+	if (type != SUB_LABEL || body.left != SUB_SIZE - 2 ||
+	    !(read_u8(&body) & LABEL_GLOBAL) || read_u8(&body) != 1)
 		return RSVP_NO_LABEL;
 	return read_u32(&body);
 }
@@ -147,10 +154,16 @@ bool rsvp_record_next(struct reader *r, struct rsvp_recorded *hop)
 	uint8_t type;
 
 	while (next_subobject(r, &type, &body)) {
-		if (type != SUB_IPV4 || body.left != SUB_SIZE - 2)
+		if (type == SUB_IPV4 && body.left == SUB_SIZE - 2) {
+			hop->addr = read_u32(&body);
+			hop->flags = read_u16(&body);
+		} else if (type == SUB_UNNUMBERED &&
+			   body.left == UNNUMBERED_SIZE - 2) {
+			hop->flags = read_u16(&body) >> 8;
+			hop->addr = read_u32(&body);
+		} else {
 			continue;
-		hop->addr = read_u32(&body);
-		hop->flags = read_u16(&body);
+		}
 		hop->label = label_ahead(*r);
 		return true;
 	}

@@ -75,12 +75,12 @@ static bool refuses_ids(const struct rsvp_msg *msg)
 /* Some routers leave the flag out of their hellos and errors. */
 static void note_ability(struct rsvp_neighbor *n, const struct rsvp_msg *msg)
 {
-	if (msg->flags & RSVP_CAPABLE)
+	bool telling = msg->type == RSVP_PATH || msg->type == RSVP_RESV ||
+		       n->reduction == ABILITY_UNKNOWN;
+
+	if (msg->flags & RSVP_CAPABLE && !refuses_ids(msg))
 		n->reduction = ABILITY_PRESENT;
-	else if (refuses_ids(msg) ||
-		 (n->reduction != ABILITY_ABSENT &&
-		  (msg->type == RSVP_PATH || msg->type == RSVP_RESV ||
-		   n->reduction == ABILITY_UNKNOWN)))
+	else if (telling || refuses_ids(msg))
 		rsvp_delivery_fall_back(n);
 }
 
@@ -104,6 +104,7 @@ static void deliver(struct arrival *a, struct rsvp_neighbor *n,
 		return;
 	}
 	n->heard = a->rsvp->agenda->now;
+	n->heard_on = a->packet->ifindex;
 	note_ability(n, msg);
 	rsvp_take_acks(n, msg);
 	if (!msg->objection)

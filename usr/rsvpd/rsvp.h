@@ -100,6 +100,7 @@ struct rsvp {
 	RB_HEAD(rsvp_bypasses, rsvp_bypass) bypasses;
 	size_t n_lsps, n_bypasses;
 	unsigned int remote_neighbors;
+	size_t waiting; /* bytes of single messages */
 	struct label_pool labels;
 	uint32_t epoch, last_id; /* of RFC 2961 */
 	uint32_t last_serial; /* for shares and offers */

@@ -16,6 +16,7 @@ static int compare_inbounds(const struct rsvp_inbound *a,
 			    const struct rsvp_inbound *b)
 {
 	return compare(a->id.number, b->id.number)		       ?:
+		       compare(a->id.epoch, b->id.epoch)	       ?:
 		       compare((uintptr_t)a->from, (uintptr_t)b->from) ?:
 		       compare(a->refresh_ms ? (uintptr_t)a : 0,
 			       b->refresh_ms ? (uintptr_t)b : 0);
@@ -30,11 +31,15 @@ void rsvp_expire_at(struct rsvp *rsvp, uint64_t when)
 			 SWEEP_GAP + rsvp->n_lsps * SWEEP_GAP_PER_LSP));
 }
 
+/* RFC 2205, 3.7: (K + 0.5) * 1.5 * R, with K = 3 */
+static uint64_t lifetime(const struct rsvp_inbound *in)
+{
+	return in->refresh_ms * NSEC_PER_MSEC * 21 / 4;
+}
+
 void rsvp_inbound_prolong(struct rsvp_inbound *in)
 {
-	/* RFC 2205, 3.7: (K + 0.5) * 1.5 * R, with K = 3 */
-	in->expires = in->from->rsvp->agenda->now +
-		      in->refresh_ms * NSEC_PER_MSEC * 21 / 4;
+	in->expires = in->from->rsvp->agenda->now + lifetime(in);
 }
 
 bool rsvp_inbound_expired(struct rsvp_inbound *in)
@@ -43,6 +48,8 @@ bool rsvp_inbound_expired(struct rsvp_inbound *in)
 		return false;
 	if (in->from->hello.state == HELLO_RESTARTING)
 		rsvp_inbound_prolong(in);
+	in->expires = MAX(in->expires,
+			  in->from->hello.recovered + lifetime(in));
 	if (in->expires <= in->from->rsvp->agenda->now)
 		return true;
 	rsvp_expire_at(in->from->rsvp, in->expires);
@@ -117,18 +124,18 @@ void rsvp_acknowledge(struct rsvp_neighbor *n, const struct rsvp_msg *msg)
 		answer(n, msg->id, false);
 }
 
+/* An ID is that of one message, which bounds the work that a list can cause. */
 static bool prolong_all(struct rsvp_neighbor *n, struct rsvp_id id)
 {
 	struct rsvp_inbound key = { .from = n, .id = id }, *in;
-	bool found = false;
+	size_t found = 0;
 
 	for (in = RB_NFIND(rsvp_inbounds, &n->rsvp->inbounds, &key);
-	     in && in->from == n && in->id.number == id.number;
+	     in && in->from == n && !memcmp(&in->id, &id, sizeof(id)) &&
+	     found < RSVP_MAX_FLOWS;
 	     in = RB_NEXT(rsvp_inbounds, NULL, in)) {
-		if (in->id.epoch != id.epoch)
-			continue;
 		rsvp_inbound_prolong(in);
-		found = true;
+		found++;
 	}
 	return found;
 }

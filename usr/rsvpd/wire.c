@@ -8,6 +8,7 @@
 #define LENGTH_AT 6
 #define CTYPE_PLAIN 1
 #define CTYPE_INTSERV 2
+#define CTYPE_IF_ID 3
 #define CTYPE_TUNNEL 7
 /* RFC 2205, 3.10: what the top bits of an unknown class ask for */
 #define CLASS_IGNORE 0x80
@@ -25,9 +26,9 @@ static const struct layout {
 	[OBJ_MESSAGE_ID] = { CLASS_MESSAGE_ID, 1, WORDS(id, 2) },
 	[OBJ_SESSION] = { 1, CTYPE_TUNNEL, WORDS(session, 3) },
 	[OBJ_PLAIN_SESSION] = { 1, CTYPE_PLAIN, WORDS(session, 2) },
-	[OBJ_HOP] = { 3, 1, WORDS(hop, 2) },
+	[OBJ_HOP] = { CLASS_HOP, 1, WORDS(hop, 2) },
 	[OBJ_TIME_VALUES] = { 5, 1, WORDS(refresh_ms, 1) },
-	[OBJ_ERROR] = { 6, 1, WORDS(error, 2) },
+	[OBJ_ERROR] = { CLASS_ERROR, 1, WORDS(error, 2) },
 	[OBJ_CONFIRM] = { 15, 1, WORDS(confirm, 1) },
 	[OBJ_EXPLICIT_ROUTE] = { 20, 1, BLOB(route) },
 	[OBJ_LABEL_REQUEST] = { 19, 1, WORDS(l3pid, 1) },
@@ -200,6 +201,15 @@ static bool take_flow(struct rsvp_msg *msg, struct rsvp_raw *object,
 	return !r->failed && !r->left;
 }
 
+/* RFC 3473, section 8: the plain form, and then TLVs that name an interface. */
+static void strip_interface_id(struct rsvp_raw *object)
+{
+	if (object->ctype != CTYPE_IF_ID)
+		return;
+	object->ctype = CTYPE_PLAIN;
+	object->body = read_sub(&object->body, 2 * sizeof(uint32_t));
+}
+
 static bool take(struct rsvp_msg *msg, struct rsvp_raw *object,
 		 struct blob *spec)
 {
@@ -207,7 +217,12 @@ static bool take(struct rsvp_msg *msg, struct rsvp_raw *object,
 	case CLASS_NULL:
 	case CLASS_SCOPE:
 	case CLASS_POLICY_DATA:
+	case CLASS_RECOVERY_LABEL: /* which our hellos invite */
 		return true;
+	case CLASS_HOP:
+	case CLASS_ERROR:
+		strip_interface_id(object);
+		return take_single(msg, object);
 	case CLASS_ID_ACK:
 		return object->body.left == sizeof(struct rsvp_id);
 	case CLASS_ID_LIST:

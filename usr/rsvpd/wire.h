@@ -34,8 +34,10 @@ enum rsvp_type {
 /* Those that are handled by their number, outside the table of wire.c. */
 enum rsvp_class {
 	CLASS_NULL,
-	CLASS_INTEGRITY = 4,
-	CLASS_SCOPE = 7,
+	CLASS_HOP = 3,
+	CLASS_INTEGRITY,
+	CLASS_ERROR = 6,
+	CLASS_SCOPE,
 	CLASS_FLOWSPEC = 9,
 	CLASS_FILTER_SPEC,
 	CLASS_POLICY_DATA = 14,
@@ -44,6 +46,7 @@ enum rsvp_class {
 	CLASS_MESSAGE_ID = 23,
 	CLASS_ID_ACK,
 	CLASS_ID_LIST,
+	CLASS_RECOVERY_LABEL = 34,
 };
 
 #define CTYPE_ACK 1
@@ -104,6 +107,7 @@ enum rsvp_code {
 	CODE_ROUTING = 24,
 	CODE_NOTIFY,
 	CODE_DIFFSERV = 27,
+	CODE_REROUTE = 34,
 };
 
 enum rsvp_error {
@@ -132,6 +136,8 @@ enum rsvp_error {
 	ERR_RECORD_TOO_LARGE = RSVP_ERROR(CODE_NOTIFY, 1),
 	ERR_REPAIRED = RSVP_ERROR(CODE_NOTIFY, 3),
 	ERR_BETTER_PATH = RSVP_ERROR(CODE_NOTIFY, 6),
+	ERR_LINK_MAINTENANCE,
+	ERR_NODE_MAINTENANCE,
 	ERR_CLASS_TYPE = RSVP_ERROR(28, 2),
 };
 
@@ -281,7 +287,10 @@ struct rsvp_recorded {
 	uint8_t flags;
 };
 
-/* The next IPv4 address of a RECORD_ROUTE. False at the end or with r->failed. */
+/*
+ * The next IPv4 address of a RECORD_ROUTE, which for an unnumbered link is the
+ * router ID. False at the end or with r->failed.
+ */
 bool rsvp_record_next(struct reader *r, struct rsvp_recorded *hop);
 void rsvp_record_write(struct writer *w, const struct rsvp_recorded *hop);
 

@@ -21,12 +21,14 @@ struct nl {
 	nl_refusal_fn *on_refusal;
 	void *refusal_arg;
 	struct error first_refusal;
+	const char *unknown; /* what it means if an attribute is */
 	char out[BATCH_BYTES + NL_MESSAGE_MAX];
 	char in[RECEIVE_BYTES];
 };
 
 /* The state of one call or dump. */
 struct exchange {
+	const struct nl *nl;
 	nl_message_fn *fn;
 	void *arg;
 	uint32_t seq;
@@ -65,6 +67,11 @@ void nl_close(struct nl *nl)
 	free(nl);
 }
 
+void nl_explain_unknown(struct nl *nl, const char *meaning)
+{
+	nl->unknown = meaning;
+}
+
 int nl_fd(const struct nl *nl)
 {
 	return mnl_socket_get_fd(nl->socket);
@@ -95,8 +102,10 @@ void nl_index_message(const struct nlmsghdr *msg, size_t header,
 }
 
 /* The outcome in an NLMSG_ERROR or NLMSG_DONE, with the kernel's own words. */
-static int outcome(const struct nlmsghdr *msg, struct error *err)
+static int outcome(const struct nl *nl, const struct nlmsghdr *msg,
+		   struct error *err)
 {
+	const char *words;
 	const struct nlattr *attrs[NLMSGERR_ATTR_MSG + 1];
 	int code = -*(const int *)mnl_nlmsg_get_payload(msg);
 
@@ -107,11 +116,15 @@ static int outcome(const struct nlmsghdr *msg, struct error *err)
 				 sizeof(int) :
 				 sizeof(struct nlmsgerr),
 			 attrs, NLMSGERR_ATTR_MSG);
-	if (attrs[NLMSGERR_ATTR_MSG])
-		return error_set(err, code, "%s",
-				 mnl_attr_get_str(attrs[NLMSGERR_ATTR_MSG]));
-	return error_set(err, code, "%s%s", strerror(code),
-			 code == EPERM ? " (this needs CAP_NET_ADMIN)" : "");
+	if (!attrs[NLMSGERR_ATTR_MSG])
+		return error_set(err, code, "%s%s", strerror(code),
+				 code == EPERM ? " (this needs CAP_NET_ADMIN)" :
+						 "");
+	words = mnl_attr_get_str(attrs[NLMSGERR_ATTR_MSG]);
+	if (nl->unknown && (!strcmp(words, "Unknown attribute type") ||
+			    !strcmp(words, "Unsupported attribute")))
+		return error_set(err, code, "%s: %s", words, nl->unknown);
+	return error_set(err, code, "%s", words);
 }
 
 /* Reads one datagram and hands over its messages, if the kernel sent it. */
@@ -168,7 +181,7 @@ static void batch_message(const struct nlmsghdr *msg, void *arg)
 	struct error why;
 
 	if (msg->nlmsg_type == NLMSG_ERROR && index < nl->queued &&
-	    outcome(msg, &why))
+	    outcome(nl, msg, &why))
 		refuse(nl, &why, index);
 }
 
@@ -226,7 +239,7 @@ static void exchange_message(const struct nlmsghdr *msg, void *arg)
 	if (msg->nlmsg_flags & NLM_F_DUMP_INTR)
 		x->interrupted = true;
 	if (msg->nlmsg_type == NLMSG_ERROR || msg->nlmsg_type == NLMSG_DONE) {
-		x->ret = outcome(msg, x->err);
+		x->ret = outcome(x->nl, msg, x->err);
 		x->done = true;
 	} else if (x->fn) {
 		x->fn(msg, x->arg);
@@ -237,7 +250,7 @@ static int exchange(struct nl *nl, uint16_t flags, nl_message_fn *fn, void *arg,
 		    struct error *err)
 {
 	struct nlmsghdr *msg = (struct nlmsghdr *)(nl->out + nl->len);
-	struct exchange x = { .fn = fn, .arg = arg, .err = err };
+	struct exchange x = { nl, fn, arg, .err = err };
 	int ret;
 
 	send_batch(nl);

@@ -29,6 +29,8 @@ typedef void nl_refusal_fn(const struct error *why, size_t tag, void *arg);
 
 struct nl *nl_open(int bus, struct error *err);
 void nl_close(struct nl *nl);
+/* Words to add when the kernel does not know an attribute. */
+void nl_explain_unknown(struct nl *nl, const char *meaning);
 
 struct nlmsghdr *nl_begin(struct nl *nl, uint16_t type, uint16_t flags);
 

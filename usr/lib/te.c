@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "lib/attrs.h"
+#include "lib/module.h"
 #include "lib/text.h"
 
 struct group {
@@ -16,6 +17,7 @@ struct group {
 struct te {
 	struct nl *nl;
 	uint16_t family;
+	bool knows[MPLS_TE_CMD_MAX + 1];
 	VEC(struct group) groups;
 };
 
@@ -50,19 +52,37 @@ static void learn_group(struct te *te, const struct nlattr *nest)
 		  mnl_attr_get_str(attrs[CTRL_ATTR_MCAST_GRP_NAME]));
 }
 
+static void learn_command(struct te *te, const struct nlattr *nest)
+{
+	const struct nlattr *attrs[CTRL_ATTR_OP_MAX + 1];
+	uint32_t cmd;
+
+	nl_index(mnl_attr_get_payload(nest), mnl_attr_get_payload_len(nest),
+		 attrs, CTRL_ATTR_OP_MAX);
+	cmd = mnl_attr_get_u32(attrs[CTRL_ATTR_OP_ID]);
+	if (cmd <= MPLS_TE_CMD_MAX)
+		te->knows[cmd] = true;
+}
+
+static void learn_each(struct te *te, const struct nlattr *list,
+		       void (*learn)(struct te *te, const struct nlattr *nest))
+{
+	if (!list)
+		return;
+	nl_each_attr(nest, mnl_attr_get_payload(list),
+		     mnl_attr_get_payload_len(list))
+		learn(te, nest);
+}
+
 static void learn_family(const struct nlmsghdr *msg, void *arg)
 {
-	const struct nlattr *attrs[CTRL_ATTR_MAX + 1], *groups;
+	const struct nlattr *attrs[CTRL_ATTR_MAX + 1];
 	struct te *te = arg;
 
 	nl_index_message(msg, GENL_HDRLEN, attrs, CTRL_ATTR_MAX);
 	te->family = mnl_attr_get_u16(attrs[CTRL_ATTR_FAMILY_ID]);
-	groups = attrs[CTRL_ATTR_MCAST_GROUPS];
-	if (!groups)
-		return;
-	nl_each_attr(nest, mnl_attr_get_payload(groups),
-		     mnl_attr_get_payload_len(groups))
-		learn_group(te, nest);
+	learn_each(te, attrs[CTRL_ATTR_OPS], learn_command);
+	learn_each(te, attrs[CTRL_ATTR_MCAST_GROUPS], learn_group);
 }
 
 struct te *te_open(struct error *err)
@@ -74,14 +94,13 @@ struct te *te_open(struct error *err)
 		return NULL;
 	te = xzalloc(sizeof(*te));
 	te->nl = nl;
+	nl_explain_unknown(nl, MODULE_TOO_OLD);
 	mnl_attr_put_strz(begin(nl, GENL_ID_CTRL, CTRL_CMD_GETFAMILY),
 			  CTRL_ATTR_FAMILY_NAME, MPLS_TE_FAMILY_NAME);
 	if (!nl_call(nl, learn_family, te, err))
 		return te;
 	if (err->code == ENOENT)
-		error_set(
-			err, ENOENT,
-			"the mpls_te module is not loaded; try 'modprobe mpls_te'");
+		module_explain_absence(err);
 	te_close(te);
 	return NULL;
 }
@@ -105,6 +124,11 @@ static int build(struct te *te, unsigned int cmd, uint64_t fields,
 {
 	struct nlmsghdr *msg = begin(te->nl, te->family, cmd);
 
+	/* Only now, as an upgrade leaves the old module loaded for all it can do. */
+	if (!te->knows[cmd])
+		return error_set(err, EOPNOTSUPP,
+				 "no command '%s': " MODULE_TOO_OLD,
+				 te_commands[cmd].name);
 	if (request &&
 	    !attrs_put(msg, te_commands[cmd].schema, fields, request))
 		return error_set(err, EMSGSIZE, "the request is too large");
@@ -198,7 +222,7 @@ int te_subscribe(struct te *te, const char *name, struct error *err)
 	vec_each(group, &te->groups)
 		if (!strcmp(group->name, name))
 			return nl_subscribe(te->nl, group->id, err);
-	return error_set(err, ENOENT, "the module has no events called '%s'",
+	return error_set(err, ENOENT, "no events called '%s': " MODULE_TOO_OLD,
 			 name);
 }
 

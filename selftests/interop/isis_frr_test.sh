@@ -113,6 +113,30 @@ test_unnumbered_links_and_a_restart()
 	wait_for 90 pings 1 2
 }
 
+flaps_at_frr()
+{
+	[[ $(frr "${ns[2]}" 'show isis neighbor detail') =~ flaps:\ [0-9]+ ]]
+	echo "${BASH_REMATCH[0]}"
+}
+
+test_frr_does_not_notice_a_successor()
+{
+	local before
+
+	routers 1 2
+	connect 1 2
+	theirs 2 "$L2" "to1:$FRR_P2P"
+	ours 1 'level: 2' "to2: $P2P"
+	wait_for 90 pings 1 2
+	before=$(flaps_at_frr)
+	kill -USR1 "${isisd_pid[1]}"
+	wait "${isisd_pid[1]}"
+	ip -n "${ns[1]}" address add 192.0.2.1/32 dev lo
+	run_isisd 1
+	wait_for 90 has_route 2 192.0.2.1
+	assert_eq "$before" "$(flaps_at_frr)"
+}
+
 test_every_metric_style()
 {
 	local style

@@ -270,6 +270,93 @@ TEST(a_restart_supersedes_and_purges_its_old_lsps)
 	sim_free(sim);
 }
 
+/* Router 1 makes way for a successor, which has yet to read the checkpoint. */
+static struct writer hand_over(struct sim *sim, uint64_t pause,
+			       const char *options)
+{
+	struct writer saved = isis_save(sim_isis(sim, 1));
+
+	isis_detach(sim_isis(sim, 1));
+	sim_crash(sim, 1);
+	sim_run(sim, pause);
+	sim_start(sim, 1, options);
+	return saved;
+}
+
+static int take_over(struct sim *sim, struct writer saved, uint64_t age)
+{
+	struct error err;
+
+	return isis_restore(sim_isis(sim, 1), reader_of(saved.buf, saved.len),
+			    age, &err);
+}
+
+static uint64_t changes_around(const struct sim *sim)
+{
+	uint64_t changes = 0;
+
+	vec_each(router, &sim->routers)
+		if ((*router)->index != 1)
+			changes += (*router)->routes_set +
+				   (*router)->routes_lost +
+				   (*router)->isis->levels[LEVEL_1].spf_runs +
+				   (*router)->isis->levels[LEVEL_2].spf_runs;
+	return changes;
+}
+
+/* Router 1 has a link to 0, and is the DIS or not of a LAN with 2 and 3. */
+TEST(nobody_notices_a_successor)
+{
+	const char *options =
+		"redistribute: kernel, overload-on-startup: 5s, lsp-lifetime: 60s";
+
+	for (int dis = 0; dis <= 1; dis++) {
+		struct sim *sim = sim_new(4, 1);
+		struct sim_segment *lan = sim_segment(sim);
+		struct writer saved;
+		uint64_t before;
+
+		sim_link(sim, 0, 1, P2P);
+		sim_attach(sim, 1, lan, dis ? "priority: 100" : "priority: 1");
+		sim_attach(sim, 2, lan, "");
+		sim_attach(sim, 3, lan, "");
+		sim_start_all(sim, options);
+		redistribute(sim, 1, 500);
+		sim_run(sim, SEC(30));
+		before = changes_around(sim);
+		saved = hand_over(sim, SEC(8), options);
+		redistribute(sim, 1, 500);
+		ASSERT_EQ(0, take_over(sim, saved, SEC(8)));
+		EXPECT_TRUE(sim_all_reach(sim));
+		sim_run(sim, SEC(130));
+		EXPECT_EQ(before, changes_around(sim));
+		EXPECT_TRUE(sim_all_reach(sim));
+		EXPECT_TRUE(sim_synchronised(sim, 1, 3, LEVEL_2));
+		free(saved.buf);
+		sim_free(sim);
+	}
+}
+
+TEST(a_checkpoint_that_is_cut_late_or_wrong_does_no_harm)
+{
+	struct sim *sim = pair(P2P, L2);
+	struct writer saved = hand_over(sim, SEC(20), L2), cut = saved;
+
+	for (cut.len = 0; cut.len < saved.len; cut.len++)
+		EXPECT_GT(0, take_over(sim, cut, 0));
+	EXPECT_EQ(-ESTALE, take_over(sim, saved, SEC(20)));
+	EXPECT_EQ(0, DATABASE(1)->n_lsps);
+	/* The wall clock was set back, so it seems fresh. */
+	EXPECT_EQ(0, take_over(sim, saved, 0));
+	sim_run(sim, SEC(10));
+	EXPECT_TRUE(sim_all_reach(sim));
+	free(saved.buf);
+	saved = hand_over(sim, 0, "level: 1");
+	EXPECT_EQ(-ESTALE, take_over(sim, saved, 0));
+	free(saved.buf);
+	sim_free(sim);
+}
+
 /* The neighbour's copies are unsigned, so only its SNPs can tell of them. */
 TEST(a_restart_with_a_new_key_supersedes_its_old_lsps)
 {

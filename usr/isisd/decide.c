@@ -186,10 +186,8 @@ static bool topology_is_stale(const struct isis *isis)
 	return isis->levels[LEVEL_1].stale || isis->levels[LEVEL_2].stale;
 }
 
-static void decision_due(void *arg)
+void decide_now(struct isis *isis)
 {
-	struct isis *isis = arg;
-
 	if (topology_is_stale(isis)) {
 		level_each(level, isis)
 			if (level->stale)
@@ -204,6 +202,11 @@ static void decision_due(void *arg)
 	rib_drain(isis, decide);
 	alarm_cancel(&isis->decision);
 	isis->ops->commit(isis->arg);
+}
+
+static void decision_due(void *isis)
+{
+	decide_now(isis);
 }
 
 void decide_init(struct isis *isis)

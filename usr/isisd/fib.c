@@ -162,9 +162,8 @@ static void on_dumped(const struct nlmsghdr *msg, void *arg)
 		learn(fib, &route);
 }
 
-static void audit(void *arg)
+void fib_audit(struct fib *fib)
 {
-	struct fib *fib = arg;
 	struct isis *isis = fib->isisd->isis;
 	struct nl *nl = fib->isisd->rtnl;
 	struct error err;
@@ -190,6 +189,11 @@ static void audit(void *arg)
 	free(fib->strays.v);
 	fib->strays = (struct routes){};
 	fib_commit(fib);
+}
+
+static void audit(void *fib)
+{
+	fib_audit(fib);
 }
 
 void fib_suspect(struct fib *fib)

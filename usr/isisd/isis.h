@@ -8,6 +8,7 @@
  *	spf.c, lfa.c		paths through it
  *	rib.c, decide.c		the route to each prefix, and what we offer
  *	originate.c, te.c	our own LSPs
+ *	checkpoint.c		what a successor needs to carry on
  */
 #ifndef ISISD_ISIS_H
 #define ISISD_ISIS_H
@@ -130,6 +131,16 @@ uint64_t backoff_delay(struct backoff *backoff, const struct backoff_conf *conf,
 		       uint64_t now);
 bool isis_in_area(const struct isis *isis, const struct isis_area *area);
 
+/* checkpoint.c */
+
+/* The caller frees the buffer. */
+struct writer isis_save(struct isis *isis);
+/* Before isis_free(), so that the neighbours are not told. */
+void isis_detach(struct isis *isis);
+/* Straight after the first isis_configure(). A failure changes nothing. */
+int isis_restore(struct isis *isis, struct reader checkpoint, uint64_t age,
+		 struct error *err);
+
 /* originate.c */
 
 void originate_init(struct level *level);
@@ -139,6 +150,8 @@ void originate_soon(struct level *level);
 void originate_check(struct level *level);
 /* The style, the keys or the size may have changed. */
 void originate_anew(struct level *level);
+/* Prefixes keep to the fragments in which a predecessor had them. */
+void originate_inherit(struct level *level);
 bool originate_overloaded(const struct level *level);
 /* Overloaded at either level, we are no way from one to the other. */
 bool originate_joins_levels(const struct isis *isis);

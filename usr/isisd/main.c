@@ -132,6 +132,8 @@ static int isisd_apply(struct daemon *d, const void *conf, struct error *err)
 	fib_configure(isisd->fib, isisd->isis->conf);
 	loads_configure(isisd->loads);
 	streams_configure(isisd->streams);
+	if (!d->conf)
+		handover_take(isisd);
 	return 0;
 }
 
@@ -140,6 +142,8 @@ static void isisd_stop(struct daemon *d)
 {
 	struct isisd *isisd = awake(d);
 
+	if (d->detaching)
+		handover_leave(isisd);
 	isis_free(isisd->isis);
 	for (size_t i = 0; i < ARRAY_SIZE(isisd->device_monitors); i++)
 		monitor_close(isisd->device_monitors[i]);

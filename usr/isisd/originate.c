@@ -380,6 +380,24 @@ void originate_anew(struct level *level)
 		level->pages[number].dirty = true;
 }
 
+void originate_inherit(struct level *level)
+{
+	const struct isis *isis = level->isis;
+
+	lsdb_each_fragment(lsp, level, isis->system) {
+		struct page *page = &level->pages[id_fragment(lsp->entry.id)];
+		struct tlv_walk walk = { lsp_tlvs(lsp) };
+		struct isis_prefix item;
+
+		while (isis_next_prefix(&walk, &item)) {
+			struct dest *dest = rib_find(isis, &item.prefix);
+
+			if (dest && dest->page[level->index])
+				move_to(page, dest, level->index);
+		}
+	}
+}
+
 void originate_overload_changed(struct isis *isis)
 {
 	rib_touch_all(isis);

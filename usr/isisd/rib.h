@@ -120,6 +120,8 @@ void decide_init(struct isis *isis);
 /* The first runs SPF, after the back-off. The second does not. */
 void decide_topology_changed(struct level *level);
 void decide_prefixes_changed(struct isis *isis);
+/* Does what those two have put off. */
+void decide_now(struct isis *isis);
 /* The metric to a prefix through an advert, given those to all vertices. */
 uint32_t advert_distance(const struct isis *isis, const struct advert *advert,
 			 const struct prefix *prefix,

@@ -40,8 +40,15 @@ void fib_close(struct fib *fib);
 void fib_configure(struct fib *fib, const struct isis_conf *conf);
 /* The kernel may have dropped routes without a word. */
 void fib_suspect(struct fib *fib);
+/* Compares the kernel's table with ours at once. */
+void fib_audit(struct fib *fib);
 void fib_queue(struct fib *fib, const struct dest *dest);
 void fib_commit(struct fib *fib);
+
+/* handover.c: a checkpoint, from one isisd to the next */
+
+void handover_leave(struct isisd *isisd);
+void handover_take(struct isisd *isisd);
 
 /* loads.c: the module's figures for each port */
 

@@ -178,21 +178,19 @@ static json_t *clear(struct daemon *d, const json_t *request, struct error *err)
 	return json_true();
 }
 
+static bool can_detach(const struct ldpd *ldpd)
+{
+	return ldpd->dataplane && ldpd->ldp->conf->graceful_restart;
+}
+
 static json_t *detach(struct daemon *d, const json_t *request,
 		      struct error *err)
 {
-	static const struct timeval time_to_answer = { .tv_usec = 100000 };
-	struct ldpd *ldpd = d->state;
-
-	if (!ldpd->dataplane || !ldpd->ldp->conf->graceful_restart) {
-		error_set(
-			err, EINVAL,
-			"that needs 'graceful-restart' and 'dataplane: kernel'");
-		return NULL;
-	}
-	ldpd->detaching = true;
-	event_base_loopexit(d->base, &time_to_answer);
-	return json_true();
+	if (can_detach(d->state))
+		return daemon_detach(d, request, err);
+	error_set(err, EINVAL,
+		  "that needs 'graceful-restart' and 'dataplane: kernel'");
+	return NULL;
 }
 
 static json_t *subscribe(struct daemon *d, const json_t *request,
@@ -263,14 +261,14 @@ static void ldpd_stop(struct daemon *d)
 {
 	struct ldpd *ldpd = d->state;
 	struct ldp *ldp = router(d);
+	bool detaching = d->detaching && can_detach(ldpd);
 
 	/* lsrd is to go on using the labels of a successor's LSPs. */
-	if (ldpd->detaching)
+	if (detaching)
 		ldp->cr.reports = NULL;
 	else
 		ldp_shut_down(ldp);
-	dataplane_close(ldpd,
-			ldpd->detaching ? DATAPLANE_KEEP : DATAPLANE_CLEAR);
+	dataplane_close(ldpd, detaching ? DATAPLANE_KEEP : DATAPLANE_CLEAR);
 	ldp_free(ldp);
 	sig_channel_close(&ldpd->lsrd);
 	feed_close(ldpd->heads_feed);

@@ -24,7 +24,6 @@ struct ldpd {
 	/* Both are NULL without the module. */
 	struct data_plane *dataplane;
 	struct responder *responder;
-	bool detaching; /* we are to exit and leave forwarding as it is */
 };
 
 static inline struct ldpd *ldpd_of(const struct ldp *ldp)

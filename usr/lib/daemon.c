@@ -44,7 +44,8 @@ static void usage(FILE *to, const char *name)
 		"  -n         only check the configuration\n"
 		"  -v         log more; with -n, print it as understood\n"
 		"  --version\n"
-		"Runs in the foreground. SIGHUP reloads the configuration.\n",
+		"Runs in the foreground. SIGHUP reloads the configuration, SIGTERM stops,\n"
+		"and SIGUSR1 stops for a successor to carry on.\n",
 		name);
 }
 
@@ -187,10 +188,22 @@ static void on_signal(evutil_socket_t number, short what, void *arg)
 {
 	struct shell *sh = arg;
 
-	if (number == SIGHUP)
+	if (number == SIGHUP) {
 		reload(sh);
-	else
-		event_base_loopbreak(sh->d.base);
+		return;
+	}
+	sh->d.detaching |= number == SIGUSR1;
+	event_base_loopbreak(sh->d.base);
+}
+
+json_t *daemon_detach(struct daemon *d, const json_t *request,
+		      struct error *err)
+{
+	static const struct timeval time_to_answer = { .tv_usec = 100000 };
+
+	d->detaching = true;
+	event_base_loopexit(d->base, &time_to_answer);
+	return json_true();
 }
 
 /* The kernel drops the lock however we die, so it is never stale. */
@@ -255,7 +268,7 @@ static struct event_base *precise_base(void)
 
 static int run(struct shell *sh, struct error *err)
 {
-	static const int signals[] = { SIGHUP, SIGINT, SIGTERM };
+	static const int signals[] = { SIGHUP, SIGINT, SIGTERM, SIGUSR1 };
 	struct event *handlers[ARRAY_SIZE(signals)];
 	int lock = take_lock(&sh->d, err), ret;
 

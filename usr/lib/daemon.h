@@ -18,6 +18,7 @@ struct daemon {
 	const char *rundir;
 	void *conf; /* the one in force; NULL until the first apply() is done */
 	void *state; /* the daemon's own */
+	bool detaching; /* stop() is to leave all as it is, for a successor */
 };
 
 struct daemon_command {
@@ -41,6 +42,10 @@ struct daemon_ops {
 	/* Besides "reload" and "status". May be NULL; ends with an empty row. */
 	const struct daemon_command *commands;
 };
+
+/* A command that does as SIGUSR1 does. */
+json_t *daemon_detach(struct daemon *d, const json_t *request,
+		      struct error *err);
 
 /* Returns the exit status. */
 int daemon_main(const struct daemon_ops *ops, int argc, char **argv);

@@ -147,7 +147,7 @@ void rsvp_journal_init(struct rsvpd *rsvpd)
 
 void rsvp_journal_close(struct rsvpd *rsvpd)
 {
-	if (rsvpd->journal.file && !rsvpd->detaching)
+	if (rsvpd->journal.file && !rsvpd->daemon->detaching)
 		unlink(name_of(rsvpd, "").s);
 	stop_writing(&rsvpd->journal);
 	alarm_cancel(&rsvpd->journal.flush);

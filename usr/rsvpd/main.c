@@ -49,17 +49,6 @@ static json_t *show_reports(struct daemon *d, const json_t *request,
 	return ledger_json(router(d)->reports);
 }
 
-static json_t *detach(struct daemon *d, const json_t *request,
-		      struct error *err)
-{
-	static const struct timeval time_to_answer = { .tv_usec = 100000 };
-	struct rsvpd *rsvpd = d->state;
-
-	rsvpd->detaching = true;
-	event_base_loopexit(d->base, &time_to_answer);
-	return json_true();
-}
-
 static void requests_known(void *arg)
 {
 	rsvp_requests_complete(((struct rsvpd *)arg)->rsvp);
@@ -155,7 +144,7 @@ static void rsvpd_stop(struct daemon *d)
 	struct rsvpd *rsvpd = d->state;
 	struct rsvp *rsvp = router(d);
 
-	if (!rsvpd->detaching)
+	if (!d->detaching)
 		rsvp_clear(rsvp);
 	rsvp_journal_close(rsvpd);
 	rsvp_dataplane_close(rsvpd->dataplane);
@@ -176,7 +165,7 @@ int main(int argc, char **argv)
 		{ "interfaces", show_interfaces },
 		{ "bypasses", show_bypasses },
 		{ "summary", show_summary },
-		{ "detach", detach },
+		{ "detach", daemon_detach },
 		{ SIG_REPORTS, show_reports },
 		{},
 	};

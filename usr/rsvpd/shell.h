@@ -27,7 +27,6 @@ struct rsvpd {
 	struct rsvp_dataplane *dataplane; /* NULL without the module */
 	struct rsvp_journal journal;
 	bool has_met_lsrd;
-	bool detaching; /* we are to exit and leave all as it is */
 };
 
 static inline struct rsvpd *rsvpd_of(const struct rsvp *rsvp)

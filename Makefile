@@ -3,8 +3,6 @@
 # Everything is built under build/. "make help" lists the targets.
 
 PREFIX ?= /usr/local
-MANDIR = $(DESTDIR)$(PREFIX)/share/man/man8
-COMPLETIONS = $(DESTDIR)$(PREFIX)/share/bash-completion/completions
 TEST_KERNELS := 6.1 6.12
 JOBS := $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc))
 MAKEFLAGS += --no-print-directory
@@ -19,7 +17,7 @@ $(error $(KDIR) holds no configured kernel or kernel headers)
 endif
 endif
 
-.PHONY: all programs modules demo demo-web test test-full lint format install clean help
+.PHONY: all programs modules demo demo-web test test-full lint format install deb clean help
 
 all: ## Build the programs, and the module for KDIR, this kernel or the VM's
 	@scripts/deps -n build >/dev/null 2>&1 || \
@@ -59,26 +57,14 @@ lint: ## Run every linter
 format: ## Reformat the C and Python sources
 	@scripts/lint --format
 
-install: ## Install under DESTDIR and PREFIX, with the module for KDIR or this kernel
-	@$(MAKE) $(JOBS) programs $(addprefix module-,$(RELEASE))
-	install -D -t $(DESTDIR)$(PREFIX)/sbin build/bin/*
-	install -D -m 644 -t $(DESTDIR)$(PREFIX)/include/linux \
-		include/uapi/linux/mpls_te.h
-	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/turnout \
-		$(wildcard README.md Documentation/*.md)
-	install -D -m 644 -t $(MANDIR) Documentation/man/*.8
-	for daemon in isisd ldpd rsvpd gtopd gtop-broker; do \
-		ln -sf lsrd.8 $(MANDIR)/$$daemon.8; done
-	ln -sf tectl.8 $(MANDIR)/ldpctl.8
-	install -D -m 644 scripts/completion.bash $(COMPLETIONS)/tectl
-	ln -sf tectl $(COMPLETIONS)/ldpctl
-ifneq ($(RELEASE),)
-	install -D -m 644 -t $(DESTDIR)/lib/modules/$(RELEASE)/updates \
-		build/kmod/$(RELEASE)/mpls_te.ko
-	$(if $(DESTDIR),,depmod $(RELEASE))
-else
-	@echo "The module was not installed: install this kernel's headers or set KDIR."
-endif
+install: ## Install under DESTDIR and PREFIX; the module by DKMS if DKMS=1
+	@$(MAKE) $(JOBS) programs $(if $(DKMS),,$(addprefix module-,$(RELEASE)))
+	@DESTDIR='$(DESTDIR)' PREFIX='$(PREFIX)' UNITDIR='$(UNITDIR)' \
+		scripts/install $(if $(DKMS),--dkms,$(RELEASE))
+
+deb: ## Build the Debian packages, into build/deb/
+	@scripts/deps build deb
+	@scripts/deb
 
 clean: ## Stop this checkout's VMs and remove build/; the cache stays
 	@for vm in $$(scripts/vm --list); do scripts/vm --stop $$vm; done || true

@@ -21,6 +21,11 @@ die()
 	exit 1
 }
 
+version()
+{
+	sed -n 's/^#define TURNOUT_VERSION "\(.*\)"/\1/p' "$TOP/include/turnout_version.h"
+}
+
 # Print the comment that follows the licence line of the running script.
 usage()
 {

@@ -115,7 +115,9 @@ static int open_all(struct daemon *d, const struct broker_section *conf,
 	char path[PATH_MAX];
 	int fd;
 
-	snprintf(path, sizeof(path), "%s/gtop-broker.db", d->rundir);
+	/* systemd names a directory that outlasts a reboot. */
+	snprintf(path, sizeof(path), "%s/gtop-broker.db",
+		 getenv("STATE_DIRECTORY") ?: d->rundir);
 	if (store_open(&sh->broker, *conf->database ? conf->database : path,
 		       err))
 		return -err->code;

@@ -4,6 +4,7 @@
 #include <event2/buffer.h>
 #include <event2/bufferevent.h>
 #include <event2/listener.h>
+#include <grp.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -298,6 +299,18 @@ void ctl_publish(struct ctl *ctl, const char *command, json_t *event)
 	json_decref(message);
 }
 
+int ctl_explain_denial(const char *rundir, struct error *err)
+{
+	const struct group *group = NULL;
+	struct stat about;
+
+	if (!stat(rundir, &about) && about.st_gid)
+		group = getgrgid(about.st_gid);
+	return error_set(err, EACCES, "the daemons in %s answer only root%s%s",
+			 rundir, group ? " and the group " : "",
+			 group ? group->gr_name : "");
+}
+
 int ctl_connect(const char *rundir, const char *daemon, int flags,
 		struct error *err)
 {
@@ -316,6 +329,8 @@ int ctl_connect(const char *rundir, const char *daemon, int flags,
 	if (errno == ENOENT || errno == ECONNREFUSED)
 		error_sys(err, "%s is not running: %s", daemon,
 			  address.sun_path);
+	else if (errno == EACCES)
+		ctl_explain_denial(rundir, err);
 	else
 		error_sys(err, "cannot reach %s: %s", daemon, address.sun_path);
 	close(fd);

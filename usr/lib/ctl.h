@@ -48,6 +48,8 @@ bool ctl_subscribed(const struct ctl *ctl, const char *command);
 /* Takes over the event. */
 void ctl_publish(struct ctl *ctl, const char *command, json_t *event);
 
+/* Says who may use the sockets, and returns -EACCES. */
+int ctl_explain_denial(const char *rundir, struct error *err);
 /* Returns a socket, made with flags such as SOCK_NONBLOCK; negative if not. */
 int ctl_connect(const char *rundir, const char *daemon, int flags,
 		struct error *err);

@@ -20,7 +20,9 @@ json_t *daemons_ask(struct cli *cli, const char *command)
 	int count = scandir(cli->rundir, &entries, is_socket, alphasort);
 	json_t *results = count > 0 ? json_array() : NULL;
 
-	if (count < 0 && errno != ENOENT)
+	if (count < 0 && errno == EACCES)
+		ctl_explain_denial(cli->rundir, &cli->err);
+	else if (count < 0 && errno != ENOENT)
 		error_sys(&cli->err, "cannot read %s", cli->rundir);
 	else if (count <= 0)
 		error_set(&cli->err, ENOENT, "no daemon is running in %s",
@@ -43,15 +45,34 @@ json_t *daemons_ask(struct cli *cli, const char *command)
 	return results;
 }
 
+struct target {
+	char daemon[32];
+};
+
+static const struct field target_fields[] = {
+	{ FIELD("daemon", struct target, daemon, string),
+	  .help = "Only this one, such as isisd." },
+};
+
+static const struct schema target_schema = {
+	SCHEMA("reload", struct target, target_fields),
+};
+
 static int reload(struct cli *cli, const struct command *self)
 {
-	int ret = cli_end(cli);
+	struct target only = {};
+	int ret = cli_fields(cli, &target_schema, ALL_FIELDS, &only);
 	json_t *results;
 
 	if (ret)
 		return ret;
 	session_settle(cli);
-	results = daemons_ask(cli, "reload");
+	if (*only.daemon)
+		results = ctl_request(cli->rundir, only.daemon,
+				      json_pack("{ss}", "command", "reload"),
+				      &cli->err);
+	else
+		results = daemons_ask(cli, "reload");
 	ret = results ? 0 : -cli->err.code;
 	json_decref(results);
 	return ret;

@@ -128,7 +128,9 @@ static void check_daemons(struct status *st)
 			      "the file has '%s', but %s is not running",
 			      needs[i][1], needs[i][0]);
 	}
-	if (!s.total)
+	if (!s.total && st->cli->err.code == EACCES)
+		judge(&s, false, "%s", st->cli->err.text);
+	else if (!s.total)
 		judge(&s, false, "none is running in %s", st->cli->rundir);
 	conclude(st, &s);
 	snprintf(previous, sizeof(previous), "%s" UNCONFIRMED, file);

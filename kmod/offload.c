@@ -143,7 +143,8 @@ void mte_offload_review(struct mte_net *tn)
 	changed |= READ_ONCE(driver->outdated);
 	if (!changed)
 		return;
-	WRITE_ONCE(driver->outdated, false);
+	/* A gateway that changes after we have read it must set this again. */
+	smp_store_mb(driver->outdated, false);
 	driver->crowded = false;
 	/* Each round settles one more link of every chain. */
 	for (depth = 0; changed && depth < MPLS_TE_MAX_DEPTH; depth++)

@@ -12,12 +12,14 @@
 /**
  * struct mte_xdp_pool - the slots of one table
  * @size: how many there are; slot 0 is never given out
- * @next: where the search for a free one goes on
+ * @next: where the search for a free one goes on; none before it is free
+ * @any_retired: @retired is not empty
  * @used: those that are not free
  * @retired: those of @used that will be, once no packet can still see them
  */
 struct mte_xdp_pool {
 	unsigned int size, next;
+	bool any_retired;
 	DECLARE_BITMAP(used, MTE_XDP_LABELS);
 	DECLARE_BITMAP(retired, MTE_XDP_LABELS);
 };

@@ -5,24 +5,35 @@
 
 #include "xdp.h"
 
-/* Retired slots are many to a grace period, since they wait until needed. */
+/*
+ * Retired slots are many to a grace period, since they wait until needed. But in
+ * a full table each new label may need one, and a million may ask in vain.
+ */
 static int pool_take(struct mte_xdp_pool *pool)
 {
 	unsigned int slot = find_next_zero_bit(pool->used, pool->size,
 					       pool->next + 1);
 
 	if (slot == pool->size) {
-		if (bitmap_empty(pool->retired, pool->size))
+		pool->next = slot;
+		if (!pool->any_retired)
 			return -ENOSPC;
-		synchronize_net();
+		synchronize_rcu_expedited();
 		bitmap_andnot(pool->used, pool->used, pool->retired,
 			      pool->size);
 		bitmap_zero(pool->retired, pool->size);
+		pool->any_retired = false;
 		slot = find_next_zero_bit(pool->used, pool->size, 1);
 	}
 	__set_bit(slot, pool->used);
 	pool->next = slot;
 	return slot;
+}
+
+static void pool_retire(struct mte_xdp_pool *pool, u32 slot)
+{
+	__set_bit(slot, pool->retired);
+	pool->any_retired = true;
 }
 
 static struct mte_xdp_action *action_of(struct mte_xdp *xdp, u32 slot)
@@ -76,7 +87,7 @@ static void hop_put(struct mte_xdp *xdp, u32 slot)
 		return;
 	hop_empty(xdp, slot);
 	xa_erase(&xdp->hop_slots, state->key);
-	__set_bit(slot, xdp->hop_pool.retired);
+	pool_retire(&xdp->hop_pool, slot);
 }
 
 /* Its one user is the caller. */
@@ -282,6 +293,6 @@ u32 mte_xdp_label_del(struct mte_xdp *xdp, u32 in)
 
 	WRITE_ONCE(xdp->tables->labels[in], 0);
 	hop_put(xdp, mte_xdp_label_hop(old));
-	__set_bit(mte_xdp_label_counter(old), xdp->label_pool.retired);
+	pool_retire(&xdp->label_pool, mte_xdp_label_counter(old));
 	return mte_xdp_label_counter(old);
 }

@@ -3,6 +3,7 @@
 
 #include <kselftest_harness.h>
 #include <math.h>
+#include <net/mpls_te_xdp.h>
 
 #include "fastpath.h"
 #include "queues.h"
@@ -80,6 +81,35 @@ TEST(admission_measures_what_xdp_sends)
 	EXPECT_EQ(fastpath_of(1).tx_packets, GET(label, .in = 100).packets);
 	EXPECT_EQ(fastpath_of(1).tx_packets,
 		  queue_of(1, MPLS_TE_CLASS_EF).packets);
+}
+
+/* Each such label takes a hop, of which XDP has fewest. */
+#define STACKED(n) .in = (n), .out = TE_OUT(7000, 200), .nexthop = 1
+
+TEST(a_full_table_overflows_into_the_module_and_holds_nothing_up)
+{
+	const uint32_t first = 1000, last = first + MTE_XDP_HOPS - 2;
+	double began;
+
+	router();
+	for (uint32_t in = first; in <= last; in++)
+		queue(MPLS_TE_CMD_LABEL_ADD,
+		      &(struct te_label){ STACKED(in), .has.owner = true });
+	flush();
+	EXPECT_TRUE(GET(label, .in = last - 1).offloaded);
+	EXPECT_FALSE(GET(label, .in = last).offloaded);
+	FORWARDS(mpls(udp(), L(last, 64)),
+		 mpls(udp(), L(7000, 63), L(200, 63)));
+
+	began = now();
+	for (uint32_t in = first; in < first + 100; in++) {
+		DEL(label, .in = in);
+		ADD(label, STACKED(in));
+	}
+	EXPECT_GT(100, (int)((now() - began) * 1000));
+	DEL(label, .in = first);
+	DEL(label, .in = first + 1);
+	WAIT_FOR(GET(label, .in = last).offloaded);
 }
 
 static uint64_t lost_in_cut(struct ring *ring, enum ring_link link,

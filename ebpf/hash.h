@@ -116,6 +116,7 @@ static __always_inline bool hash6(const struct ipv6hdr *ip6h, const void *end,
 
 	if (payload > end || bpf_ntohs(ip6h->payload_len) > end - payload)
 		return true;
+	*hash = jhash_address(&ip6h->daddr, jhash_address(&ip6h->saddr, *hash));
 	switch (ip6h->nexthdr) {
 	case IPPROTO_HOPOPTS:
 	case IPPROTO_ROUTING:
@@ -125,7 +126,6 @@ static __always_inline bool hash6(const struct ipv6hdr *ip6h, const void *end,
 	case IPPROTO_DSTOPTS:
 		return false;
 	}
-	*hash = jhash_address(&ip6h->daddr, jhash_address(&ip6h->saddr, *hash));
 	*hash = jhash_words(2, ports(payload, end, ip6h->nexthdr),
 			    ip6h->nexthdr, 0, *hash);
 	return true;
@@ -143,7 +143,7 @@ static __always_inline bool hash_payload(const __u8 *first, const void *end,
 	return true;
 }
 
-/* Returns false if only the module can tell. */
+/* Returns false if the module would hash more of the packet than this did. */
 static __always_inline bool flow_hash(const __be32 *stack, const void *end,
 				      __u32 seed, __u32 *hash)
 {

@@ -153,7 +153,8 @@ static __always_inline bool route_resolve(struct route *route,
 	enum progress progress = route_follow(route);
 
 	if (progress == WANTS_HASH) {
-		if (!flow_hash(stack, end, tables.hash_seed, &route->hash))
+		if (!flow_hash(stack, end, tables.hash_seed, &route->hash) &&
+		    !tables.standalone)
 			return false;
 		route->hashed = true;
 		progress = route_follow(route);

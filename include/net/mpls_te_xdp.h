@@ -231,6 +231,7 @@ static inline __u32 mte_xdp_port_slot(__u32 ifindex, __u32 vlan, __u32 probe)
 struct mte_xdp_tables {
 	struct mte_xdp_port ports[MTE_XDP_PORTS];
 	__u32 hash_seed;
+	__u32 standalone; /* there is no module for the hash to agree with */
 	struct mte_xdp_hop hops[MTE_XDP_HOPS];
 	__u64 labels[MTE_XDP_LABEL_SPACE];
 };

@@ -34,10 +34,10 @@ def mac(n, host):
     return bytes([2, 0, 0, 0, n, host])
 
 
-def stack(*labels, ttl):
+def stack(*labels, ttl, payload=bytes(60)):
     entries = [label << 12 | 5 << 9 | ttl for label in labels]
     entries[-1] |= 0x100
-    return struct.pack(f"!{len(entries)}I", *entries) + bytes(60)
+    return struct.pack(f"!{len(entries)}I", *entries) + payload
 
 
 def run(*command, text=None):
@@ -127,9 +127,9 @@ class Router(unittest.TestCase):
     def send(self, labels):
         self.sockets[0].send(mac(0, 1) + mac(0, 2) + struct.pack("!H", MPLS) + labels)
 
-    def switched(self, *labels):
+    def switched(self, *labels, payload=bytes(60)):
         """The port by which the packet leaves and its labels, or None."""
-        self.send(stack(*labels, ttl=64))
+        self.send(stack(*labels, ttl=64, payload=payload))
         ready = select.select(list(self.sockets.values()), [], [], 0.3)[0]
         for n, peer in self.sockets.items():
             if peer in ready and not peer.getsockopt(
@@ -159,6 +159,13 @@ class Router(unittest.TestCase):
         self.assertEqual(43, self.show("fastpath", "eth0")[0]["rx-packets"])
         self.assertEqual(1 + ways.count(2), self.show("port", "eth2")[0]["tx-packets"])
         self.assertRegex(self.tectl("show", "label", "100"), r"200 +eth1 +10.0.1.2 +up")
+
+    def test_a_group_takes_what_only_the_module_would_hash_in_full(self):
+        self.write(f"{{in: 100, paths: [{{out: [31], {ONE}}}, {{out: [32], {TWO}}}]}}")
+        self.start()
+        ipv6 = struct.pack("!IHBB", 6 << 28, 16, socket.IPPROTO_FRAGMENT, 64)
+        self.assertIsNotNone(self.switched(100, payload=ipv6 + bytes(48)))
+        self.assertIsNotNone(self.switched(100, *range(1000, 1009)))
 
     def test_carriers_neighbours_and_devices_are_followed(self):
         self.write(f"{{in: 100, out: [200], {ONE}, bypass: {{out: [900], {TWO}}}}}")

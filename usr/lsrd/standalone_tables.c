@@ -97,6 +97,7 @@ int tables_fill(struct tables *t, const struct links *links, uint32_t seed,
 		struct error *err)
 {
 	t->xdp.tables->hash_seed = seed;
+	t->xdp.tables->standalone = true;
 	vec_each(item, &t->state.stores[STORE_PORTS])
 		if (add_port(t, item->object, links, err))
 			return -err->code;

@@ -86,6 +86,13 @@ def _other_paths(report: Report, ours: Router, peer: Router) -> None:
     report.figure("php_peer_instructions", peer.cost(PHP_LABEL), COST)
 
 
+def _unshared(report: Report, ours: Router, peer: Router) -> None:
+    """The swap without the copy that pktgen forces on both."""
+    mine = report.figure("swap_unshared_instructions", ours.cost(LABEL), COST)
+    theirs = report.figure("swap_unshared_peer_instructions", peer.cost(LABEL), COST)
+    report.figure("swap_unshared_ratio", mine / theirs, at_most=0.75)
+
+
 def _fill(report: Report, ours: Router) -> int:
     """Bring the labels to a million, and return the last."""
     report.progress(f"filling the table to {MILLION:,} labels")
@@ -107,6 +114,7 @@ def _switching(report: Report, rig: Rig) -> None:
         )
         report.figure(f"{name}_ratio", few[name] / theirs[name], at_most=TARGETS[name])
 
+    _unshared(report, rig.unshared(ours), rig.unshared(peer))
     _other_paths(report, ours, peer)
     _installing(report, ours, peer)
     for name, label in (("swap", _fill(report, ours)), ("push", None)):

@@ -25,6 +25,8 @@ FRAME_BYTES = 64
 PACKETS = 20_000
 # The least of several runs leaves out whatever else the guest had to do.
 RUNS = 3
+# pktgen lets go of each packet, as a driver does, so no router has to copy it.
+UNSHARED = "flag !SHARED"
 
 ROUTER = f"""
 ip -batch - <<END
@@ -98,7 +100,10 @@ class Rig:
         self.overhead = 0.0
         guest.run("modprobe -a pktgen veth; modprobe dummy numdummies=0")
         # No one takes labelled packets yet, so they are dropped on arrival.
-        self.overhead = self.router("idle", "").generate(label=16)
+        idle = self.router("idle", "")
+        self.overhead = idle.generate(label=16)
+        idle.settings.append(UNSHARED)
+        self._unshared_overhead = idle.generate(label=16)
         guest.run("modprobe -a mpls_router mpls_iptunnel")
 
     def router(self, name: str, setup: str) -> Router:
@@ -112,3 +117,7 @@ class Rig:
         router = Router(self.guest, name, self.overhead)
         router.run(ROUTER + setup)
         return router
+
+    def unshared(self, router: Router) -> Router:
+        """The same router, fed packets that are its alone."""
+        return Router(self.guest, router.name, self._unshared_overhead, [UNSHARED])

@@ -205,6 +205,11 @@ static int start(struct mte_net *tn, struct genl_info *info)
 		mutex_unlock(&tn->lock);
 		return 0;
 	}
+	if (memchr_inv(xdp->tables, 0, sizeof(*xdp->tables))) {
+		xdp_free(xdp);
+		return mte_refuse(info->extack, EBUSY,
+				  "the program's tables have been used");
+	}
 
 	mte_xdp_stop(tn);
 	err = mpls_te_offload_register(tn->net, &xdp_ops, xdp);

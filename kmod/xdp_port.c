@@ -44,20 +44,33 @@ static enum mpls_te_passage admission(const struct mte_xdp *xdp,
 	return MPLS_TE_PASSAGE_XDP;
 }
 
+/* What a veth's peer leaves to its sk_buffs, which XDP does not see. */
+static netdev_features_t peer_offloads(struct net_device *wire)
+{
+	const struct net_device_ops *ops = wire->netdev_ops;
+	struct net_device *peer;
+
+	peer = ops->ndo_get_peer_dev ? ops->ndo_get_peer_dev(wire) : NULL;
+	return peer ? peer->features : 0;
+}
+
+static bool strips_tag(struct net_device *wire, __be16 proto)
+{
+	return vlan_hw_offload_capable(peer_offloads(wire), proto) ||
+	       wire->features &
+		       (proto == htons(ETH_P_8021Q) ? NETIF_F_HW_VLAN_CTAG_RX :
+						      NETIF_F_HW_VLAN_STAG_RX);
+}
+
 /* Whether the frames of a VLAN would look like those of the device itself. */
 static bool hides_tags(struct net_device *wire)
 {
-	const struct net_device_ops *ops = wire->netdev_ops;
-	struct net_device *upper, *peer = NULL;
+	struct net_device *upper;
 	struct list_head *iter;
 
-	if (ops->ndo_get_peer_dev)
-		peer = ops->ndo_get_peer_dev(wire);
-	if (!(wire->features & NETIF_F_HW_VLAN_CTAG_RX) &&
-	    !(peer && peer->features & NETIF_F_HW_VLAN_CTAG_TX))
-		return false;
 	netdev_for_each_upper_dev_rcu(wire, upper, iter)
-		if (is_vlan_dev(upper))
+		if (is_vlan_dev(upper) &&
+		    strips_tag(wire, vlan_dev_vlan_proto(upper)))
 			return true;
 	return false;
 }
@@ -70,6 +83,8 @@ static enum mpls_te_passage may_receive(const struct mpls_te_offload_port *port)
 		return MPLS_TE_PASSAGE_DOWN;
 	if (hides_tags(wire_of(port->dev)))
 		return MPLS_TE_PASSAGE_HIDDEN_TAGS;
+	if (peer_offloads(wire_of(port->dev)) & NETIF_F_CSUM_MASK)
+		return MPLS_TE_PASSAGE_NO_CHECKSUMS;
 	return MPLS_TE_PASSAGE_XDP;
 }
 

@@ -38,6 +38,7 @@ address add 10.0.1.1/24 dev eth1
 neighbour add {GATEWAY} lladdr 02:00:00:00:01:02 dev eth1
 END
         ip netns exec {router} sysctl -qw net.ipv4.ip_forward=1
+        ip netns exec {outside} ethtool -K source tx off >/dev/null
         ip netns exec {router} ethtool -K eth0 gro on"""
 
 

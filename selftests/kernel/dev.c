@@ -55,6 +55,8 @@ uint32_t dev_create(const char *name, const char *kind, struct dev_options o)
 	data = mnl_attr_nest_start(msg, IFLA_INFO_DATA);
 	if (o.vlan)
 		mnl_attr_put_u16(msg, IFLA_VLAN_ID, o.vlan);
+	if (o.s_tag)
+		mnl_attr_put_u16(msg, IFLA_VLAN_PROTOCOL, htons(ETH_P_8021AD));
 	if (o.table)
 		mnl_attr_put_u32(msg, IFLA_VRF_TABLE, o.table);
 	if (o.peer_netns)

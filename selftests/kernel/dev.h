@@ -10,6 +10,7 @@
 struct dev_options {
 	uint32_t parent; /* of a VLAN or macvlan */
 	uint16_t vlan;
+	bool s_tag; /* the VLAN is 802.1ad */
 	uint32_t table; /* of a VRF */
 	int peer_netns; /* of a veth's other end, which has the same name */
 };

@@ -120,7 +120,8 @@ static void add_tables(void)
 		id += add_hop(id);
 	for (uint32_t in = FIRST_LABEL; in < FIRST_LABEL + LABELS; in++) {
 		if (one_in(5))
-			ADD(label, .in = in, .ttl = one_in(2));
+			ADD(label, .in = in, .ttl = one_in(2),
+			    .ip_only = one_in(4));
 		else
 			ADD(label, .in = in, .ttl = one_in(3),
 			    .out = some_labels(), .nexthop = 1 + below(HOPS));

@@ -41,6 +41,8 @@ line_up()
 	route add default via 10.0.1.1
 	END
 	on "$C" ethtool -K eth1 gro on
+	on "$A" ethtool -K eth0 tx off >/dev/null
+	on "$C" ethtool -K eth1 tx off >/dev/null
 	on "$A" tectl -batch - <<-END
 	port add eth0
 	route add 10.0.1.2 out 100 via 10.0.0.1 port eth0

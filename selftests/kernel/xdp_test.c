@@ -91,6 +91,10 @@ TEST(labels_gateways_and_devices_are_followed)
 	EXPECT_EQ(0, GET(label, .in = 100).packets);
 
 	/* What XDP lacks goes to the module, and comes back. */
+	SET(label, .in = 101);
+	EXPECT_TRUE(is_fast(mpls(IN(100), LX(101, 5, 64)), 1, OUT));
+	SET(label, .in = 101, .ip_only = true);
+	DROPS(mpls(IN(100), LX(101, 5, 64)), BAD_PAYLOAD);
 	ADD(meter, .id = 1, .cir = 1000000000);
 	SET(nexthop, .id = 1, VIA(1), .meter = 1);
 	EXPECT_FALSE(is_fast(IN(100), 1, OUT));
@@ -217,6 +221,8 @@ TEST(what_cannot_have_xdp_stays_in_the_module)
 {
 	struct router *near = router_new(3), *far = router_new(0);
 	int other = other_program();
+	struct error err;
+	struct xdp used;
 	uint32_t id;
 
 	router_join(near, far, 4);
@@ -237,11 +243,11 @@ TEST(what_cannot_have_xdp_stays_in_the_module)
 	EXPECT_FALSE(is_fast(IN(101), 2, OUT));
 	REFUSED_SET(EPROTO, "tables", other, MTE_XDP_LAYOUT);
 	REFUSED_SET(EBADF, "no XDP program", rig->netns, MTE_XDP_LAYOUT);
+	CHECK(!xdp_load(&used, &err));
+	used.tables->labels[100] = 1;
+	REFUSED_SET(EBUSY, "have been used", used.fd, MTE_XDP_LAYOUT);
 	EXPECT_TRUE(is_fast(IN(100), 1, OUT));
 
-	/* The far end tags in its sk_buff, which XDP cannot see. */
-	dev_add("red", "vlan", .parent = rig->port[4].ifindex, .vlan = 5);
-	EXPECT_EQ(MPLS_TE_PASSAGE_HIDDEN_TAGS, fastpath_of(4).receive);
 	router_enter(far);
 	dev_offload(rig->port[4].ifindex, ETHTOOL_SGRO, true);
 	router_enter(near);
@@ -249,6 +255,32 @@ TEST(what_cannot_have_xdp_stays_in_the_module)
 
 	fastpath(false);
 	EXPECT_EQ(id, program_on(2));
+}
+
+/* Checksums and tags cross a veth beside the frame, where XDP would lose them. */
+TEST(a_peer_that_leaves_frames_unfinished_is_heard_by_the_module)
+{
+	struct router *far = router_new(0), *near = router_new(0);
+	uint32_t red;
+
+	router_join(far, near, 0);
+	ADD(port, .ifindex = rig->port[0].ifindex);
+	fastpath(true);
+	EXPECT_EQ(MPLS_TE_PASSAGE_NO_CHECKSUMS, fastpath_of(0).receive);
+	red = dev_add("red", "vlan", .parent = rig->port[0].ifindex, .vlan = 5);
+	EXPECT_EQ(MPLS_TE_PASSAGE_HIDDEN_TAGS, fastpath_of(0).receive);
+
+	/* A router with the fast path finishes both, but for 802.1ad. */
+	router_enter(far);
+	ADD(port, .ifindex = rig->port[0].ifindex);
+	fastpath(true);
+	router_enter(near);
+	fastpath(true);
+	EXPECT_EQ(MPLS_TE_PASSAGE_XDP, fastpath_of(0).receive);
+	dev_del(red);
+	dev_add("blue", "vlan", .parent = rig->port[0].ifindex, .vlan = 6,
+		.s_tag = true);
+	EXPECT_EQ(MPLS_TE_PASSAGE_HIDDEN_TAGS, fastpath_of(0).receive);
 }
 
 TEST(a_vlan_counts_against_the_queues_beneath_it)

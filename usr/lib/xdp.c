@@ -155,24 +155,34 @@ static int exchange(struct nl *rtnl, uint32_t ifindex, int from, int to,
 	return nl_call(rtnl, NULL, NULL, err);
 }
 
-/*
- * Without its tag, a frame of any VLAN would pass for the device's own. Where
- * this fails, the module notices.
- */
-static void keep_tags(const struct link *wire)
+static int ethtool(int fd, const struct link *wire, struct ethtool_value *value)
 {
+	struct ifreq request = { .ifr_data = (void *)value };
+
+	text_copy(request.ifr_name, sizeof(request.ifr_name), wire->name);
+	return ioctl(fd, SIOCETHTOOL, &request);
+}
+
+/*
+ * XDP sees only a frame's bytes. Without its tag, a frame of any VLAN would pass
+ * for the device's own; and what a veth leaves undone, its peer's XDP would send
+ * on so. Where this fails, the module notices.
+ */
+static void stop_offloads(const struct link *wire)
+{
+	bool veth = !strcmp(wire->kind, "veth");
+	uint32_t tags = ETH_FLAG_RXVLAN | (veth ? ETH_FLAG_TXVLAN : 0);
 	struct ethtool_value flags = { ETHTOOL_GFLAGS };
-	struct ifreq request = { .ifr_data = (void *)&flags };
 	int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
 
 	if (fd < 0)
 		return;
-	text_copy(request.ifr_name, sizeof(request.ifr_name), wire->name);
-	if (!ioctl(fd, SIOCETHTOOL, &request) && flags.data & ETH_FLAG_RXVLAN) {
-		flags.cmd = ETHTOOL_SFLAGS;
-		flags.data &= ~ETH_FLAG_RXVLAN;
-		ioctl(fd, SIOCETHTOOL, &request);
-	}
+	if (!ethtool(fd, wire, &flags) && flags.data & tags)
+		ethtool(fd, wire,
+			&(struct ethtool_value){ ETHTOOL_SFLAGS,
+						 flags.data & ~tags });
+	if (veth)
+		ethtool(fd, wire, &(struct ethtool_value){ ETHTOOL_STXCSUM });
 	close(fd);
 }
 
@@ -193,7 +203,7 @@ int xdp_attach(const struct xdp *xdp, struct nl *rtnl, struct link *wire,
 	if (ret)
 		return error_wrap(err, "no native XDP on %s", wire->name);
 	wire->xdp_program = xdp->id;
-	keep_tags(wire);
+	stop_offloads(wire);
 	return 0;
 }
 

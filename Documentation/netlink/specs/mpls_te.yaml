@@ -494,6 +494,8 @@ definitions:
         doc: the device beneath this VLAN has queues, and cannot send for XDP
       - name: busy
         doc: the port is nearly full, so its queues decide
+      - name: no-checksums
+        doc: the veth's peer leaves checksums unfinished; turn its tx offload off
 
 attribute-sets:
   - name: port

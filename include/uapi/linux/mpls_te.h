@@ -468,6 +468,8 @@ enum mpls_te_fastpath_type {
  * @MPLS_TE_PASSAGE_PARENT_QUEUES: the device beneath this VLAN has queues, and
  *   cannot send for XDP
  * @MPLS_TE_PASSAGE_BUSY: the port is nearly full, so its queues decide
+ * @MPLS_TE_PASSAGE_NO_CHECKSUMS: the veth's peer leaves checksums unfinished;
+ *   turn its tx offload off
  */
 enum mpls_te_passage {
 	MPLS_TE_PASSAGE_XDP,
@@ -482,6 +484,7 @@ enum mpls_te_passage {
 	MPLS_TE_PASSAGE_NO_CAPACITY,
 	MPLS_TE_PASSAGE_PARENT_QUEUES,
 	MPLS_TE_PASSAGE_BUSY,
+	MPLS_TE_PASSAGE_NO_CHECKSUMS,
 };
 
 enum {

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
 # lsrd as a PCC of the broker, which has the TE database of IS-IS. The tunnels
-# are really signalled.
+# are really signalled. And as a PCC of a script that keeps to the RFCs.
 #
 # shellcheck source=selftests/lib.sh
 . "${0%/*}/../lib.sh"
@@ -12,10 +12,17 @@
 PCC=(pcc 10.255.0.1)
 
 te_network
-te_conf 1 'broker: {isis: true, allow: [10.255.0.1]}
-pce: {servers: [127.0.0.1], source: 10.255.0.1, stateful: true, initiate: true,
-  state-timeout: 3s}'
-te 1 reload
+
+# use_pce PORT
+use_pce()
+{
+	te_conf 1 "broker: {isis: true, allow: [10.255.0.1]}
+pce: {servers: [127.0.0.1], port: $1, source: 10.255.0.1, stateful: true,
+  initiate: true, state-timeout: 2s}"
+	te 1 reload
+}
+
+use_pce 4189
 start 1 gtop-broker
 
 broker_says()
@@ -75,9 +82,12 @@ test_a_delegated_tunnel_follows_the_pce()
 	ready
 	add a routing pce delegate bandwidth 10M
 	through 2 a
+	wait_for 10 broker_says tunnels 'up +yes '
 	te 1 broker tunnel update a "${PCC[@]}" through 10.255.0.3 bandwidth 20M
 	through 3 a
 	broker_says tunnels 'up +yes +- +20M +10.1.3.3'
+	change a routing pce delegate bandwidth 10M exclude-colors 2/3
+	wait_for 10 broker_says tunnels 'up +yes +- +20M +10.1.5.5'
 	assert_fails 'no PCE initiated' te 1 broker tunnel delete a "${PCC[@]}"
 	te 1 broker tunnel return a "${PCC[@]}"
 	broker_says tunnels 'up +- +- '
@@ -95,6 +105,19 @@ test_the_pce_creates_and_removes_a_tunnel()
 	te 1 broker tunnel delete p "${PCC[@]}"
 	assert_eq '[] []' "$(te 1 -j broker tunnels) $(te 1 -j show tunnels)"
 	assert_eq 1 "$(te 1 broker events | grep -c 'has connected')"
+	finish 1
+}
+
+test_another_pce()
+{
+	begin
+	build_program usr-san
+	stop 1 lsrd TERM
+	PATH=$TOP/build/san/bin:$PATH start 1 lsrd
+	wait_for 30 says 1 ted "( $CAPACITY .*){12}"
+	use_pce 4190
+	defer use_pce 4189
+	RUNDIR=$TMP/1 on 1 /usr/bin/python3 -B "$TOP/selftests/interop/pcep_pce.py"
 	finish 1
 }
 

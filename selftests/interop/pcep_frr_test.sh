@@ -40,6 +40,8 @@ captured()
 
 test_pathd_is_refused_segment_routing_and_stays()
 {
+	local color
+
 	link_up
 	echo 'broker: {listen: 10.0.0.1, allow: [10.0.0.2]}' >"$TMP/$left.yaml"
 	run "$left" gtop-broker
@@ -48,11 +50,17 @@ test_pathd_is_refused_segment_routing_and_stays()
 	frr_start "$right"
 	frr_run "$right" pathd -M pcep
 	frr_configure "$right" segment-routing traffic-eng \
-		'policy color 1 endpoint 10.255.0.9' 'name blue' \
-		'candidate-path preference 1 name first dynamic' exit exit \
 		pcep 'pce broker' 'address ip 10.0.0.1' 'source-address ip 10.0.0.2' exit \
 		pcc 'peer broker'
-	wait_for 60 captured 'pcep.error.type == 21 && pcep.obj.rp'
+	wait_for 60 frr_says "$right" 'show sr-te pcep session' 'Status UP'
+	for color in 1 2; do
+		frr_configure "$right" segment-routing traffic-eng \
+			"policy color $color endpoint 10.255.0.9" "name p$color" \
+			'candidate-path preference 1 name first dynamic'
+		wait_for 20 frr_says "$right" 'show sr-te pcep session' \
+			"Message Error: +0 +$color"
+	done
+	wait_for 20 captured 'pcep.error.type == 21 && pcep.obj.rp.requested_id_number == 2'
 	assert_match 'Session Status UP' "$(frr "$right" 'show sr-te pcep session')"
 	shows '10.0.0.2 +up +stateful' sessions
 	! captured 'pcep.msg == 7 || _ws.malformed' || fail "a Close, or a malformed message"

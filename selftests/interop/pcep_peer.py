@@ -1,13 +1,41 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A scripted PCEP speaker, written from the RFCs and not from our codec."""
 
+import os
 import socket
 import struct
+import subprocess
+from pathlib import Path
 
 OPEN, KEEPALIVE, REQUEST, REPLY, NOTIFY, ERROR, CLOSE = range(1, 8)
 REPORT, UPDATE, INITIATE, START_TLS = range(10, 14)
 IGP, TE, HOPS = 1, 2, 3
+DELEGATED, REMOVED, WANTED, UP, GOING_UP, CREATED = 1, 4, 8, 0x10, 0x40, 0x80
+CAPTURES = list(Path(os.environ.get("TURNOUT_CORPUS", "/none")).glob("captures/pcep/*"))
 ip = socket.inet_aton
+
+
+def run(*words, data=None):
+    return subprocess.run(words, input=data, check=True, capture_output=True).stdout
+
+
+def fields(capture, *names, data=None):
+    options = [word for name in names for word in ("-e", name)]
+    text = run("tshark", "-r", capture, "-T", "fields", *options, data=data).decode()
+    return [line.split("\t") for line in text.splitlines()]
+
+
+def judge(messages):
+    dump = "".join(f"0 {message.hex(' ')}\n" for message in messages).encode()
+    capture = run("text2pcap", "-q", "-T", "4189,5000", "-", "-", data=dump)
+    rows = fields("-", "pcep.msg", "_ws.expert.message", data=capture)
+    if rows != [[str(message[1]), ""] for message in messages]:
+        raise AssertionError(f"tshark finds fault: {[r for r in rows if r[1]]}")
+
+
+def captured():
+    rows = [row for capture in CAPTURES for row in fields(capture, "tcp.payload")]
+    return [bytes.fromhex(row[0]) for row in rows]
 
 
 def tlv(kind, value):
@@ -23,8 +51,8 @@ def message(kind, *objects):
     return struct.pack("!BBH", 0x20, kind, 4 + len(body)) + body
 
 
-def opening(keepalive=30, dead=120, stateful=False):
-    capability = tlv(16, struct.pack("!I", 5)) if stateful else b""
+def opening(keepalive=30, dead=120, stateful=False, flags=5):
+    capability = tlv(16, struct.pack("!I", flags)) if stateful else b""
     return obj(1, bytes([0x20, keepalive, dead, 1]) + capability, process=False)
 
 
@@ -60,11 +88,13 @@ def srp(number, remove=False):
     return obj(33, struct.pack("!II", remove, number))
 
 
-def lsp(number, flags=0, name=b"", between=None):
+def lsp(number, flags=0, name=b"", between=None, instance=1):
     tlvs = tlv(17, name) if name else b""
     if between:
         source, destination = map(ip, between)
-        tlvs += tlv(18, source + struct.pack("!HH", 1, number) + source + destination)
+        tlvs += tlv(
+            18, source + struct.pack("!HH", instance, number) + source + destination
+        )
     return obj(32, struct.pack("!I", number << 12 | flags) + tlvs)
 
 
@@ -83,6 +113,14 @@ class Message:
 
     def word(self, cls, index=0):
         return int.from_bytes(self.bodies(cls)[0][4 * index : 4 * index + 4])
+
+    def tlvs(self, cls, start):
+        rest, found = self.bodies(cls)[0][start:], {}
+        while rest:
+            kind, length = struct.unpack_from("!HH", rest)
+            found[kind] = rest[4 : 4 + length]
+            rest = rest[4 + length + -length % 4 :]
+        return found
 
     @property
     def error(self):

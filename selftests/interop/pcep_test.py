@@ -2,7 +2,6 @@
 """The broker as a PCE. tshark judges every message that it sends."""
 
 import json
-import os
 import socket
 import ssl
 import struct
@@ -14,35 +13,35 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import pcep_peer as p
 from gtop_rig import BUILD, CABLES, CAPACITY, NAMES, A, Refusal, Rig, build, gtop
-from pcep_peer import bandwidth, ends, lsp, metric, route, rp, srp, svec
+from pcep_peer import (
+    CREATED,
+    DELEGATED,
+    GOING_UP,
+    REMOVED,
+    UP,
+    WANTED,
+    bandwidth,
+    ends,
+    lsp,
+    metric,
+    route,
+    rp,
+    srp,
+    svec,
+)
 
 FROM, TO = "10.255.0.1", "10.255.0.3"
 A_TO_C = ends(FROM, TO)
 ABC = ["10.0.0.2", "10.0.1.2"]
 ADC = ["10.0.2.2", "10.0.3.2"]
 AEFC = ["10.0.4.2", "10.0.5.2", "10.0.6.2"]
-DELEGATED, REMOVED, WANTED, UP, CREATED = 1, 4, 8, 0x10, 0x80
 TCP_MD5SIG = 14
 HEARD = []
 setUpModule = build
 
 
-def run(*words, data=None):
-    return subprocess.run(words, input=data, check=True, capture_output=True).stdout
-
-
-def fields(capture, *names, data=None):
-    options = [word for name in names for word in ("-e", name)]
-    text = run("tshark", "-r", capture, "-T", "fields", *options, data=data).decode()
-    return [line.split("\t") for line in text.splitlines()]
-
-
 def tearDownModule():
-    dump = "".join(f"0 {message.hex(' ')}\n" for message in HEARD).encode()
-    capture = run("text2pcap", "-q", "-T", "4189,5000", "-", "-", data=dump)
-    rows = fields("-", "pcep.msg", "_ws.expert.message", data=capture)
-    if rows != [[str(message[1]), ""] for message in HEARD]:
-        raise AssertionError(f"tshark finds fault: {[r for r in rows if r[1]]}")
+    p.judge(HEARD)
 
 
 class PceRig(Rig):
@@ -75,6 +74,8 @@ class Requests(PceRig):
         super().setUp()
         network = gtop.network(NAMES, CABLES, CAPACITY)
         network[A]["ports"][0]["colors"] = 2
+        for port in network[A]["ports"][:2]:
+            port["srlgs"] = [7]
         self.start(network)
         self.pcc = self.dial().establish()
 
@@ -92,6 +93,33 @@ class Requests(PceRig):
         self.assertEqual([AEFC], self.path(bandwidth(50e6)))
         held = (bandwidth(90e6), route(8, *ABC), bandwidth(60e6, kind=2))
         self.assertEqual([ABC], self.ask(rp(1, 8), A_TO_C, *held).routes)
+
+    def test_exclusions(self):
+        def without(subobject):
+            return self.path(p.obj(17, bytes(4) + subobject))
+
+        def unnumbered(attribute, router, number):
+            return struct.pack("!4B4sI", 4, 12, 0, attribute, p.ip(router), number)
+
+        index = self.inventories[A]["ports"][0]["index"]
+        self.assertEqual([ADC], without(unnumbered(0, FROM, index)))
+        self.assertEqual([ADC], without(unnumbered(1, "10.255.0.2", 99)))
+        self.assertEqual([AEFC], without(b"\x01\x08" + p.ip("10.0.0.1") + b"\x20\x02"))
+        self.assertEqual([AEFC], without(struct.pack("!BBIH", 34, 8, 7, 2)))
+
+    def test_a_cost_that_is_wanted_is_no_bound(self):
+        both = metric(p.TE, 50, bound=True), metric(p.TE, wanted=True)
+        reply = self.ask(rp(1), A_TO_C, *both)
+        self.assertEqual([metric(p.TE, 20)[4:]], reply.bodies(6))
+
+    def test_one_bad_request_cancels_its_set(self):
+        rest = rp(2), A_TO_C, rp(3), A_TO_C
+        self.assertEqual((6, 3), self.ask(svec(1, 1, 2, 3), rp(1), *rest).error)
+        cancelled = self.pcc.receive()
+        self.assertEqual(((7, 0), 2), (cancelled.error, len(cancelled.bodies(2))))
+        self.assertEqual(9, self.ask(rp(9), A_TO_C).word(2, 1))
+        heavy = self.ask(svec(1, 4, 5), rp(4), A_TO_C, *[metric(p.TE)] * 40)
+        self.assertEqual((4, 4), heavy.error)
 
     def test_no_path_says_why(self):
         for culprit in (
@@ -167,9 +195,9 @@ class Requests(PceRig):
 
 
 class Stateful(PceRig):
-    def report(self, number, flags, hops, *more, name=b"one", answers=0):
+    def report(self, number, flags, hops, *more, name=b"one", answers=0, instance=1):
         head = [srp(answers)] if answers else []
-        identity = lsp(number, flags, name, (FROM, TO))
+        identity = lsp(number, flags, name, (FROM, TO), instance)
         self.pcc.send(p.REPORT, *head, identity, route(7, *hops), *more)
 
     def tunnels(self):
@@ -219,6 +247,64 @@ class Stateful(PceRig):
         self.pcc.tcp.close()
         self.until({}, self.tunnels)
 
+    def synchronize(self, **keys):
+        self.start()
+        self.pcc = self.dial().establish(stateful=True, **keys)
+        self.pcc.send(p.REPORT, lsp(0), route(7))
+
+    def shown(self):
+        """Once the broker has read all, and has had nothing to say to it."""
+        self.assertEqual([ABC], self.path())
+        return self.tunnels()
+
+    def test_make_before_break(self):
+        self.synchronize()
+        self.report(1, UP, ABC)
+        self.report(1, GOING_UP, ADC, instance=2)
+        self.assertEqual({"one": ABC}, self.shown())
+        self.report(1, REMOVED, [], instance=2)
+        self.assertEqual({"one": ABC}, self.shown())
+        self.report(1, UP, AEFC, instance=3)
+        self.report(1, 0, ABC)
+        self.report(1, REMOVED, [])
+        self.assertEqual({"one": AEFC}, self.shown())
+        self.report(1, REMOVED, [], instance=3)
+        self.assertEqual({}, self.shown())
+
+    def test_the_recorded_route_counts_and_not_a_loose_one(self):
+        self.synchronize()
+        self.report(1, DELEGATED | WANTED | UP, [TO], route(8, *ADC))
+        self.assertEqual({"one": [TO]}, self.shown())
+
+    def test_an_initiated_lsp_stays_delegated(self):
+        self.synchronize()
+        self.report(1, CREATED | DELEGATED | UP, ABC)
+        self.report(1, CREATED | UP, ABC)
+        self.assertEqual((19, 7), self.pcc.receive().error)
+
+    def test_delegation_needs_the_update_capability(self):
+        self.synchronize(flags=0)
+        self.report(1, DELEGATED | WANTED, [])
+        self.assertEqual((19, 1), self.pcc.receive().error)
+        self.assertEqual({"one": []}, self.shown())
+
+    def test_the_captured_messages_are_answered(self):
+        if not (messages := p.captured()):
+            self.skipTest("TURNOUT_CORPUS is not set")
+        self.start()
+        for number, message in enumerate(messages):
+            if message[1] == p.CLOSE:
+                continue
+            self.pcc = self.dial(f"127.0.7.{1 + number}").establish(stateful=True)
+            self.pcc.tcp.sendall(message + p.message(p.REQUEST, rp(7777), A_TO_C))
+            answers = [self.pcc.receive()]
+            while answers[-1].routes != [ABC] and answers[-1].kind != p.CLOSE:
+                answers.append(self.pcc.receive())
+            if answers[-1].kind == p.CLOSE:
+                self.assertEqual((6, 11), answers[-2].error)
+            if message[1] == p.REQUEST:
+                self.assertGreater(len(answers), 1)
+
 
 class Access(PceRig):
     def test_addresses_and_numbers_are_limited(self):
@@ -242,6 +328,15 @@ class Access(PceRig):
         self.dial(password=b"sesame").establish()
         self.assertRaises(TimeoutError, self.dial, "127.0.0.3", b"barley")
         self.assertRaises(TimeoutError, self.dial, "127.0.0.4")
+        pin = {"address": "127.0.0.3", "password": "barley"}
+        self.broker.keys["nodes"] = {FROM: pin}
+        self.broker.reload()
+        own = self.dial("127.0.0.3", b"barley").establish()
+        self.assertRaises(TimeoutError, self.dial, "127.0.0.4")
+        del self.broker.keys["nodes"]
+        self.broker.reload()
+        self.assertEqual(p.CLOSE, own.receive().kind)
+        self.dial("127.0.0.3", b"sesame")
 
     def start_gtopd(self, number, tls):
         home = self.directory()
@@ -258,6 +353,14 @@ class Access(PceRig):
             self.assertEqual(0, gtopd.returncode, said)
 
         self.addCleanup(stop)
+        return gtopd
+
+    def test_a_client_checks_whom_it_has_reached(self):
+        authority = self.authority()
+        self.broker = self.make_broker(tls=self.certificate("127.0.0.99", authority))
+        gtopd = self.start_gtopd(1, self.certificate(FROM, authority))
+        verdict = next(line for line in gtopd.stderr if b"PCEP session" in line)
+        self.assertIn(b"IP address mismatch", verdict)
 
     def test_mutual_tls(self):
         authority = self.authority()
@@ -291,22 +394,52 @@ class Access(PceRig):
         self.assertRaises((OSError, EOFError), secure, "127.0.0.5", stranger)
         self.assertRaises((OSError, EOFError), secure, "127.0.0.6", None)
 
+        revoked = self.certificate(TO, authority)
+        thief = secure("127.0.0.7", revoked)
+        self.broker.keys["tls"]["crl"] = self.revoke(revoked["certificate"], authority)
+        self.broker.reload()
+        self.assertEqual(p.CLOSE, thief.receive().kind)
+        self.assertRaises((OSError, EOFError), secure, "127.0.0.8", revoked)
+        self.assertEqual([], self.path())
+
+        del self.broker.keys["tls"]["crl"]
+        self.broker.keys["tls"]["ca"] = stranger["certificate"]
+        self.broker.reload()
+        self.assertEqual(p.CLOSE, self.pcc.receive().kind)
+        secure("127.0.0.9", stranger)
+
+    def revoke(self, certificate, authority):
+        home = self.directory()
+        (home / "index").touch()
+        (home / "conf").write_text(f"[a]\ndatabase = {home}/index\n")
+        words = [
+            "openssl",
+            "ca",
+            "-config",
+            home / "conf",
+            "-name",
+            "a",
+            "-md",
+            "sha256",
+        ]
+        words += ["-cert", authority, "-keyfile", f"{authority}.key"]
+        p.run(*words, "-revoke", certificate)
+        p.run(*words, "-gencrl", "-crldays", "1", "-out", home / "crl")
+        return str(home / "crl")
+
 
 class Captures(Rig):
     def test_tectl_decode_agrees_with_tshark(self):
-        captures = list(
-            Path(os.environ.get("TURNOUT_CORPUS", "/none")).glob("captures/pcep/*")
-        )
-        if not captures:
+        if not p.CAPTURES:
             self.skipTest("TURNOUT_CORPUS is not set")
-        for capture in captures:
-            lines = run(BUILD / "san/bin/tectl", "-j", "decode", capture).splitlines()
+        for capture in p.CAPTURES:
+            lines = p.run(BUILD / "san/bin/tectl", "-j", "decode", capture).splitlines()
             names = (
                 "pcep.object",
                 "pcep.obj.rp.requested_id_number",
                 "pcep.obj.lsp.plsp-id",
             )
-            theirs = fields(capture, *names)
+            theirs = p.fields(capture, *names)
             self.assertEqual(len(theirs), len(lines))
             for row, line in zip(theirs, map(json.loads, lines), strict=True):
                 if line["type"] == "unknown":

@@ -144,6 +144,17 @@ TEST(a_bad_proposal_ends_it)
 	EXPECT_STREQ(" open error:106", pcc.said);
 }
 
+TEST(another_version_ends_it)
+{
+	pcc.mute = true;
+	start(usual, usual);
+	pcc.mute = false;
+	pcep_send(&pcc.session, PCEP_MSG_OPEN,
+		  PCEP_OBJECTS({ PCEP_OPEN, .open = { 2, 30, 120 } }));
+	run(0);
+	EXPECT_STREQ(" open error:108", pce.said);
+}
+
 TEST(no_open_in_a_minute)
 {
 	pcc.mute = true;

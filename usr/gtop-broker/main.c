@@ -56,27 +56,65 @@ static void isisd_said(const json_t *message, void *arg)
 	topology_outdate(b);
 }
 
-static int set_passwords(int fd, const struct broker_section *conf, bool on,
-			 struct error *err)
+struct key {
+	struct prefix peers; /* first, so that it can be looked up */
+	const char *password;
+};
+
+struct keys {
+	struct key *v;
+	size_t n;
+};
+
+/* The nodes' own come last, and so win. */
+static struct keys keys_of(const struct broker_section *conf)
 {
+	struct keys keys = {};
+
 	vec_each(prefix, &conf->allow)
 		if (*conf->password &&
-		    prefix->addr.family == conf->listen.family &&
-		    pcep_set_password(fd, prefix, on ? conf->password : "",
-				      err) &&
-		    on)
-			return -err->code;
-	vec_each(pin, &conf->nodes) {
-		struct prefix host = prefix_of(&pin->address,
-					       8 * addr_size(&pin->address));
+		    prefix->addr.family == conf->listen.family)
+			*vec_push(&keys) = (struct key){ *prefix,
+							 conf->password };
+	vec_each(pin, &conf->nodes)
+		if (*pin->password &&
+		    pin->address.family == conf->listen.family)
+			*vec_push(&keys) = (struct key){
+				prefix_of(&pin->address,
+					  8 * addr_size(&pin->address)),
+				pin->password
+			};
+	return keys;
+}
 
-		if (*pin->password && host.addr.family == conf->listen.family &&
-		    pcep_set_password(fd, &host, on ? pin->password : "",
-				      err) &&
-		    on)
-			return -err->code;
-	}
-	return 0;
+static int by_peers(const void *a, const void *b)
+{
+	return prefix_compare(a, b);
+}
+
+/*
+ * The kernel shakes hands while we work, so an address that is to have a key is
+ * never without one. "from" may be NULL.
+ */
+static int move_passwords(int fd, const struct broker_section *from,
+			  const struct broker_section *to, struct error *err)
+{
+	struct keys old = from ? keys_of(from) : (struct keys){};
+	struct keys new = keys_of(to);
+	struct error why;
+	int ret = 0;
+
+	vec_each(key, &new)
+		ret = ret   ?:
+			      pcep_set_password(fd, &key->peers, key->password,
+						err);
+	vec_sort(&new, by_peers);
+	vec_each(key, &old)
+		if (!ret && !vec_find(&new, key, by_peers))
+			pcep_set_password(fd, &key->peers, "", &why);
+	free(old.v);
+	free(new.v);
+	return ret;
 }
 
 static int change_passwords(struct shell *sh, const struct broker_section *to,
@@ -85,11 +123,9 @@ static int change_passwords(struct shell *sh, const struct broker_section *to,
 	int fd = evconnlistener_get_fd(sh->listener);
 	struct error why;
 
-	set_passwords(fd, sh->broker.conf, false, &why);
-	if (!set_passwords(fd, to, true, err))
+	if (!move_passwords(fd, sh->broker.conf, to, err))
 		return 0;
-	set_passwords(fd, to, false, &why);
-	set_passwords(fd, sh->broker.conf, true, &why);
+	move_passwords(fd, to, sh->broker.conf, &why);
 	return -err->code;
 }
 
@@ -124,7 +160,7 @@ static int open_all(struct daemon *d, const struct broker_section *conf,
 	fd = socket_open(SOCK_STREAM, &conf->listen, conf->port, err);
 	if (fd < 0)
 		return fd;
-	if (!set_passwords(fd, conf, true, err)) {
+	if (!move_passwords(fd, NULL, conf, err)) {
 		sh->listener = evconnlistener_new(d->base, on_accept, sh,
 						  LEV_OPT_CLOSE_ON_FREE |
 							  LEV_OPT_CLOSE_ON_EXEC,
@@ -176,7 +212,8 @@ static void review_sessions(struct shell *sh, const struct broker_section *conf)
 
 	for (struct peer *p = peer_first(b); p; p = peer_next(p))
 		if (!broker_allows(conf, &p->link.peer) ||
-		    (sh->tls && !p->link.tls) || is_repinned(conf, p) ||
+		    !pcep_link_passes(&p->link, sh->tls) ||
+		    is_repinned(conf, p) ||
 		    strcmp(password_for(conf, &p->link.peer),
 			   password_for(b->conf, &p->link.peer)) != 0)
 			pcep_close(&p->link.session, PCEP_CLOSE_UNEXPLAINED,

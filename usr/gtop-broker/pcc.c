@@ -13,12 +13,21 @@
 
 #define DEFAULT_PRIORITY 4
 
+/* The last report of one instance. As bytes it takes less room than as objects. */
+struct instance {
+	uint8_t *bytes; /* NULL if there is none */
+	size_t len;
+	uint16_t id; /* 0 until it is signalled */
+	uint8_t operational;
+};
+
 struct reported {
 	RB_ENTRY(reported) entry;
 	struct pcep_object lsp; /* with its name and identifiers */
 	uint8_t setup_type;
-	uint8_t *bytes; /* the whole report, which takes less room than objects */
-	size_t len;
+	bool returned; /* we have given the delegation back */
+	/* During make-before-break there are two, and the one in use is shown. */
+	struct instance shown, other;
 	uint64_t offered; /* a digest of the last path that we sent unasked */
 };
 
@@ -45,7 +54,7 @@ static struct pcep_objects objects_of(const struct reported *r)
 	struct pcep_msg msg;
 	struct error err;
 
-	pcep_decode(reader_of(r->bytes, r->len), &msg, &err);
+	pcep_decode(reader_of(r->shown.bytes, r->shown.len), &msg, &err);
 	return msg.objects;
 }
 
@@ -75,7 +84,7 @@ static json_t *view(const struct peer *peer, const struct reported *r)
 		json_put_text(item, "from", addr_text(&r->lsp.tlvs.sender).s);
 		json_put_text(item, "to", addr_text(&r->lsp.tlvs.endpoint).s);
 	}
-	json_put_text(item, "state", states[r->lsp.lsp.operational] ?: "down");
+	json_put_text(item, "state", states[r->shown.operational] ?: "down");
 	json_put_flag(item, "delegated", r->lsp.lsp.delegate);
 	json_put_flag(item, "initiated", r->lsp.lsp.create);
 	json_put_number(item, "setup-type", r->setup_type);
@@ -131,7 +140,8 @@ static void drop(struct peer *peer, struct reported *r)
 	RB_REMOVE(reports, &peer->pcc->lsps, r);
 	peer->pcc->count--;
 	peer->broker->n_pcc_lsps--;
-	free(r->bytes);
+	free(r->shown.bytes);
+	free(r->other.bytes);
 	free(r);
 }
 
@@ -139,20 +149,26 @@ static void drop(struct peer *peer, struct reported *r)
 static struct pcep_objects wishes_of(const struct reported *r,
 				     struct pcep_objects report)
 {
+	const struct pcep_object *rro = pcep_find(report, PCEP_RRO);
+	const struct pcep_object *way = rro && rro->list.left ?
+						rro :
+						pcep_find(report, PCEP_ERO);
 	struct pcep_objects wishes = {};
 
 	*vec_push(&wishes) = (struct pcep_object){
 		PCEP_END_POINTS,
 		.ends = { r->lsp.tlvs.sender, r->lsp.tlvs.endpoint }
 	};
+	if (r->shown.operational)
+		*vec_push(&wishes) = (struct pcep_object){ PCEP_RRO,
+							   .list = way->list };
 	vec_each(o, &report) {
 		struct pcep_object copy = *o;
 
 		copy.process = false;
-		if (o->class == PCEP_ERO && r->lsp.lsp.operational)
-			copy.class = PCEP_RRO;
 		if (!o->unknown && o->class != PCEP_SRP &&
-		    o->class != PCEP_LSP && copy.class != PCEP_ERO)
+		    o->class != PCEP_LSP && o->class != PCEP_ERO &&
+		    o->class != PCEP_RRO)
 			*vec_push(&wishes) = copy;
 	}
 	return wishes;
@@ -165,9 +181,8 @@ static void send_path(struct peer *peer, struct pcep_object lsp,
 	struct pcep_objects out = {};
 
 	*vec_push(&out) = (struct pcep_object){
-		PCEP_SRP, .process = true, .srp.id = ++peer->pcc->last_srp
+		PCEP_SRP, .srp.id = ++peer->pcc->last_srp
 	};
-	lsp.process = true;
 	*vec_push(&out) = lsp;
 	if (!lsp.lsp.id)
 		*vec_push(&out) = *wishes.v;
@@ -185,7 +200,8 @@ static void send_path(struct peer *peer, struct pcep_object lsp,
 static struct pcep_object update_of(const struct reported *r, bool delegate)
 {
 	return (struct pcep_object){
-		PCEP_LSP, .lsp = { r->lsp.lsp.id, .administrative = true,
+		PCEP_LSP, .lsp = { r->lsp.lsp.id,
+				   .administrative = r->lsp.lsp.administrative,
 				   .delegate = delegate }
 	};
 }
@@ -222,8 +238,8 @@ static void review(struct peer *peer, struct reported *r)
 	struct path path;
 	struct query q;
 
-	if (!peer->pcc->synchronized || !peer->link.session.peer.update ||
-	    !r->lsp.lsp.delegate || !r->lsp.lsp.administrative || r->setup_type)
+	if (!peer->pcc->synchronized || r->returned || !r->lsp.lsp.delegate ||
+	    !r->lsp.lsp.administrative || r->setup_type)
 		return;
 	graph = topology_graph(peer->broker);
 	report = objects_of(r);
@@ -259,6 +275,35 @@ static void overflow(struct peer *peer)
 		   "it reports more than the broker keeps");
 }
 
+static bool is_up(const struct instance *i)
+{
+	return i->operational == PCEP_LSP_UP ||
+	       i->operational == PCEP_LSP_ACTIVE;
+}
+
+static void forget(struct instance *i)
+{
+	free(i->bytes);
+	*i = (struct instance){};
+}
+
+/* Of two that are both up, or both not, the later report is shown. */
+static void place(struct reported *r, struct instance news)
+{
+	if (!news.id || !r->shown.id || news.id == r->shown.id)
+		forget(&r->shown);
+	if (!news.id || r->shown.bytes) {
+		forget(&r->other);
+		r->other = r->shown;
+	}
+	if (is_up(&r->other) && !is_up(&news)) {
+		r->shown = r->other;
+		r->other = news;
+	} else {
+		r->shown = news;
+	}
+}
+
 static struct reported *keep(struct peer *peer, struct reported *r,
 			     const struct pcep_object *lsp,
 			     struct pcep_objects objects)
@@ -285,9 +330,10 @@ static struct reported *keep(struct peer *peer, struct reported *r,
 	r->lsp = *lsp;
 	memcpy(r->lsp.tlvs.name, name, sizeof(name));
 	r->setup_type = objects.v->tlvs.setup_type;
-	free(r->bytes);
-	r->bytes = memcpy(xzalloc(w.len), buf, w.len);
-	r->len = w.len;
+	r->lsp.lsp.delegate &= peer->link.session.peer.update;
+	r->returned &= lsp->lsp.delegate;
+	place(r, (struct instance){ memcpy(xzalloc(w.len), buf, w.len), w.len,
+				    lsp->tlvs.lsp_id, lsp->lsp.operational });
 	return r;
 }
 
@@ -305,10 +351,34 @@ static enum pcep_error check(const struct pcep_object *lsp,
 	return known || *lsp->tlvs.name ? PCEP_OK : PCEP_ERR_NO_NAME;
 }
 
-/* After make-before-break, the removal of the old instance is not the LSP's. */
-static bool ends(const struct reported *r, const struct pcep_object *lsp)
+/* The report counts in spite of such an error. */
+static enum pcep_error check_delegation(const struct peer *peer,
+					const struct reported *r,
+					const struct pcep_object *lsp)
 {
-	return !lsp->tlvs.lsp_id || lsp->tlvs.lsp_id == r->lsp.tlvs.lsp_id;
+	if (lsp->lsp.delegate)
+		return peer->link.session.peer.update ? PCEP_OK :
+							PCEP_ERR_NOT_DELEGATED;
+	return r && r->lsp.lsp.create && r->lsp.lsp.delegate && !r->returned ?
+		       PCEP_ERR_IRREVOCABLE :
+		       PCEP_OK;
+}
+
+/* The LSP ends with its last instance, or if none is named. */
+static void take_removal(struct peer *peer, struct reported *r, uint16_t id)
+{
+	if (!id || (id == r->shown.id && !r->other.bytes)) {
+		drop(peer, r);
+		return;
+	}
+	if (id == r->shown.id) {
+		forget(&r->shown);
+		r->shown = r->other;
+		r->other = (struct instance){};
+		review(peer, r);
+	} else if (id == r->other.id) {
+		forget(&r->other);
+	}
 }
 
 static void take_report(struct peer *peer, struct pcep_objects objects)
@@ -330,11 +400,18 @@ static void take_report(struct peer *peer, struct pcep_objects objects)
 		pcc->synchronized = true;
 		pcc_review(peer);
 	} else if (lsp->lsp.remove) {
-		if (r && ends(r, lsp))
-			drop(peer, r);
+		if (r)
+			take_removal(peer, r,
+				     srp && srp->srp.remove ? 0 :
+							      lsp->tlvs.lsp_id);
 		if (awaited)
 			settle(pcc, json_pack("{sb}", "complete", true), "");
 	} else {
+		code = check_delegation(peer, r, lsp);
+		if (code)
+			pcep_send(&peer->link.session, PCEP_MSG_ERROR,
+				  PCEP_OBJECTS({ PCEP_ERROR, .code = code },
+					       { PCEP_LSP, .lsp = lsp->lsp }));
 		r = keep(peer, r, lsp, objects);
 		if (!r)
 			return;
@@ -394,17 +471,18 @@ static int offer(struct peer *peer, struct pcep_object lsp,
 		 struct error *err)
 {
 	const struct graph *graph = topology_graph(peer->broker);
-	uint64_t held = bandwidth_of(*wishes);
 	uint8_t route[PCEP_ROUTE_SIZE];
 	struct path path;
 	struct query q;
 
-	if (req->has_bandwidth)
+	query_read(&q, graph, *wishes, NULL);
+	q.explain = true;
+	if (req->has_bandwidth) {
 		*vec_push(wishes) = (struct pcep_object){
 			PCEP_BANDWIDTH, .bandwidth = pcep_bytes(req->bandwidth)
 		};
-	query_read(&q, graph, *wishes, NULL);
-	q.held_bandwidth = held;
+		q.constraints.bandwidth = req->bandwidth;
+	}
 	if (req->through.n)
 		q.constraints.hops.n = 0;
 	vec_each(addr, &req->through)
@@ -451,8 +529,7 @@ static int alter(struct peer *peer, enum pcc_change change, struct reported *r,
 	struct pcep_objects report, wishes;
 	int ret = 0;
 
-	if (!r->lsp.lsp.delegate || !peer->link.session.peer.update ||
-	    r->setup_type)
+	if (!r->lsp.lsp.delegate || r->setup_type)
 		return error_set(
 			err, EBUSY,
 			"%s is not an RSVP-TE LSP that is delegated to us",
@@ -460,13 +537,14 @@ static int alter(struct peer *peer, enum pcc_change change, struct reported *r,
 	if (change == PCC_REMOVE) {
 		peer->pcc->last_srp++;
 		pcep_send(&peer->link.session, PCEP_MSG_INITIATE,
-			  PCEP_OBJECTS({ PCEP_SRP, .process = true,
+			  PCEP_OBJECTS({ PCEP_SRP,
 					 .srp = { peer->pcc->last_srp, true } },
 				       update_of(r, true)));
 		return 0;
 	}
 	report = objects_of(r);
 	wishes = wishes_of(r, report);
+	r->returned = change == PCC_RETURN;
 	if (change == PCC_UPDATE)
 		ret = offer(peer, update_of(r, true), &wishes, req, err);
 	else

@@ -10,6 +10,7 @@
 struct member {
 	uint32_t id;
 	struct kept request; /* empty until it has come */
+	bool refused;
 };
 
 struct set {
@@ -51,31 +52,39 @@ static void finish(struct peer *peer, struct reply *reply)
 	pcep_send_bytes(&peer->link.session, reply->buf, reply->w.len);
 }
 
+static void put_metric(struct reply *reply, const struct graph *graph,
+		       const struct path *path, uint32_t type, bool bound)
+{
+	uint64_t value = path->hops.n;
+	struct error err;
+
+	if (type != PCEP_METRIC_HOPS)
+		path_cost(graph, path,
+			  type == PCEP_METRIC_IGP ? GRAPH_METRIC_IGP :
+						    GRAPH_METRIC_TE,
+			  &value, &err);
+	pcep_put(&reply->w,
+		 &(struct pcep_object){ PCEP_METRIC,
+					.metric = { type, .bound = bound,
+						    .value = (float)value } });
+}
+
+/* A cost that was asked for comes without the B flag, even that of a bound. */
 static void put_metrics(struct reply *reply, const struct graph *graph,
 			struct pcep_objects request, const struct path *path)
 {
-	bool told[PCEP_METRIC_HOPS + 1] = { true };
-	struct error err;
+	for (uint32_t type = PCEP_METRIC_IGP; type <= PCEP_METRIC_HOPS;
+	     type++) {
+		bool wanted = false, bound = false;
 
-	vec_each(o, &request) {
-		uint32_t type = o->metric.type;
-		uint64_t value = path->hops.n;
-
-		if (o->class != PCEP_METRIC || o->unknown ||
-		    type >= ARRAY_SIZE(told) || told[type] ||
-		    !(o->metric.wanted || o->metric.bound))
-			continue;
-		told[type] = true;
-		if (type != PCEP_METRIC_HOPS)
-			path_cost(graph, path,
-				  type == PCEP_METRIC_IGP ? GRAPH_METRIC_IGP :
-							    GRAPH_METRIC_TE,
-				  &value, &err);
-		pcep_put(&reply->w,
-			 &(struct pcep_object){
-				 PCEP_METRIC,
-				 .metric = { type, .bound = o->metric.bound,
-					     .value = (float)value } });
+		vec_each(o, &request) {
+			if (o->class != PCEP_METRIC || o->metric.type != type)
+				continue;
+			wanted |= o->metric.wanted;
+			bound |= o->metric.bound;
+		}
+		if (wanted || bound)
+			put_metric(reply, graph, path, type, !wanted);
 	}
 }
 
@@ -289,11 +298,18 @@ static void set_solve(struct set *set, struct graph *graph)
 	size_t n = set->members.n;
 	struct query *queries;
 	struct path *paths;
-	bool solved;
+	bool solved, whole = true;
 
-	vec_each(member, &set->members)
-		if (!member->request.bytes)
+	/* Even a lost set waits, or the rest of it would be answered singly. */
+	vec_each(member, &set->members) {
+		if (!member->request.bytes && !member->refused)
 			return;
+		whole = whole && !member->refused;
+	}
+	if (!whole) {
+		set_fail(set);
+		return;
+	}
 	queries = xzalloc(n * sizeof(*queries));
 	paths = xzalloc(n * sizeof(*paths));
 	for (size_t i = 0; i < n; i++)
@@ -315,6 +331,21 @@ static void set_solve(struct set *set, struct graph *graph)
 	set_free(set);
 }
 
+/*
+ * FRR's pathd, which asks for segment routing, drops a PCErr that begins with an
+ * RP. So that error is first said of the session, which the grammar allows.
+ */
+static void refuse(struct peer *peer, enum pcep_error code,
+		   struct pcep_object rp)
+{
+	struct pcep_object error = { PCEP_ERROR, .code = code };
+
+	rp.process = false;
+	pcep_send(&peer->link.session, PCEP_MSG_ERROR,
+		  code == PCEP_ERR_SETUP_TYPE ? PCEP_OBJECTS(error, rp, error) :
+						PCEP_OBJECTS(rp, error));
+}
+
 static void answer(struct peer *peer, struct pcep_objects request)
 {
 	struct graph *graph = topology_graph(peer->broker);
@@ -329,14 +360,13 @@ static void answer(struct peer *peer, struct pcep_objects request)
 		kept_release(&member->request);
 		if (!code && !kept_make(&member->request, request))
 			code = PCEP_ERR_UNSUPPORTED_PARAMETER;
+		member->refused = code;
 	}
-	if (code) {
-		pcep_send_error(&peer->link.session, code, request.v);
-		if (member)
-			set_fail(set);
-	} else if (member) {
+	if (code)
+		refuse(peer, code, *request.v);
+	if (member) {
 		set_solve(set, graph);
-	} else {
+	} else if (!code) {
 		n = query_split(&q, graph, paths);
 		if (n)
 			send_paths(peer, request, &q, paths, n);

@@ -15,7 +15,8 @@
 #define PCE_MAX_REPORTED 16384 /* LSPs of one PCC */
 #define PCE_MAX_ALL_REPORTED 262144
 /* Of the objects that are kept for a request or a reported LSP. */
-#define PCE_MAX_KEPT 4096
+#define PCE_MAX_KEPT 4096 /* bytes */
+#define PCE_MAX_KEPT_OBJECTS 32
 
 /* pce_query.c: what a run of objects asks for, and the search for it */
 
@@ -32,7 +33,13 @@ struct query {
 	struct path held;
 	uint64_t held_bandwidth;
 	uint8_t hold;
+	/* Unnumbered links of an XRO, which the constraints cannot name. */
+	struct {
+		size_t n;
+		uint32_t v[PATH_MAX_EXCLUDED];
+	} excluded_arcs;
 	const bool *banned; /* by arc, or NULL */
+	bool explain; /* an error is to say what stood in the way */
 };
 
 /* Leaves out "skip", which may be NULL. Returns an error to send, or 0. */

@@ -64,28 +64,57 @@ static bool read_iro(struct query *q, struct reader list)
 	return true;
 }
 
+/* The arc that leaves by the interface which a hop names, or GRAPH_NONE. */
+static uint32_t arc_of(const struct graph *graph,
+		       const struct graph_address *at,
+		       const struct pcep_hop *hop)
+{
+	const struct graph_node *node = &graph->nodes[at->node];
+
+	if (hop->type != PCEP_HOP_UNNUMBERED)
+		return at->arc;
+	for (uint32_t arc = node->first; arc < node->end; arc++)
+		if (graph->links[arc].local_id == hop->number)
+			return arc;
+	return GRAPH_NONE;
+}
+
+/* Appends to an array of PATH_MAX_EXCLUDED, and says whether there was room. */
+#define EXCLUDE(array, value) \
+	((array).n < PATH_MAX_EXCLUDED && ((array).v[(array).n++] = (value), 1))
+
+static bool exclude(struct query *q, const struct graph *graph,
+		    const struct pcep_hop *hop)
+{
+	const struct graph_address *at = graph_find(graph, &hop->addr);
+	struct path_constraints *c = &q->constraints;
+	uint32_t arc;
+
+	if (hop->type == PCEP_HOP_SRLG)
+		return EXCLUDE(c->exclude_srlgs, hop->number);
+	if (!names_one(hop) || !at)
+		return names_one(hop);
+	if (hop->attribute == PCEP_EXCLUDE_NODE)
+		return EXCLUDE(c->exclude, graph->names[at->node].router_id);
+	arc = arc_of(graph, at, hop);
+	if (hop->attribute == PCEP_EXCLUDE_SRLGS && arc != GRAPH_NONE)
+		vec_each(srlg, &graph->links[arc].srlgs)
+			if (!EXCLUDE(c->exclude_srlgs, *srlg))
+				return false;
+	return hop->type == PCEP_HOP_UNNUMBERED ?
+		       EXCLUDE(q->excluded_arcs, arc) :
+		       EXCLUDE(c->exclude, hop->addr);
+}
+
+/* What is to be avoided only if possible is passed over. */
 static bool read_xro(struct query *q, const struct graph *graph,
 		     struct reader list)
 {
-	struct path_constraints *c = &q->constraints;
 	struct pcep_hop hop;
 
-	while (pcep_hop_read(&list, &hop)) {
-		const struct graph_address *at = graph_find(graph, &hop.addr);
-
-		if (hop.loose)
-			continue;
-		if (hop.type == PCEP_HOP_SRLG &&
-		    c->exclude_srlgs.n < PATH_MAX_EXCLUDED)
-			c->exclude_srlgs.v[c->exclude_srlgs.n++] = hop.number;
-		else if (names_one(&hop) && c->exclude.n < PATH_MAX_EXCLUDED)
-			c->exclude.v[c->exclude.n++] =
-				at && hop.number == PCEP_EXCLUDE_NODE ?
-					graph->names[at->node].router_id :
-					hop.addr;
-		else
+	while (pcep_hop_read(&list, &hop))
+		if (!hop.loose && !exclude(q, graph, &hop))
 			return false;
-	}
 	return true;
 }
 
@@ -159,9 +188,14 @@ enum pcep_error query_read(struct query *q, const struct graph *graph,
 	return PCEP_OK;
 }
 
-static const char *veto(const struct graph *graph, uint32_t arc, void *banned)
+static const char *veto(const struct graph *graph, uint32_t arc, void *query)
 {
-	return ((const bool *)banned)[arc] ? "is not diverse" : NULL;
+	const struct query *q = query;
+
+	vec_each(excluded, &q->excluded_arcs)
+		if (*excluded == arc || *excluded == graph->arcs[arc].back)
+			return "is excluded";
+	return q->banned && q->banned[arc] ? "is not diverse" : NULL;
 }
 
 static struct path_request request_of(const struct query *q,
@@ -173,8 +207,9 @@ static struct path_request request_of(const struct query *q,
 		{ { q->held.hops.n ? &q->held : NULL, q->held_bandwidth,
 		    q->hold } },
 		q->both_ways,
-		.veto = q->banned ? veto : NULL,
-		.arg = (void *)q->banned,
+		.veto = q->banned || q->excluded_arcs.n ? veto : NULL,
+		.arg = (void *)q,
+		.unexplained = !q->explain,
 	};
 }
 
@@ -350,7 +385,7 @@ static bool solve_twins(const struct query q[2], const struct pcep_object *svec,
 				       svec->svec.link;
 	for (int i = 0; i < 2; i++)
 		if (q[i].impossible || q[i].fewest_hops || q[i].bounds[0] ||
-		    q[i].bounds[1] || q[i].held.hops.n)
+		    q[i].bounds[1] || q[i].held.hops.n || q[i].excluded_arcs.n)
 			return false;
 	return c.disjoint && !(svec->svec.srlg && svec->svec.node) &&
 	       !c.hops.n && q[0].both_ways == q[1].both_ways &&
@@ -379,7 +414,7 @@ bool kept_make(struct kept *kept, struct pcep_objects objects)
 	struct error err;
 
 	pcep_encode(&w, PCEP_MSG_REQUEST, objects);
-	if (w.failed)
+	if (w.failed || objects.n > PCE_MAX_KEPT_OBJECTS)
 		return false;
 	kept->bytes = memcpy(xzalloc(w.len), buf, w.len);
 	pcep_decode(reader_of(kept->bytes, w.len), &kept->msg, &err);

@@ -71,6 +71,7 @@ enum pcep_error {
 	PCEP_ERR_STILL_UNACCEPTABLE,
 	PCEP_ERR_BAD_PROPOSAL,
 	PCEP_ERR_NO_KEEPALIVE,
+	PCEP_ERR_VERSION,
 	PCEP_ERR_CAPABILITY = 0x0200,
 	PCEP_ERR_UNKNOWN_CLASS = 0x0301,
 	PCEP_ERR_UNKNOWN_TYPE,
@@ -265,10 +266,15 @@ struct pcep_hop {
 	struct addr addr;
 	uint8_t length; /* of the prefix */
 	uint32_t number; /* an interface's ID, a label, an AS or an SRLG */
+	uint8_t attribute; /* in an XRO; flags in an RRO */
 };
 
-/* The number of an address in an XRO, if its whole router is meant. */
-#define PCEP_EXCLUDE_NODE 1
+/* What an address in an XRO stands for. */
+enum pcep_exclude {
+	PCEP_EXCLUDE_INTERFACE,
+	PCEP_EXCLUDE_NODE,
+	PCEP_EXCLUDE_SRLGS
+};
 
 #define PCEP_ROUTE_SIZE (PATH_MAX_HOPS * 20)
 

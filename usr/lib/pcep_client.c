@@ -196,7 +196,8 @@ int pcep_client_configure(struct pcep_client *c,
 	if (tls_load(&conf->tls, &tls, err))
 		return -err->code;
 	/* A renewed certificate is for the next session. */
-	if (same_conf(&c->conf, conf)) {
+	if (same_conf(&c->conf, conf) &&
+	    (!c->active || pcep_link_passes(c->active, tls))) {
 		SSL_CTX_free(c->tls);
 		c->tls = tls;
 		return 0;

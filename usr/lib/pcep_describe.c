@@ -27,6 +27,7 @@ static const struct {
 	{ PCEP_ERR_STILL_UNACCEPTABLE, "a second unacceptable Open" },
 	{ PCEP_ERR_BAD_PROPOSAL, "an unacceptable proposal" },
 	{ PCEP_ERR_NO_KEEPALIVE, "no Keepalive in time" },
+	{ PCEP_ERR_VERSION, "version not supported" },
 	{ PCEP_ERR_CAPABILITY, "capability not supported" },
 	{ PCEP_ERR_UNKNOWN_CLASS, "unknown object class" },
 	{ PCEP_ERR_UNKNOWN_TYPE, "unknown object type" },

@@ -178,6 +178,11 @@ void pcep_link_connect(struct pcep_link *link, int fd, uint16_t port,
 		pcep_abort(&link->session, "%s", strerror(errno));
 }
 
+bool pcep_link_passes(const struct pcep_link *link, SSL_CTX *tls)
+{
+	return !tls || (link->ssl && tls_still_trusts(tls, link->ssl));
+}
+
 void pcep_link_close(struct pcep_link *link)
 {
 	struct evbuffer *output = bufferevent_get_output(link->socket);

@@ -44,6 +44,8 @@ void pcep_link_accept(struct pcep_link *link, int fd,
 		      const struct pcep_policy *policy);
 void pcep_link_connect(struct pcep_link *link, int fd, uint16_t port,
 		       const struct pcep_policy *policy);
+/* Whether it may go on, now that new links get this context, or NULL. */
+bool pcep_link_passes(const struct pcep_link *link, SSL_CTX *tls);
 /* Sends what the socket will take of its last words, and closes it. */
 void pcep_link_close(struct pcep_link *link);
 

@@ -30,14 +30,15 @@ bool pcep_hop_read(struct reader *list, struct pcep_hop *hop)
 		hop->addr = read_addr(&body,
 				      hop->type == PCEP_HOP_IPV4 ? 4 : 16);
 		hop->length = read_u8(&body);
-		hop->number = read_u8(&body);
+		hop->attribute = read_u8(&body);
 		break;
 	case PCEP_HOP_LABEL:
 		read_u16(&body);
 		hop->number = read_u32(&body);
 		break;
 	case PCEP_HOP_UNNUMBERED:
-		read_u16(&body);
+		read_u8(&body);
+		hop->attribute = read_u8(&body);
 		hop->addr = read_addr(&body, 4);
 		hop->number = read_u32(&body);
 		break;
@@ -61,16 +62,16 @@ void pcep_hop_write(struct writer *w, const struct pcep_hop *hop)
 	write_u8(w, hop->type | (hop->loose ? LOOSE : 0));
 	write_u8(w, 0);
 	if (hop->type == PCEP_HOP_UNNUMBERED) {
-		write_u16(w, 0);
+		write_u16(w, hop->attribute);
 		write_bytes(w, hop->addr.bytes, 4);
 		write_u32(w, hop->number);
 	} else if (hop->type == PCEP_HOP_SRLG) {
 		write_u32(w, hop->number);
-		write_u16(w, 2); /* the attribute "SRLG" */
+		write_u16(w, PCEP_EXCLUDE_SRLGS);
 	} else {
 		write_bytes(w, hop->addr.bytes, addr_size(&hop->addr));
 		write_u8(w, hop->length);
-		write_u8(w, hop->number); /* in an XRO, the attribute */
+		write_u8(w, hop->attribute);
 	}
 	write_uint_at(w, start + 1, 1, w->len - start);
 }

@@ -195,7 +195,7 @@ static void on_open(struct pcep_session *s, const struct pcep_msg *msg)
 	}
 	s->peer = offer_of(open);
 	if (open->open.version != PCEP_VERSION) {
-		pcep_reject(s, PCEP_ERR_UNACCEPTABLE);
+		pcep_reject(s, PCEP_ERR_VERSION);
 	} else if (acceptable(s, &s->peer)) {
 		s->remote_ok = true;
 		send_keepalive(s);

@@ -11,6 +11,7 @@ static const struct field tls_fields[] = {
 	  .required = true },
 	{ FIELD("key", struct tls_conf, key, string), .required = true },
 	{ FIELD("ca", struct tls_conf, ca, string), .required = true },
+	{ FIELD("crl", struct tls_conf, crl, string) },
 };
 
 const struct schema tls_mutual_schema = {
@@ -20,9 +21,18 @@ const struct schema tls_mutual_schema = {
 const struct schema tls_server_schema = {
 	.name = "tls",
 	.fields = tls_fields,
-	.n_fields = ARRAY_SIZE(tls_fields) - 1,
+	.n_fields = ARRAY_SIZE(tls_fields) - 2,
 	.size = sizeof(struct tls_conf),
 };
+
+static bool load_crl(X509_STORE *store, const char *path)
+{
+	X509_LOOKUP *lookup =
+		must(X509_STORE_add_lookup(store, X509_LOOKUP_file()));
+
+	X509_STORE_set_flags(store, X509_V_FLAG_CRL_CHECK);
+	return X509_load_crl_file(lookup, path, X509_FILETYPE_PEM) > 0;
+}
 
 /* Returns the file that is at fault, or NULL. */
 static const char *load_files(SSL_CTX *ctx, const struct tls_conf *conf)
@@ -35,6 +45,8 @@ static const char *load_files(SSL_CTX *ctx, const struct tls_conf *conf)
 		return conf->key;
 	if (*conf->ca && SSL_CTX_load_verify_file(ctx, conf->ca) != 1)
 		return conf->ca;
+	if (*conf->crl && !load_crl(SSL_CTX_get_cert_store(ctx), conf->crl))
+		return conf->crl;
 	return NULL;
 }
 
@@ -57,6 +69,8 @@ int tls_load(const struct tls_conf *conf, SSL_CTX **context, struct error *err)
 		SSL_CTX_set_verify(
 			ctx, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT,
 			NULL);
+	X509_STORE_set_flags(SSL_CTX_get_cert_store(ctx),
+			     X509_V_FLAG_PARTIAL_CHAIN);
 	file = load_files(ctx, conf);
 	if (!file) {
 		*context = ctx;
@@ -77,4 +91,20 @@ bool tls_peer_is(const SSL *ssl, const struct addr *addr)
 
 	return certificate &&
 	       X509_check_ip(certificate, addr->bytes, addr_size(addr), 0) == 1;
+}
+
+bool tls_still_trusts(SSL_CTX *context, const SSL *ssl)
+{
+	X509_STORE_CTX *check = must(X509_STORE_CTX_new());
+	X509 *certificate = SSL_get0_peer_certificate(ssl);
+	bool trusted = certificate &&
+		       X509_STORE_CTX_init(check,
+					   SSL_CTX_get_cert_store(context),
+					   certificate,
+					   SSL_get_peer_cert_chain(ssl)) == 1 &&
+		       X509_verify_cert(check) == 1;
+
+	X509_STORE_CTX_free(check);
+	ERR_clear_error();
+	return trusted;
 }

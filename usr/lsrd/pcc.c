@@ -9,7 +9,6 @@
 #include "lib/text.h"
 
 #define ANSWER_TIME (10 * NSEC_PER_SEC)
-#define UPDATE_TIME (3 * NSEC_PER_SEC)
 /* An answer is for the attempt that follows it. */
 #define FRESH_TIME NSEC_PER_SEC
 
@@ -44,14 +43,22 @@ static uint64_t now(const struct pcc *pcc)
 	return pcc->set->agenda->now;
 }
 
-static void cancel(struct pcc *pcc, struct tunnel *t)
+static void forget_request(struct pcc *pcc, struct tunnel *t)
+{
+	if (t->advice.request)
+		TAILQ_REMOVE(&pcc->asking, t, advice.asking);
+	t->advice.request = 0;
+	t->advice.until = 0;
+}
+
+void pcc_cancel(struct pcc *pcc, struct tunnel *t)
 {
 	if (t->advice.request)
 		pcep_send(pcc->session, PCEP_MSG_NOTIFY,
 			  PCEP_OBJECTS({ PCEP_RP, .rp.id = t->advice.request },
 				       { PCEP_NOTIFICATION,
 					 .code = PCEP_PCC_CANCELS }));
-	t->advice.request = 0;
+	forget_request(pcc, t);
 }
 
 static void ask(struct pcc *pcc, struct tunnel *t)
@@ -59,9 +66,12 @@ static void ask(struct pcc *pcc, struct tunnel *t)
 	const struct tunnel_lsp *held = t->legs->current;
 	struct pcc_message m;
 
-	cancel(pcc, t);
-	t->advice.request = ++pcc->last_request;
+	pcc_cancel(pcc, t);
+	pcc_revoke(pcc, t);
+	t->advice.request = ++pcc->last_request ?: ++pcc->last_request;
+	TAILQ_INSERT_TAIL(&pcc->asking, t, advice.asking);
 	t->advice.until = now(pcc) + ANSWER_TIME;
+	t->advice.route.n = 0;
 	*t->advice.refusal = '\0';
 	pcc_begin(&m, PCEP_MSG_REQUEST);
 	pcep_put(&m.w, &(struct pcep_object){ PCEP_RP, .process = true,
@@ -73,25 +83,40 @@ static void ask(struct pcc *pcc, struct tunnel *t)
 	pcc_put_constraints(&m, t, true);
 	if (held) {
 		pcc_put_route(&m, PCEP_RRO, &held->terms.route);
-		pcep_put(&m.w, &(struct pcep_object){
-				       PCEP_BANDWIDTH, PCEP_BANDWIDTH_HELD,
-				       .bandwidth = pcep_bytes(
-					       held->exit.bandwidth) });
+		pcc_put_held(&m, held);
 	}
 	pcc_finish(pcc, &m);
 }
 
-/* A delegated LSP is not asked about: its report is the question. */
-static int await_update(struct pcc *pcc, struct tunnel *t, struct error *err)
+/* Whether nothing on this router's side calls for another path. */
+static bool is_content(const struct tunnel *t)
 {
-	if (tunnel_advised_route(t))
-		return 0;
-	t->advice.until = t->advice.until ?: now(pcc) + UPDATE_TIME;
-	if (now(pcc) >= t->advice.until)
+	const struct tunnel_leg *leg = t->legs;
+
+	return leg->current && !leg->current->replace && !leg->broken &&
+	       !*t->advice.refusal && !tunnel_outdated(t, leg);
+}
+
+static int obey(struct tunnel *t, struct error *err)
+{
+	/* An order that has failed is reported, and not tried again. */
+	if (t->advice.srp && t->errors != t->advice.errors)
+		return error_set(err, EINPROGRESS, "telling the PCE");
+	if (!tunnel_advised_route(t))
 		return error_set(err, ENETUNREACH,
 				 "the PCE has given it no path");
-	alarm_within(&t->review, t->advice.until - now(pcc));
-	return error_set(err, EINPROGRESS, "waiting for the PCE");
+	return 0;
+}
+
+/* The refusal leaves it unsettled, so that it asks when it can. */
+static int cannot_ask(struct pcc *pcc, struct tunnel *t, struct error *err)
+{
+	const char *why = pcc->session ? "the PCE is overloaded" :
+					 "there is no session with a PCE";
+
+	if (!t->conf.delegate)
+		text_copy(t->advice.refusal, sizeof(t->advice.refusal), why);
+	return error_set(err, ENOTCONN, "%s", why);
 }
 
 /* After "no path" it asks again only for a reason: "improve", or a new session. */
@@ -101,22 +126,20 @@ static int advise(struct tunnel *t, void *arg, struct error *err)
 	bool anew = t->legs->improve;
 	struct pcc *pcc = arg;
 
-	if (pcc_delegates(pcc, t) || t->origin == ORIGIN_PCE)
-		return await_update(pcc, t, err);
-	if (!pcc->session || pcc->overloaded)
-		return error_set(err, ENOTCONN,
-				 pcc->session ?
-					 "the PCE is overloaded" :
-					 "there is no session with a PCE");
-	if (!anew && *a->refusal)
-		return error_set(err, ENETUNREACH, "%s", a->refusal);
+	if (t->origin == ORIGIN_PCE ||
+	    (pcc_delegates(pcc, t) && (a->srp || is_content(t))))
+		return obey(t, err);
 	if (!anew && !a->request && now(pcc) < a->until &&
 	    tunnel_advised_route(t)) {
 		a->until = 0;
 		return 0;
 	}
+	if (!pcc->session || pcc->overloaded)
+		return cannot_ask(pcc, t, err);
+	if (!anew && *a->refusal)
+		return error_set(err, ENETUNREACH, "%s", a->refusal);
 	if (!anew && a->request && now(pcc) >= a->until) {
-		cancel(pcc, t);
+		pcc_cancel(pcc, t);
 		return error_set(err, ETIMEDOUT, "the PCE does not answer");
 	}
 	if (anew || !a->request)
@@ -128,15 +151,27 @@ static int advise(struct tunnel *t, void *arg, struct error *err)
 /* Takes the request off its tunnel. An answer to one that was cancelled is late. */
 static struct tunnel *asker_of(struct pcc *pcc, const struct pcep_object *rp)
 {
-	tunnel_each(t, pcc->set) {
-		if (!rp->rp.id || t->advice.request != rp->rp.id)
-			continue;
-		t->advice.request = 0;
-		t->advice.until = 0;
-		tunnel_wake(t);
-		return t;
-	}
-	return NULL;
+	struct tunnel *t;
+
+	TAILQ_FOREACH(t, &pcc->asking, advice.asking)
+		if (t->advice.request == rp->rp.id)
+			break;
+	if (!t)
+		return NULL;
+	forget_request(pcc, t);
+	*t->advice.refusal = '\0';
+	tunnel_wake(t);
+	if (t->conf.delegate)
+		pcc_tell_soon(pcc, t);
+	return t;
+}
+
+/* The review says why only of a tunnel that lacks an LSP on its terms. */
+static void refused(struct tunnel *t, const char *why)
+{
+	text_copy(t->advice.refusal, sizeof(t->advice.refusal), why);
+	if (t->legs->current)
+		tunnel_error(t, "%s", why);
 }
 
 static void take_reply(struct pcc *pcc, struct pcep_objects reply)
@@ -151,13 +186,12 @@ static void take_reply(struct pcc *pcc, struct pcep_objects reply)
 			pcep_unknown_request(pcc->session, reply.v);
 	} else if (!ero || !ero->list.left || pcep_find(reply, PCEP_NO_PATH)) {
 		/* With no way round a refusal, that is put to the test again. */
+		pcc_explain(reply, err.text, sizeof(err.text));
 		if (!t->avoided.n)
-			pcc_explain(reply, t->advice.refusal,
-				    sizeof(t->advice.refusal));
+			refused(t, err.text);
 		t->avoided.n = 0;
 	} else if (pcc_read_route(ero, &route, &err)) {
-		text_copy(t->advice.refusal, sizeof(t->advice.refusal),
-			  err.text);
+		refused(t, err.text);
 	} else {
 		t->advice.route = route;
 		t->advice.to = t->conf.path.to;
@@ -183,8 +217,7 @@ static void refuse_all(struct pcc *pcc, struct pcep_objects objects,
 							 NULL;
 
 		if (t)
-			text_copy(t->advice.refusal, sizeof(t->advice.refusal),
-				  why);
+			refused(t, why);
 	}
 }
 
@@ -264,12 +297,12 @@ static void on_down(void *arg)
 
 	pcc->session = NULL;
 	tunnel_each(t, pcc->set) {
-		t->advice.request = 0;
-		t->advice.until = 0;
+		forget_request(pcc, t);
 		t->advice.srp = 0;
+		t->advice.creating = false;
 		t->advice.returned = false;
 	}
-	alarm_set(&pcc->orphans, pcc->conf.state_timeout);
+	alarm_set(&pcc->timeout, pcc->conf.state_timeout);
 }
 
 struct pcc *pcc_open(struct tunnel_shell *shell)
@@ -279,6 +312,7 @@ struct pcc *pcc_open(struct tunnel_shell *shell)
 	struct pcc *pcc = xzalloc(sizeof(*pcc));
 
 	pcc->set = &shell->set;
+	TAILQ_INIT(&pcc->asking);
 	pcc->client = (struct pcep_client){ &ops, pcc, &shell->ticker };
 	alarm_init(&pcc->relief, pcc->set->agenda, start_over, pcc);
 	pcc->set->advise = advise;
@@ -292,7 +326,7 @@ void pcc_close(struct pcc *pcc)
 	pcep_client_stop(&pcc->client);
 	SLIST_REMOVE(&pcc->set->watchers, &pcc->watcher, tunnel_watcher, node);
 	alarm_cancel(&pcc->flush);
-	alarm_cancel(&pcc->orphans);
+	alarm_cancel(&pcc->timeout);
 	alarm_cancel(&pcc->relief);
 	free(pcc);
 }
@@ -321,9 +355,10 @@ void pcc_apply(struct pcc *pcc, const struct lsrd_conf *conf)
 	if (pcep_client_configure(&pcc->client, &pce->client, &err))
 		log_error("pce: %s", err.text);
 	pcc->conf = *pce;
-	if (!pcc->session || !pce->initiate)
-		alarm_set(&pcc->orphans,
-			  pce->initiate ? pce->state_timeout : 0);
+	if (!pcc->session)
+		alarm_within(&pcc->timeout, pce->state_timeout);
+	if (!pce->initiate)
+		pcc_remove_orphans(pcc);
 }
 
 json_t *pcc_json(const struct pcc *pcc)

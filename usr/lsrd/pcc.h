@@ -15,9 +15,10 @@ struct pcc {
 	struct pce_conf conf;
 	struct pcep_session *session; /* NULL unless it is up */
 	uint32_t last_request;
+	TAILQ_HEAD(, tunnel) asking; /* oldest first, as replies tend to come */
 	bool overloaded; /* the PCE has said so */
 	struct tunnel_watcher watcher;
-	struct alarm flush, orphans, relief;
+	struct alarm flush, timeout, relief;
 };
 
 /* pcc.c: the session, and requests */
@@ -28,6 +29,8 @@ void pcc_close(struct pcc *pcc);
 int pcc_prepare(const struct lsrd_conf *conf, struct error *err);
 void pcc_apply(struct pcc *pcc, const struct lsrd_conf *conf);
 json_t *pcc_json(const struct pcc *pcc);
+/* Withdraws the tunnel's request, if it has one. */
+void pcc_cancel(struct pcc *pcc, struct tunnel *t);
 
 static inline bool pcc_is_stateful(const struct pcc *pcc)
 {
@@ -38,7 +41,8 @@ static inline bool pcc_is_stateful(const struct pcc *pcc)
 static inline bool pcc_delegates(const struct pcc *pcc, const struct tunnel *t)
 {
 	return pcc_is_stateful(pcc) && pcc->session->peer.update &&
-	       t->conf.delegate && !t->advice.returned;
+	       t->conf.delegate && !t->advice.returned &&
+	       (t->advice.delegated || t->origin == ORIGIN_PCE);
 }
 
 /* pcc_objects.c: between tunnels and PCEP's objects */
@@ -53,6 +57,7 @@ void pcc_begin(struct pcc_message *m, uint8_t type);
 void pcc_finish(struct pcc *pcc, struct pcc_message *m);
 void pcc_put_route(struct pcc_message *m, uint8_t class,
 		   const struct sig_route *route);
+void pcc_put_held(struct pcc_message *m, const struct tunnel_lsp *lsp);
 /* With "mandatory", the PCE may not pass over any of them. */
 void pcc_put_constraints(struct pcc_message *m, const struct tunnel *t,
 			 bool mandatory);
@@ -65,6 +70,11 @@ void pcc_explain(struct pcep_objects reply, char *buf, size_t size);
 
 void pcc_state_init(struct pcc *pcc);
 void pcc_synchronize(struct pcc *pcc);
+void pcc_tell_soon(struct pcc *pcc, struct tunnel *t);
+/* Takes the delegation back, until the tunnel is up or has been refused a path. */
+void pcc_revoke(struct pcc *pcc, struct tunnel *t);
+/* Those that a PCE created, and that none answers for. */
+void pcc_remove_orphans(struct pcc *pcc);
 void pcc_update(struct pcc *pcc, const struct pcep_msg *msg);
 void pcc_initiate(struct pcc *pcc, const struct pcep_msg *msg);
 

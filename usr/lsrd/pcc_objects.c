@@ -40,6 +40,13 @@ void pcc_put_route(struct pcc_message *m, uint8_t class,
 	put_list(m, class, false, &list);
 }
 
+void pcc_put_held(struct pcc_message *m, const struct tunnel_lsp *lsp)
+{
+	pcep_put(&m->w, &(struct pcep_object){
+				PCEP_BANDWIDTH, PCEP_BANDWIDTH_HELD,
+				.bandwidth = pcep_bytes(lsp->exit.bandwidth) });
+}
+
 static void put_metric(struct pcc_message *m, bool mandatory, uint32_t type,
 		       uint32_t bound)
 {
@@ -57,6 +64,19 @@ static void put_address(struct writer *list, const struct addr *addr,
 	pcep_hop_write(list, &hop);
 }
 
+/* Only the TE database can tell a router's ID from an interface's address. */
+static void put_excluded(struct writer *list, const struct tunnel *t,
+			 const struct addr *addr)
+{
+	const struct graph_address *at =
+		graph_find(topology_graph(t->set->topology), addr);
+	struct pcep_hop hop = pcep_hop_of(addr, false);
+
+	if (at && at->arc == GRAPH_NONE)
+		hop.attribute = PCEP_EXCLUDE_NODE;
+	pcep_hop_write(list, &hop);
+}
+
 /* The links that have just refused it are excluded too. */
 static void put_exclusions(struct pcc_message *m, const struct tunnel *t,
 			   bool mandatory)
@@ -67,7 +87,7 @@ static void put_exclusions(struct pcc_message *m, const struct tunnel *t,
 	struct writer list = writer_of(buf, sizeof(buf));
 
 	vec_each(addr, &c->exclude)
-		put_address(&list, addr, false);
+		put_excluded(&list, t, addr);
 	vec_each(srlg, &c->exclude_srlgs)
 		pcep_hop_write(&list, &(struct pcep_hop){ PCEP_HOP_SRLG,
 							  .number = *srlg });

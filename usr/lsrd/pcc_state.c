@@ -6,6 +6,7 @@
 
 #define GATHER_TIME (5 * NSEC_PER_MSEC)
 /* RFC 8231, section 7.3.3 */
+#define LSP_ERROR_PARAMETERS 4
 #define LSP_ERROR_SIGNALLING 8
 
 static bool is_reported(const struct tunnel *t)
@@ -19,7 +20,6 @@ static struct pcep_object lsp_object(const struct pcc *pcc,
 	const struct tunnel_lsp *lsp = t->legs[t->primary].current;
 	struct pcep_object o = {
 		PCEP_LSP,
-		.process = true,
 		.lsp = { t->number,
 			 tunnel_state(t) != TUNNEL_DOWN ? PCEP_LSP_UP :
 			 t->legs[t->primary].next	? PCEP_LSP_GOING_UP :
@@ -29,7 +29,8 @@ static struct pcep_object lsp_object(const struct pcc *pcc,
 			 .delegate = pcc_delegates(pcc, t) },
 		.tlvs = { .has = { .name = true, .identifiers = true },
 			  .sender = t->ingress,
-			  .lsp_id = lsp ? lsp->instance : 0,
+			  .lsp_id = lsp && !t->dying ? lsp->instance :
+						       t->advice.instance,
 			  .tunnel_id = t->number,
 			  .extended_id = t->ingress,
 			  .endpoint = t->conf.path.to },
@@ -39,8 +40,20 @@ static struct pcep_object lsp_object(const struct pcc *pcc,
 	return o;
 }
 
+/* The predecessor's end is a report of its own (RFC 8231, section 6.2). */
+static void report_replaced(struct pcc *pcc, struct pcep_object lsp,
+			    uint16_t instance)
+{
+	lsp.lsp.operational = PCEP_LSP_DOWN;
+	lsp.lsp.remove = true;
+	lsp.tlvs.lsp_id = instance;
+	lsp.tlvs.has.lsp_error = false;
+	pcep_send(pcc->session, PCEP_MSG_REPORT,
+		  PCEP_OBJECTS(lsp, { PCEP_ERO }));
+}
+
 /* "srp" is that of the order which this answers, or 0. */
-static void report(struct pcc *pcc, const struct tunnel *t,
+static void report(struct pcc *pcc, struct tunnel *t,
 		   const struct pcep_object *lsp, uint32_t srp)
 {
 	const struct tunnel_leg *leg = &t->legs[t->primary];
@@ -49,30 +62,57 @@ static void report(struct pcc *pcc, const struct tunnel *t,
 
 	pcc_begin(&m, PCEP_MSG_REPORT);
 	if (srp)
-		pcep_put(&m.w,
-			 &(struct pcep_object){ PCEP_SRP, .process = true,
-						.srp = { srp, t->dying } });
+		pcep_put(&m.w, &(struct pcep_object){
+				       PCEP_SRP, .srp = { srp, t->dying } });
 	pcep_put(&m.w, lsp);
 	pcc_put_route(&m, PCEP_ERO,
 		      way ? &way->terms.route : &(struct sig_route){});
-	if (leg->current)
+	if (leg->current) {
+		pcc_put_held(&m, leg->current);
 		pcc_put_route(&m, PCEP_RRO, &leg->current->terms.route);
+	}
 	pcc_put_constraints(&m, t, false);
 	pcc_finish(pcc, &m);
+	if (t->advice.instance && t->advice.instance != lsp->tlvs.lsp_id)
+		report_replaced(pcc, *lsp, t->advice.instance);
+	t->advice.instance = lsp->tlvs.lsp_id;
+}
+
+static void report_now(struct pcc *pcc, struct tunnel *t, uint32_t srp,
+		       uint32_t lsp_error)
+{
+	struct pcep_object lsp = lsp_object(pcc, t);
+
+	lsp.tlvs.has.lsp_error = lsp_error;
+	lsp.tlvs.lsp_error = lsp_error;
+	report(pcc, t, &lsp, srp);
 }
 
 void pcc_synchronize(struct pcc *pcc)
 {
 	tunnel_each(t, pcc->set) {
-		struct pcep_object lsp = lsp_object(pcc, t);
+		struct pcep_object lsp;
 
+		t->advice.delegated = tunnel_settled(t);
+		t->advice.instance = 0;
+		lsp = lsp_object(pcc, t);
 		lsp.lsp.sync = true;
 		t->advice.untold = false;
 		if (is_reported(t))
 			report(pcc, t, &lsp, 0);
 	}
 	pcep_send(pcc->session, PCEP_MSG_REPORT,
-		  PCEP_OBJECTS({ PCEP_LSP, .process = true }, { PCEP_ERO }));
+		  PCEP_OBJECTS({ PCEP_LSP, .tlvs.has.identifiers = true },
+			       { PCEP_ERO }));
+}
+
+void pcc_revoke(struct pcc *pcc, struct tunnel *t)
+{
+	bool told = pcc_delegates(pcc, t);
+
+	t->advice.delegated = false;
+	if (told)
+		report_now(pcc, t, 0, 0);
 }
 
 static void refuse(struct pcc *pcc, enum pcep_error code, uint32_t srp)
@@ -87,10 +127,34 @@ static void discard(struct tunnel *t)
 	tunnel_delete(t);
 }
 
-/* An order is answered once the tunnel has settled, or has failed to. */
+/* The LSP that is up is better than one that cannot be had. */
+static void undo_order(struct tunnel *t)
+{
+	const struct sig_terms *terms = &t->legs->current->terms;
+	struct tunnel_conf conf = t->conf;
+	struct error err;
+
+	t->advice.route.n = 0;
+	t->advice.resized = t->advice.was_resized;
+	t->advice.bandwidth = t->advice.old_bandwidth;
+	if (t->origin != ORIGIN_PCE)
+		return;
+	conf.path.bandwidth = terms->bandwidth;
+	conf.path.exclude_colors = path_colors_of(terms->exclude_any);
+	conf.path.include_any = path_colors_of(terms->include_any);
+	conf.path.include_all = path_colors_of(terms->include_all);
+	conf.path.setup = terms->setup;
+	conf.hold = terms->hold;
+	tunnel_set(t->set, &conf, ORIGIN_PCE, &err);
+}
+
+/*
+ * An order is answered once the tunnel has settled, or has failed to. A report
+ * is no request, so a tunnel is delegated only after it has had its answer
+ * (RFC 8231, section 5.8.2).
+ */
 static void tell(struct pcc *pcc, struct tunnel *t)
 {
-	struct pcep_object lsp = lsp_object(pcc, t);
 	struct tunnel_advice *a = &t->advice;
 	bool settled = tunnel_settled(t);
 	bool failed = a->srp && !settled && t->errors != a->errors;
@@ -98,21 +162,19 @@ static void tell(struct pcc *pcc, struct tunnel *t)
 
 	a->untold = false;
 	a->srp -= srp;
+	a->delegated |= !a->request && (settled || *a->refusal);
 	if (failed && a->creating) {
 		refuse(pcc, PCEP_ERR_SIGNALLING, srp);
 		discard(t);
 		return;
 	}
+	if (failed && t->legs->current)
+		undo_order(t);
+	if (failed)
+		tunnel_wake(t);
 	a->creating = a->creating && !srp;
-	lsp.tlvs.has.lsp_error = failed;
-	lsp.tlvs.lsp_error = LSP_ERROR_SIGNALLING;
 	if (!a->creating)
-		report(pcc, t, &lsp, srp);
-	/* The LSP that is up is better than a path that cannot be had. */
-	if (failed && t->legs->current) {
-		a->route.n = 0;
-		a->resized = false;
-	}
+		report_now(pcc, t, srp, failed ? LSP_ERROR_SIGNALLING : 0);
 }
 
 static void flush(void *arg)
@@ -124,31 +186,31 @@ static void flush(void *arg)
 			tell(pcc, t);
 }
 
-static void tell_soon(struct pcc *pcc, struct tunnel *t)
+void pcc_tell_soon(struct pcc *pcc, struct tunnel *t)
 {
+	if (!pcc_is_stateful(pcc))
+		return;
 	t->advice.untold = true;
 	alarm_within(&pcc->flush, GATHER_TIME);
 }
 
-static void on_change(const struct tunnel *t, void *arg)
+static void on_change(const struct tunnel *changed, void *arg)
 {
 	struct pcc *pcc = arg;
-	struct pcep_object lsp;
+	struct tunnel *t = pcc->set->by_number[changed->number];
 
+	if (t->dying)
+		pcc_cancel(pcc, t);
 	if (!pcc_is_stateful(pcc) || !is_reported(t))
 		return;
-	if (!t->dying) {
-		tell_soon(pcc, pcc->set->by_number[t->number]);
-		return;
-	}
-	lsp = lsp_object(pcc, t);
-	report(pcc, t, &lsp, t->advice.srp);
+	if (!t->dying)
+		pcc_tell_soon(pcc, t);
+	else if (!t->advice.creating || t->advice.srp)
+		report_now(pcc, t, t->advice.srp, 0);
 }
 
-static void remove_orphans(void *arg)
+void pcc_remove_orphans(struct pcc *pcc)
 {
-	struct pcc *pcc = arg;
-
 	tunnel_each(t, pcc->set) {
 		if (t->origin != ORIGIN_PCE ||
 		    (pcc->conf.initiate && pcc_delegates(pcc, t)))
@@ -159,10 +221,25 @@ static void remove_orphans(void *arg)
 	}
 }
 
+/* RFC 8231, section 5.7.2.2: what a PCE has set does not outlast it for ever. */
+static void timed_out(void *arg)
+{
+	struct pcc *pcc = arg;
+
+	pcc_remove_orphans(pcc);
+	tunnel_each(t, pcc->set) {
+		if (!t->advice.resized ||
+		    (pcc_is_stateful(pcc) && !t->advice.returned))
+			continue;
+		t->advice.resized = false;
+		tunnel_wake(t);
+	}
+}
+
 void pcc_state_init(struct pcc *pcc)
 {
 	alarm_init(&pcc->flush, pcc->set->agenda, flush, pcc);
-	alarm_init(&pcc->orphans, pcc->set->agenda, remove_orphans, pcc);
+	alarm_init(&pcc->timeout, pcc->set->agenda, timed_out, pcc);
 	pcc->watcher = (struct tunnel_watcher){ .changed = on_change,
 						.arg = pcc };
 	SLIST_INSERT_HEAD(&pcc->set->watchers, &pcc->watcher, node);
@@ -177,14 +254,13 @@ struct order {
 static void follow(struct pcc *pcc, struct tunnel *t, const struct order *o,
 		   const struct sig_route *route)
 {
-	if (route->n) {
-		t->advice.route = *route;
-		t->advice.to = t->conf.path.to;
-	}
+	t->advice.route = *route;
+	t->advice.to = t->conf.path.to;
+	*t->advice.refusal = '\0';
 	t->advice.srp = o->srp->srp.id;
 	t->advice.errors = t->errors;
 	tunnel_reoptimize(t);
-	tell_soon(pcc, t);
+	pcc_tell_soon(pcc, t);
 }
 
 /* Of a tunnel that is the operator's, a PCE may change only path and bandwidth. */
@@ -200,6 +276,12 @@ static int amend(struct tunnel *t, const struct order *o, struct error *err)
 			       tunnel_set(t->set, &conf, ORIGIN_PCE, err) ?
 			       0 :
 			       -err->code;
+	if (!t->advice.srp) {
+		t->advice.was_resized = t->advice.resized &&
+					t->advice.instead_of ==
+						t->conf.path.bandwidth;
+		t->advice.old_bandwidth = t->advice.bandwidth;
+	}
 	if (!pcep_find(o->objects, PCEP_BANDWIDTH))
 		return 0;
 	/* The wire's rounding of what we reported is no new bandwidth. */
@@ -214,7 +296,6 @@ static enum pcep_error update(struct pcc *pcc, const struct order *o)
 {
 	struct tunnel *t = o->tunnel;
 	struct sig_route route;
-	struct pcep_object lsp;
 	struct error err;
 
 	if (!o->ero)
@@ -225,14 +306,15 @@ static enum pcep_error update(struct pcc *pcc, const struct order *o)
 		return PCEP_ERR_NOT_DELEGATED;
 	if (!o->lsp->lsp.delegate) {
 		t->advice.returned = true;
-		lsp = lsp_object(pcc, t);
-		report(pcc, t, &lsp, o->srp->srp.id);
-		alarm_set(&pcc->orphans, pcc->conf.state_timeout);
-		return PCEP_OK;
+		alarm_set(&pcc->timeout, pcc->conf.state_timeout);
 	}
-	if (pcc_read_route(o->ero, &route, &err) || amend(t, o, &err))
-		return PCEP_ERR_PARAMETERS;
-	follow(pcc, t, o, &route);
+	/* Without a path the PCE has none, or only accepts the delegation. */
+	if (t->advice.returned || !o->ero->list.left)
+		report_now(pcc, t, o->srp->srp.id, 0);
+	else if (pcc_read_route(o->ero, &route, &err) || amend(t, o, &err))
+		report_now(pcc, t, o->srp->srp.id, LSP_ERROR_PARAMETERS);
+	else
+		follow(pcc, t, o, &route);
 	return PCEP_OK;
 }
 
@@ -290,7 +372,7 @@ static enum pcep_error initiate(struct pcc *pcc, const struct order *o)
 		if (!t || t->origin != ORIGIN_PCE)
 			return PCEP_ERR_NONZERO_LSP;
 		t->advice.returned = false;
-		follow(pcc, t, o, &(struct sig_route){});
+		report_now(pcc, t, o->srp->srp.id, 0);
 		return PCEP_OK;
 	}
 	if (!o->lsp->lsp.id) {
@@ -321,6 +403,9 @@ static enum pcep_error read_order(struct pcc *pcc, struct order *o)
 		return PCEP_ERR_NO_LSP;
 	if (o->srp->tlvs.setup_type)
 		return PCEP_ERR_SETUP_TYPE;
+	vec_each(object, &o->objects)
+		if (object->unknown && object->process)
+			return object->unknown;
 	if (o->lsp->lsp.id < TUNNEL_NUMBERS)
 		o->tunnel = pcc->set->by_number[o->lsp->lsp.id];
 	if (o->tunnel && (o->tunnel->dying || !is_reported(o->tunnel)))
@@ -336,7 +421,12 @@ static void carry_out(struct pcc *pcc, struct pcep_objects rest,
 		struct order o = { pcep_take_lsp(&rest) };
 		enum pcep_error code = read_order(pcc, &o) ?: one(pcc, &o);
 
-		if (code)
+		if (code == PCEP_ERR_NOT_DELEGATED && o.tunnel)
+			pcep_send(pcc->session, PCEP_MSG_ERROR,
+				  PCEP_OBJECTS({ PCEP_SRP, .srp = o.srp->srp },
+					       { PCEP_ERROR, .code = code },
+					       lsp_object(pcc, o.tunnel)));
+		else if (code)
 			pcep_send_error(pcc->session, code, o.srp);
 	} while (rest.n);
 }

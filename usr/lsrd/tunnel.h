@@ -76,12 +76,16 @@ struct tunnel_advice {
 	struct addr to; /* that the route is for */
 	bool resized; /* for as long as the configured bandwidth stays */
 	uint64_t bandwidth, instead_of;
+	bool was_resized; /* before the order that is being carried out */
+	uint64_t old_bandwidth;
 	uint32_t request; /* that awaits its reply */
+	TAILQ_ENTRY(tunnel) asking;
 	uint64_t until; /* the reply is due, or the route is fresh */
 	char refusal[SIG_TEXT_SIZE];
 	uint32_t srp; /* of the order that awaits its report */
 	unsigned int errors; /* the tunnel's, when that came */
-	bool creating, returned, untold;
+	uint16_t instance; /* of the LSP that was last reported */
+	bool delegated, creating, returned, untold;
 };
 
 struct tunnel {

@@ -113,7 +113,10 @@ void tunnel_timer(void *arg)
 	struct tunnel *t = arg;
 
 	if (t->origin != ORIGIN_MIRROR) {
-		tunnel_reoptimize(t);
+		/* A PCE cannot be told that the path is pinned. */
+		if (t->conf.routing != ROUTING_PCE || !t->conf.pin ||
+		    !tunnel_settled(t))
+			tunnel_reoptimize(t);
 		alarm_set(&t->timer, t->conf.reoptimize);
 	} else if (tunnel_channel(t)->connected) {
 		tunnel_delete(t);

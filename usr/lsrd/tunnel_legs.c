@@ -512,9 +512,12 @@ enum tunnel_state tunnel_state(const struct tunnel *t)
 
 bool tunnel_settled(const struct tunnel *t)
 {
+	if (t->conf.routing == ROUTING_PCE &&
+	    (t->advice.request || *t->advice.refusal))
+		return false;
 	leg_each(leg, t)
 		if (!leg->current || leg->next || leg->improve ||
-		    t->advice.request || tunnel_outdated(t, leg))
+		    tunnel_outdated(t, leg))
 			return false;
 	return tunnel_state(t) == TUNNEL_UP;
 }

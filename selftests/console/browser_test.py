@@ -253,23 +253,32 @@ class Console(Rig):
         expect(self.page.locator("main")).not_to_contain_text(RIGHT_TO_LEFT)
         expect(self.page.locator("main img")).to_have_count(0)
         self.assertNotIn("token", self.page.url)
-        # A request that is never answered must not stop the page for good.
-        held = []
+        # Requests that are never answered must not stop the page for good.
+        held, holding = [], True
         self.page.route(
-            "**/links?*", lambda route: route.fallback() if held else held.append(route)
+            re.compile(r"/api/v1/.*\?"),
+            lambda route: held.append(route) if holding else route.fallback(),
         )
         self.nodes.do("load", node=A, port="eth0", rates=[1] * 7)
-        self.until(1, lambda: self.page.wait_for_timeout(10) or len(held))
+        self.until(
+            True,
+            lambda: (
+                self.page.wait_for_timeout(10)
+                or any("status" in r.request.url for r in held)
+            ),
+        )
         self.broker.kill()
         expect(self.page.locator("#outage")).to_contain_text("cannot be reached")
         self.shoot("outage")
         self.nodes.do("cut", node=A, port="eth0")
         self.nodes.do("stop", node=D)
+        holding = False
         self.broker.start()
         expect(self.page.locator("#outage")).to_be_hidden()
         expect(self.panel).to_contain_text("Protection path, active")
         expect(self.page.locator("#map .node.offline")).to_have_count(1)
-        held[0].abort()
+        for route in held:
+            route.abort()
 
     def test_more_trunks_than_a_list_holds_and_one_site(self):
         site = {"latitude": "50", "longitude": "8"}

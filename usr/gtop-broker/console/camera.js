@@ -46,13 +46,17 @@ function framing(points, room = 0) {
   return { scale, x: (width - (left + right) * scale) / 2, y: (height - (top + bottom) * scale) / 2 };
 }
 
-export function redraw() {
+function redraw() {
   clearTimeout(settling);
+  settling = null;
   if (fitted && places.size) view = framing([...places.values()]);
   drawn = view;
   map.firstElementChild.style.transform = "";
   paint(`${view.x} ${view.y} ${view.scale} ${width} ${height}`);
 }
+
+// While the map moves, news waits for the picture that is due when it rests.
+export const repaint = () => settling || redraw();
 
 // The painter is given a text that differs whenever the view does.
 export function paintWith(painter) {

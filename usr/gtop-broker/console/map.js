@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // The picture of the network. All links share a few paths, which keeps a thousand of
 // them cheap; so what the pointer is on is found by distance.
-import { at, frame, isFitted, isNear, paintWith, pointer, redraw, wasDragged } from "./camera.js";
+import { at, frame, isFitted, isNear, paintWith, pointer, repaint, wasDragged } from "./camera.js";
 import { $, h, patch, rate, svg } from "./dom.js";
 import { arrange, places } from "./layout.js";
 import { choose, chosenItem, isChosen, model } from "./model.js";
@@ -186,11 +186,11 @@ export function reveal(ids) {
 
 export function drawMap() {
   const now = `${model.nodes.map((node) => [node.id, node.latitude, node.longitude])} ${model.links.length}`;
-  if (now === shape) return redraw();
+  if (now === shape) return repaint();
   shape = now;
   arrange(model.nodes, model.links, () => {
     steps++;
-    redraw();
+    repaint();
   });
 }
 

@@ -148,7 +148,10 @@ const stale = new Set();
 const refreshLists = paced(async () => {
   const round = [...stale];
   stale.clear();
-  await Promise.all([...round, "status"].map(load)).catch((error) => {
+  // The map need not wait for the trunks, which take longer.
+  const loads = new Map([...round, "status"].map((subject) => [subject, load(subject)]));
+  const mapped = Promise.all([loads.get("nodes"), loads.get("links")]).then(changed);
+  await Promise.all([mapped, ...loads.values()]).catch((error) => {
     for (const subject of round) stale.add(subject);
     throw error;
   });

@@ -306,9 +306,7 @@ test_a_stop_tells_the_neighbour()
 	assert_eq '' "$(systemctl --failed --no-legend list-units 'turnout*')"
 	assert_fails '' ip link show dev pw0
 	systemctl stop 'second-*'
-	ip link delete wire
-	ip netns delete second
-	wait_for 30 rmmod mpls_te
+	rmmod mpls_te
 }
 
 test_an_old_module_is_named()

@@ -299,6 +299,7 @@ static uint64_t changes_around(const struct sim *sim)
 		if ((*router)->index != 1)
 			changes += (*router)->routes_set +
 				   (*router)->routes_lost +
+				   (*router)->isis->partial_runs +
 				   (*router)->isis->levels[LEVEL_1].spf_runs +
 				   (*router)->isis->levels[LEVEL_2].spf_runs;
 	return changes;
@@ -309,6 +310,10 @@ TEST(nobody_notices_a_successor)
 {
 	const char *options =
 		"redistribute: kernel, overload-on-startup: 5s, lsp-lifetime: 60s";
+	const struct advert kernel = { .source = SOURCE_KERNEL,
+				       .levels = BOTH_LEVELS };
+	/* It is first in order, but in the last fragment. */
+	const struct prefix late = sim_prefix("172.15.0.0/16");
 
 	for (int dis = 0; dis <= 1; dis++) {
 		struct sim *sim = sim_new(4, 1);
@@ -322,10 +327,13 @@ TEST(nobody_notices_a_successor)
 		sim_attach(sim, 3, lan, "");
 		sim_start_all(sim, options);
 		redistribute(sim, 1, 500);
-		sim_run(sim, SEC(30));
+		sim_run(sim, SEC(15));
+		rib_add_own(sim_isis(sim, 1), &late, &kernel);
+		sim_run(sim, SEC(15));
 		before = changes_around(sim);
 		saved = hand_over(sim, SEC(8), options);
 		redistribute(sim, 1, 500);
+		rib_add_own(sim_isis(sim, 1), &late, &kernel);
 		ASSERT_EQ(0, take_over(sim, saved, SEC(8)));
 		EXPECT_TRUE(sim_all_reach(sim));
 		sim_run(sim, SEC(130));

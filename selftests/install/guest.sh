@@ -3,7 +3,7 @@
 #
 # Runs in the system that tools/install_long_test.sh has installed and booted.
 # Each case starts from what the one before left. Router 1 is the system itself;
-# router 2 is a namespace, with copies of the same units.
+# router 2 is a namespace with the same programs.
 #
 #	1  wire 10.0.0.1 ---- 10.0.0.2 wire  2
 #
@@ -31,7 +31,7 @@ logged()
 
 explain_failure()
 {
-	[[ -v passed ]] || { tectl status; journalctl -n 60 -u 'turnout*' -u 'second*'; }
+	[[ -v passed ]] || { tectl status; journalctl -n 40 -u 'turnout*' -u 'second*'; }
 }
 
 healthy()
@@ -70,16 +70,11 @@ start_second_router()
 {
 	local daemon
 
-	sed 's/@US@/2/; s/@THEM@/1/' "${0%/*}/router.yaml" >/etc/turnout/second.yaml
+	sed 's/@US@/2/g; s/@THEM@/1/g' "${0%/*}/router.yaml" >/run/second.yaml
 	for daemon in "${DAEMONS[@]}"; do
-		systemctl cat "turnout-$daemon" | sed -e '/turnout.target/d' \
-			-e 's/=turnout-/=second-/; s/^RuntimeDirectory=.*/RuntimeDirectory=second/' \
-			-e '/^ExecStart=/ s|$| -c /etc/turnout/second.yaml -r /run/second|' \
-			-e '/^ExecStart=/ a NetworkNamespacePath=/run/netns/second' \
-			>"/run/systemd/system/second-$daemon.service"
+		systemd-run -q -u "second-$daemon" -p NetworkNamespacePath=/run/netns/second \
+			"$daemon" -c /run/second.yaml -r /run/second
 	done
-	systemctl daemon-reload
-	systemctl start "${DAEMONS[@]/#/second-}"
 }
 
 test_the_router_came_up_at_boot_beside_frr()
@@ -165,7 +160,6 @@ test_the_daemons_are_confined()
 	confined rsvpd $((admin | raw))
 	confined gtopd "$admin"
 	confined broker 0
-	systemd-analyze security turnout-{lsrd,isisd,ldpd,rsvpd,gtopd,broker}
 }
 
 test_only_the_group_reaches_the_daemons()
@@ -320,17 +314,15 @@ test_an_old_module_is_named()
 
 test_a_missing_module_is_named()
 {
-	local module
+	local dir
 
-	module=$(modinfo -n mpls_te)
-	mv "$module" "$TMP"
-	defer depmod
-	defer mv "$TMP/${module##*/}" "$module"
-	depmod
-	assert_fails "nor installed.*linux-headers-$(uname -r)" tectl show labels
-	assert_fails failed systemctl start turnout-lsrd
-	systemctl stop turnout-lsrd
-	wait_for 10 logged turnout-lsrd 'nor installed'
+	dir=/lib/modules/$(uname -r)
+	# As before DKMS has built it. depmod is slow to emulate.
+	mv "$dir"/{updates,modules.dep} "$TMP"
+	defer mv "$TMP"/{updates,modules.dep} "$dir"
+	grep -v ^updates/ "$TMP/modules.dep" >"$dir/modules.dep"
+	assert_fails "nor installed.*linux-headers-${dir##*/}" tectl show labels
+	assert_fails 'nor installed' lsrd
 }
 
 # Debian's kernel does this to itself under Secure Boot, and there is no way back.

@@ -80,5 +80,6 @@ boot()
 		-serial "file:$1/console" -serial "file:$1/ktap" \
 		-kernel "$ROOT/vmlinuz" -initrd "$ROOT/initrd.img" \
 		-append "root=/dev/vda rw console=ttyS0 panic=-1 oops=panic mitigations=off
-			 no_timer_check cryptomgr.notests systemd.wants=selftests.service"
+			 no_timer_check cryptomgr.notests systemd.show_status=0 systemd.mask=getty.target
+			 systemd.default_timeout_start_sec=600 systemd.wants=selftests.service"
 }

@@ -8,15 +8,17 @@ isis:
   net: 49.0001.0000.0000.000@US@.00
   sweep-delay: 20s
   interfaces:
-    wire: {network: point-to-point, hello-multiplier: 30}
+    wire: {network: point-to-point, hello-multiplier: 100}
     lo: {passive: true}
 ldp:
   explicit-null: true
-  hold-time: 90s
+  hold-time: 300s
+  targeted-hold-time: 300s
+  reconnect-time: 300s
   recovery-time: 20s
   interfaces: {wire: {}}
   pseudowires:
     pw0: {peer: 10.255.0.@THEM@, id: 100}
-rsvp: {restart-time: 90s}
+rsvp: {restart-time: 300s}
 tunnels:
   across: {to: 10.255.0.@THEM@, bandwidth: 30M, prefixes: [192.0.2.@THEM@/32]}

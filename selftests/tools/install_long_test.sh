@@ -30,7 +30,7 @@ runs_a_router()
 {
 	assert_match 'turnout/.*-cloud-amd64.*: installed' "$(inside dkms status)"
 	assert_fails disabled inside systemctl is-enabled turnout.target
-	sed 's/@US@/1/; s/@THEM@/2/' "$TOP/selftests/install/router.yaml" \
+	sed 's/@US@/1/g; s/@THEM@/2/g' "$TOP/selftests/install/router.yaml" \
 		>"$ROOT/etc/turnout/turnout.yaml"
 	quietly inside systemctl enable turnout.target
 	plant_tests

@@ -54,13 +54,30 @@ static struct cable *cable_at(struct sim_node *n, const char *port)
 	return NULL;
 }
 
+static bool leads_nowhere(struct sim_node *n, const struct gtop_side *side)
+{
+	bool on_cable = false;
+
+	vec_each(c, &n->cables) {
+		const struct gtop_port *far =
+			&c->far->inventory.ports.v[c->far_port];
+
+		if (strcmp(n->inventory.ports.v[c->port].name, side->port) != 0)
+			continue;
+		if (!c->cut && !addr_compare(&side->via, &far->ipv4))
+			return false;
+		on_cable = true;
+	}
+	return on_cable;
+}
+
 static bool is_cut(const struct gtop_leg *leg)
 {
 	vec_each(hop, leg) {
 		struct sim_node *n = vec_find(&nodes, &hop->node, by_id);
-		const struct cable *c = cable_at(n, hop->sides[GTOP_ON].port);
 
-		if (c && c->cut)
+		if (leads_nowhere(n, &hop->sides[GTOP_BACK]) ||
+		    leads_nowhere(n, &hop->sides[GTOP_ON]))
 			return true;
 	}
 	return false;
@@ -177,6 +194,8 @@ static void survey(struct sim_node *n)
 		memcpy(seen->name, far->node.name, GTOP_TEXT_SIZE);
 		memcpy(seen->port_id, far->ports.v[c->far_port].lldp_id,
 		       GTOP_TEXT_SIZE);
+		memcpy(seen->description, far->ports.v[c->far_port].name,
+		       IFNAMSIZ);
 	}
 	agent_set_inventory(&n->agent, &inventory);
 }
@@ -209,6 +228,16 @@ static void set_cable(struct sim_node *n, const json_t *request, bool cut)
 		alarm_within(&any->observe, 0);
 }
 
+static void renumber(struct sim_node *n, const char *text)
+{
+	struct error err;
+
+	addr_parse(text ?: "", &n->inventory.ports.v->ipv4, &err);
+	survey(n);
+	vec_each(any, &nodes)
+		alarm_within(&any->observe, 0);
+}
+
 static void set_loads(struct sim_node *n, const json_t *request)
 {
 	struct gtop_loads loads = {};
@@ -235,6 +264,8 @@ static void act(struct sim_node *n, const char *command, const json_t *request)
 		boot(n);
 	} else if (!strcmp(command, "cut") || !strcmp(command, "mend")) {
 		set_cable(n, request, *command == 'c');
+	} else if (!strcmp(command, "renumber")) {
+		renumber(n, text);
 	} else if (!strcmp(command, "refuse")) {
 		text_copy(n->refusal, sizeof(n->refusal), text ?: "");
 	} else if (!strcmp(command, "stall")) {

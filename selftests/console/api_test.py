@@ -193,6 +193,7 @@ class Description(ApiRig):
         self.online(5)
         for name, key in [
             ("getNode", "a"),
+            ("restoreNode", "a"),
             ("forgetNode", "f"),
             ("getService", "s"),
             ("deleteService", "s"),

@@ -4,7 +4,9 @@
 import os
 import random
 import shutil
+import socket
 import sqlite3
+import struct
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -13,13 +15,36 @@ from itertools import pairwise
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
+import pcep_peer as pcep
 from gtop_rig import CABLES, CAPACITY, NAMES, A, B, C, D, Refusal, Rig, build, gtop
 
-SETUP, COMMIT = 8, 9
+SETUP, COMMIT, RELEASE = 8, 9, 11
 UP = ["t up working abc adc"]
 WHOLE = {"a": "t", "b": "t", "c": "t", "d": "t"}
 SERVED = {**WHOLE, "a": "st", "c": "st"}
 setUpModule = build
+
+
+def fields(*values):
+    """A record's TLVs, as Documentation/gtop-protocol.md has them."""
+    return b"".join(pcep.tlv(1 + n, value) for n, value in enumerate(values) if value)
+
+
+class ScriptedNode(pcep.Speaker):
+    def __init__(self, tcp, router_id):
+        """Goes as far as the request for its LSPs."""
+        super().__init__(tcp)
+        version = pcep.tlv(65504, struct.pack("!I", 1))
+        self.send(pcep.OPEN, pcep.obj(1, bytes([0x20, 30, 120, 1]) + version))
+        self.receive()
+        self.send(pcep.KEEPALIVE)
+        for kind in (2, 4):
+            self.receive()
+            self.tell(kind, pcep.obj(249, fields(pcep.ip(router_id))))
+        self.receive()
+
+    def tell(self, kind, *records, more=False):
+        self.send(252, pcep.obj(248, struct.pack("!BHBI", kind, 0, more, 0)), *records)
 
 
 class Provisioning(Rig):
@@ -179,6 +204,51 @@ class Protection(Rig):
             lambda: self.call("getTrunk", name="t").get("reason", "")[:19],
         )
 
+    def test_a_repair_is_no_switch_over(self):
+        self.start(reprotect_after="20ms")
+        self.add()
+        self.until(UP, self.trunks)
+        self.call("orderTrunk", name="t", action="force")
+        self.nodes.do("cut", node=A, port="eth0")
+        self.until(["t up backup aefc adc"], self.trunks)
+        self.assertEqual(
+            [
+                "t switched to its backup path",
+                "t: the working path has failed",
+                "t has a new path in place of the failed one",
+                "t: the working path is good",
+            ],
+            [text for text in self.events() if text[:2] in ("t ", "t:")],
+        )
+
+    def test_a_trunk_that_has_lost_both_paths_gets_a_third(self):
+        self.start(reprotect_after="0")
+        self.add()
+        for node in (B, D):
+            self.nodes.do("cut", node=node, port="eth1")
+        self.until(["t down working abc adc"], self.trunks)
+        self.broker.keys["reprotect-after"] = "20ms"
+        self.broker.reload()
+        self.until(["t degraded working aefc adc"], self.trunks)
+
+    def test_a_node_that_refuses_its_part_is_gone_round(self):
+        self.start(reprotect_after="20ms")
+        self.add()
+        self.nodes.do("wipe", node=B)
+        self.nodes.do("refuse", node=B, text="no such port")
+        self.nodes.do("start", node=B)
+        self.until(["t incomplete working abc adc"], self.trunks)
+        self.nodes.do("cut", node=B, port="eth1", silent=True)
+        self.until(["t up working aefc adc"], self.trunks)
+
+    def test_a_path_follows_a_new_address(self):
+        self.start()
+        hops = self.add(protection="none")["working"]["hops"]
+        self.nodes.do("renumber", node=B, text="10.0.0.9")
+        self.until(True, lambda: "t follows a port's new address" in self.events())
+        self.until(["t up working abc"], self.trunks)
+        self.assertEqual(hops, self.call("getTrunk", name="t")["working"]["hops"])
+
     def test_what_if(self):
         self.start()
         self.add()
@@ -266,6 +336,25 @@ class Recovery(Rig):
         self.nodes.do("start", node=B)
         self.until(({}, []), lambda: (self.held(), self.trunks()))
 
+    def test_a_leftover_is_released_though_its_report_takes_long(self):
+        self.start()
+        address = "127.0.0.1", self.broker.keys["port"]
+        node = ScriptedNode(
+            self.enterContext(socket.create_connection(address)), "10.255.0.9"
+        )
+        one, label = struct.pack("!Q", 1), struct.pack("!I", 900000)
+        side = fields(b"eth0", pcep.ip("10.9.0.1"), label, label)
+        ends = [pcep.ip(gtop.router_id(end)) for end in (A, C)]
+        hop = fields(pcep.ip("10.255.0.9"), side, side)
+        record = fields(one, one, b"old", *ends, *[None] * 5, hop)
+        node.tell(7, pcep.obj(249, record, kind=4), more=True)
+        self.until(["old stray -"], self.trunks)
+        for command, count in ("stop", 5), ("start", 6):
+            self.nodes.do(command, node=A)
+            self.online(count)
+        node.tell(7)
+        self.assertEqual(RELEASE, node.receive().word(248) >> 24)
+
     def test_nodes_fail_over_and_come_back(self):
         second = self.make_broker(listen="127.0.0.2")
         before = self.provision(others=[second], port=second.keys["port"])
@@ -280,6 +369,32 @@ class Recovery(Rig):
         self.online()
         self.until([], lambda: self.call("listServices"))
         self.assertEqual(WHOLE, self.held())
+
+    def test_a_node_reboots_while_its_broker_is_away(self):
+        second = self.make_broker(listen="127.0.0.2")
+        before = self.provision(others=[second], port=second.keys["port"])
+        first = self.broker
+
+        def fail_over():
+            self.nodes.do("wipe", node=A)
+            first.kill()
+            self.nodes.do("start", node=A)
+            self.broker = second
+            self.online()
+            self.until(["t unconfirmed working abc adc"], self.trunks)
+            self.until(True, lambda: "a has lost it" in self.tectl("service show s"))
+            self.assertEqual({"b": "t", "c": "st", "d": "t"}, self.held())
+
+        fail_over()
+        first.start()
+        self.until(before, lambda: self.nodes.do("holdings"))
+        self.online(0)
+        second.kill()
+        second.lose_store()
+        second.start()
+        fail_over()
+        self.assertEqual("restored 2\n", self.tectl("node restore a"))
+        self.until(before, lambda: self.nodes.do("holdings"))
 
     def test_a_foreign_store_is_left_alone(self):
         self.broker = self.make_broker()
@@ -307,6 +422,28 @@ class Discovery(Rig):
             Refusal, self.add, "u", to="b", protection="none", bandwidth="60M"
         )
         self.assertRaises(Refusal, self.add, "u", to="b", bandwidth="1M")
+
+    def test_vlans_of_one_device_are_separate_links(self):
+        pair = gtop.network(NAMES[:2], [(A, B, 10), (A, B, 20)], CAPACITY)
+        for node in pair:
+            for port in node["ports"][:2]:
+                port["lldp-id"] = "the MAC address"
+        self.start(pair)
+        self.assertEqual(
+            [("eth0", "eth0"), ("eth1", "eth1")],
+            [(link["a"]["port"], link["b"]["port"]) for link in self.call("listLinks")],
+        )
+        self.add(to="b")
+
+    def test_two_of_a_kind_are_refused(self):
+        self.broker = self.make_broker()
+        pins = {f"10.255.0.{n}": {"address": "127.1.0.1"} for n in (1, 2)}
+        device = {"community": "c", "router-id": "10.255.0.9"}
+        devices = {f"127.3.0.{n}": device for n in (1, 2)}
+        for key, value in {"nodes": pins, "snmp": devices}.items():
+            self.broker.keys[key] = value
+            self.assertRaisesRegex(Refusal, f"{key}: two", self.broker.reload)
+            del self.broker.keys[key]
 
     def test_a_node_cannot_speak_for_another(self):
         self.start()

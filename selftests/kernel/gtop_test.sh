@@ -168,6 +168,24 @@ test_the_broker_follows_a_switch_and_gives_orders()
 	broker trunk clear t
 }
 
+test_bandwidth_is_taken_again_when_a_port_has_room()
+{
+	te A port replace ac capacity 1M
+	says preempted te A show reservations
+	te A port replace ac capacity 100M
+	wait_for 20 eval '! says preempted te A show reservations'
+}
+
+test_long_a_path_follows_a_new_address()
+{
+	on B ip -batch - <<-EOF
+		link set dev ba down
+		link set dev ba address 02:00:00:00:00:ba up
+	EOF
+	wait_for 60 says "follows a port's new address" broker events limit 8
+	wait_for 30 says ' up +working' broker trunks
+}
+
 test_restarts_change_nothing()
 {
 	spawn nsenter --net="/run/netns/$A" tectl -j monitor >"$TMP/changes"

@@ -64,6 +64,24 @@ static json_t *forget_node(struct asking *a)
 	return json_pack("{sb}", "complete", true);
 }
 
+static json_t *restore_node(struct asking *a)
+{
+	struct node *node = node_named(a->b, a->args.name.name, &a->err);
+	size_t count;
+
+	if (!node)
+		return NULL;
+	if (!node->online || node->origin != ORIGIN_GTOP) {
+		error_set(&a->err, EHOSTDOWN, "%s is not connected",
+			  node_name(node).s);
+		return NULL;
+	}
+	count = reconcile_vouch(node);
+	broker_event(a->b, "node", a->call->who, "restoring %zu LSP%s on %s",
+		     count, count == 1 ? "" : "s", node_name(node).s);
+	return json_pack("{sI}", "restored", (json_int_t)count);
+}
+
 static json_t *list_links(struct asking *a)
 {
 	return view_links(a->b);
@@ -251,6 +269,7 @@ const struct operation api_operations[] = {
 	READ("listNodes", "/nodes", no, list_nodes),
 	READ("getNode", "/nodes/{name}", name, get_node),
 	CHANGE("forgetNode", "DELETE", "/nodes/{name}", name, forget_node),
+	CHANGE("restoreNode", "POST", "/nodes/{name}/restorations", name, restore_node),
 	READ("listLinks", "/links", no, list_links),
 	READ("getTraffic", "/traffic", place, get_traffic),
 	READ("whatIf", "/what-if", place, what_if),

@@ -12,6 +12,8 @@
 #define BROKER_MAX_EVENTS 10000
 /* How long a router may take over an answer. */
 #define BROKER_PATIENCE (10 * NSEC_PER_SEC)
+/* Before what a router has refused is tried again. */
+#define BROKER_RETRY_TIME NSEC_PER_SEC
 /* The samples of load that are kept for each port. */
 #define HISTORY_LEN 90
 
@@ -77,6 +79,13 @@ enum standing {
 	LSP_RELEASING,
 };
 
+/* What the events have last said of a trunk. */
+struct outlook {
+	bool known;
+	uint8_t active;
+	bool failed[2];
+};
+
 struct lsp {
 	struct gtop_lsp record; /* without legs while stray or pending */
 	RB_ENTRY(lsp) by_id, by_name;
@@ -85,12 +94,14 @@ struct lsp {
 	/* The incarnation in which each end was last known to hold it. */
 	uint64_t witnesses[2];
 	struct gtop_status statuses[2];
+	struct outlook outlook;
 	LIST_HEAD(, part) parts;
+	struct part *edges[2]; /* those of its ends, which it always has */
 	struct job *job;
 	struct call *call; /* that waits for the release */
 	struct alarm review;
-	uint64_t repair_at; /* 0 unless one leg has failed */
-	uint64_t retry_at; /* after a refusal */
+	uint64_t repair_at; /* 0 unless a leg has failed */
+	uint64_t retry_at, readdress_at; /* not before, after a refusal */
 	char *trouble; /* the last refusal, or why there is no new path */
 };
 
@@ -294,6 +305,8 @@ int lsp_active(const struct lsp *lsp);
 /* For its alarm. */
 void reconcile(void *arg);
 void reconcile_soon(struct lsp *lsp);
+/* Of a node that has come, gone or changed. */
+void reconcile_node(struct node *node);
 /* Takes the record over. */
 int reconcile_report(struct broker *b, struct node *node,
 		     struct gtop_lsp *record, struct error *err);
@@ -303,11 +316,24 @@ void reconcile_status(struct broker *b, struct node *node,
 void reconcile_held(struct part *part, uint64_t revision);
 /* The call may be NULL. It is answered when the nodes within reach are done. */
 void reconcile_release(struct lsp *lsp, struct call *call);
+/* Believes the other ends about what a node has lost. Returns how many LSPs. */
+size_t reconcile_vouch(struct node *node);
 
-/* jobs.c: changes that an operator waits for. The call may be NULL. */
+/* protect.c */
 
-/* Takes the record over, unless it fails. */
-int job_set_up(struct lsp *lsp, struct gtop_lsp *record, struct call *call,
+/* Makes events of what the ends have reported. */
+void protect_follow(struct lsp *lsp);
+/* "aligned" is false while a node refuses its part. */
+void protect_mend(struct lsp *lsp, bool aligned);
+/* Begins each wait for a repair anew. */
+void protect_restart(struct broker *b);
+
+/* jobs.c: changes that several nodes make together */
+
+/* Both take the record over, unless they fail. "news" is for the event. */
+int job_create(struct lsp *lsp, struct gtop_lsp *record, struct call *call,
+	       struct error *err);
+int job_revise(struct lsp *lsp, struct gtop_lsp *record, const char *news,
 	       struct error *err);
 int job_order(struct lsp *lsp, uint8_t action, struct call *call,
 	      struct error *err);
@@ -322,6 +348,10 @@ int route_leg(struct lsp *lsp, int path, const struct wire_end *avoid,
 int route_labels(struct broker *b, struct gtop_leg *leg, struct error *err);
 /* Changes what is booked along a leg, for a supposition that the caller undoes. */
 void route_lend(struct broker *b, const struct gtop_leg *leg, uint64_t change);
+/* Mends the next hops that no neighbour has any more. Returns whether any. */
+bool route_readdress(struct broker *b, struct gtop_leg *leg);
+/* Whether we know of a reason for a leg's failure. */
+bool route_is_broken(struct broker *b, const struct gtop_leg *leg);
 /* Whether a leg uses a port, or without one a node. */
 bool route_uses(const struct gtop_leg *leg, const struct wire_end *end);
 

@@ -2,6 +2,7 @@
 #include "gtop-broker/conf.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 
 #define INVALID(...) error_set(err, EINVAL, __VA_ARGS__)
 #define MIN_TOKEN_LEN 16
@@ -141,6 +142,55 @@ static const struct field section_fields[] = {
 	{ KEY("web", web, record), .schema = &web_schema },
 };
 
+struct addresses {
+	struct addr *v;
+	size_t n;
+};
+
+static int by_address(const void *a, const void *b)
+{
+	return addr_compare(a, b);
+}
+
+/* Takes the addresses over. */
+static int check_unique(struct addresses all, const char *what,
+			struct error *err)
+{
+	int ret = 0;
+
+	vec_sort(&all, by_address);
+	for (size_t i = 1; i < all.n && !ret; i++)
+		if (!addr_compare(&all.v[i - 1], &all.v[i]))
+			ret = INVALID("%s %s", what, addr_text(&all.v[i]).s);
+	free(all.v);
+	return ret;
+}
+
+static int check_pins(const struct broker_section *conf, struct error *err)
+{
+	struct addresses all = {};
+
+	vec_each(pin, &conf->nodes)
+		if (!broker_allows(conf, &pin->address))
+			return INVALID("nodes: %s is not within 'allow'",
+				       addr_text(&pin->address).s);
+	vec_each(pin, &conf->nodes)
+		*vec_push(&all) = pin->address;
+	return check_unique(all, "nodes: two have the address", err);
+}
+
+static int check_devices(struct broker_section *conf, struct error *err)
+{
+	struct addresses all = {};
+
+	vec_each(device, &conf->snmp) {
+		if (!device->router_id.family)
+			device->router_id = device->address;
+		*vec_push(&all) = device->router_id;
+	}
+	return check_unique(all, "snmp: two devices have the router ID", err);
+}
+
 static int check_section(void *record, struct error *err)
 {
 	struct broker_section *conf = record;
@@ -149,13 +199,8 @@ static int check_section(void *record, struct error *err)
 		*vec_push(&conf->allow) = loopbacks[0];
 		*vec_push(&conf->allow) = loopbacks[1];
 	}
-	vec_each(pin, &conf->nodes)
-		if (!broker_allows(conf, &pin->address))
-			return INVALID("nodes: %s is not within 'allow'",
-				       addr_text(&pin->address).s);
-	vec_each(device, &conf->snmp)
-		if (!device->router_id.family)
-			device->router_id = device->address;
+	if (check_pins(conf, err) || check_devices(conf, err))
+		return -err->code;
 	return gtop_interval_check(conf->interval, err);
 }
 

@@ -66,6 +66,7 @@ static int check_identity(struct peer *peer, const struct addr *id,
 {
 	const struct addr *from = &peer->link.peer;
 	struct broker *b = peer->broker;
+	const struct node *known = node_find(b, id);
 
 	if (peer->link.ssl)
 		return tls_peer_is(peer->link.ssl, id) ?
@@ -82,7 +83,8 @@ static int check_identity(struct peer *peer, const struct addr *id,
 		if (same)
 			return 0;
 	}
-	if (!addr_compare(from, id))
+	if (!addr_compare(from, id) || (known && known->origin == ORIGIN_GTOP &&
+					!addr_compare(&known->address, from)))
 		return 0;
 	node_each(node, b)
 		if (node->origin == ORIGIN_GTOP &&
@@ -127,7 +129,8 @@ static int on_node(struct peer *peer, struct error *err)
 	peer->node = node_get(b, id);
 	peer->node->peer = peer;
 	peer->node->address = peer->link.peer;
-	node_set_online(b, peer->node, false);
+	if (peer->node->online) /* by SNMP */
+		node_set_online(b, peer->node, false);
 	node_set_origin(b, peer->node, ORIGIN_GTOP);
 	LIST_FOREACH(part, &peer->node->parts, of_node) {
 		int end = gtop_end(&part->lsp->record, id);
@@ -142,13 +145,16 @@ static int on_node(struct peer *peer, struct error *err)
 
 static int on_inventory(struct peer *peer, struct error *err)
 {
-	bool first = peer->awaited == GTOP_LLDP_RESPONSE;
+	bool first = peer->awaited == GTOP_LLDP_RESPONSE, news;
 	struct node *node = peer->node;
 
 	if (addr_compare(&peer->inventory.node.id, node_id(node)))
 		return DENIED("it speaks for another node");
-	if (node_set_inventory(peer->broker, node, &peer->inventory) || first)
+	news = node_set_inventory(peer->broker, node, &peer->inventory);
+	if (news || first)
 		store_node(peer->broker, node);
+	if (news && node->online)
+		reconcile_node(node);
 	if (first)
 		request(peer, GTOP_LSP_REQUEST);
 	return 0;
@@ -278,8 +284,12 @@ static int follow(struct peer *peer, const struct pcep_msg *msg,
 		    p->types & TYPE_BIT(o->type) && take_record(peer, o, err))
 			return -err->code;
 	peer->begun = header->gtop.more ? kind : 0;
-	if (peer->begun)
+	if (peer->begun) {
+		/* All nodes at once may take longer than any one should. */
+		if (kind == peer->awaited)
+			alarm_set(&peer->patience, BROKER_PATIENCE);
 		return 0;
+	}
 	ret = p->complete ? p->complete(peer, err) : 0;
 	forget_parts(peer);
 	return ret;

@@ -11,7 +11,7 @@
 
 struct job {
 	struct gtop_lsp record; /* booked until it is decided */
-	bool creates;
+	const char *news; /* of a revision; NULL if it creates the LSP */
 	VEC(struct part *) parts;
 	size_t waiting;
 	void (*then)(struct lsp *lsp);
@@ -81,10 +81,10 @@ static void report(struct lsp *lsp)
 		b->counters.refusals++;
 		if (lsp_set_trouble(lsp, job->refusal.text))
 			broker_event(b, lsp_kind(lsp), who, "%s %s: %s",
-				     job->creates ? "could not create" :
-						    "could not repair",
+				     job->news ? "could not repair" :
+						 "could not create",
 				     lsp->record.name, job->refusal.text);
-	} else if (job->creates) {
+	} else if (!job->news) {
 		b->counters.setups++;
 		broker_event(b, lsp_kind(lsp), who, "created %s from %s to %s",
 			     lsp->record.name,
@@ -92,9 +92,8 @@ static void report(struct lsp *lsp)
 			     node_name_of(b, &lsp->record.ends[1]).s);
 	} else {
 		b->counters.repairs++;
-		broker_event(b, "trunk", who,
-			     "%s has a new path in place of the failed one",
-			     lsp->record.name);
+		broker_event(b, "trunk", who, "%s %s", lsp->record.name,
+			     job->news);
 	}
 }
 
@@ -104,21 +103,21 @@ static void kept(struct lsp *lsp)
 	struct job *job = lsp->job;
 	struct error err;
 
-	/* That the ends hold it must be on disk before the operator is told. */
-	if (store_commit(lsp->broker, &err))
-		log_error("%s", err.text);
-	if (!job->creates)
+	if (job->news)
 		job->refusal.code = 0;
 	report(lsp);
 	if (job->refusal.code)
 		reconcile_release(lsp, NULL);
+	/* What the operator is told must be on disk first. */
+	if (store_commit(lsp->broker, &err))
+		log_error("%s", err.text);
 	finish(lsp);
 }
 
 static void undone(struct lsp *lsp)
 {
 	struct job *job = lsp->job;
-	bool creates = job->creates;
+	bool creates = !job->news;
 
 	lsp_book(lsp->broker, &job->record, -1);
 	gtop_lsp_release(&job->record);
@@ -167,12 +166,10 @@ static void enlist(struct job *job, struct part *part)
 	*vec_push(&job->parts) = part;
 }
 
-int job_set_up(struct lsp *lsp, struct gtop_lsp *record, struct call *call,
-	       struct error *err)
+static int set_up(struct lsp *lsp, struct job job, struct error *err)
 {
+	struct gtop_lsp *record = &job.record;
 	struct broker *b = lsp->broker;
-	struct job job = { *record, lsp->standing == LSP_PENDING,
-			   .then = prepared, .call = call };
 
 	for (int path = 0; path < 2; path++)
 		vec_each(hop, &record->legs[path])
@@ -182,16 +179,32 @@ int job_set_up(struct lsp *lsp, struct gtop_lsp *record, struct call *call,
 		return -err->code;
 	}
 	/* By the clock, so that two brokers do not give out the same number. */
-	job.record.revision = broker_clock() > record->revision ?
-				      broker_clock() :
-				      record->revision + 1;
+	record->revision = broker_clock() > record->revision ?
+				   broker_clock() :
+				   record->revision + 1;
+	for (int end = 0; end < 2; end++)
+		record->incarnations[end] =
+			lsp->edges[end]->node->inventory.node.incarnation;
+	job.then = prepared;
 	job.waiting = job.parts.n;
 	lsp->job = xzalloc(sizeof(job));
 	*lsp->job = job;
-	lsp_book(b, &job.record, 1);
+	lsp_book(b, record, 1);
 	vec_each(part, &job.parts)
-		peer_set_up(*part, &job.record, true, answered);
+		peer_set_up(*part, record, true, answered);
 	return 0;
+}
+
+int job_create(struct lsp *lsp, struct gtop_lsp *record, struct call *call,
+	       struct error *err)
+{
+	return set_up(lsp, (struct job){ *record, .call = call }, err);
+}
+
+int job_revise(struct lsp *lsp, struct gtop_lsp *record, const char *news,
+	       struct error *err)
+{
+	return set_up(lsp, (struct job){ *record, news }, err);
 }
 
 static void ordered(struct lsp *lsp)
@@ -209,11 +222,9 @@ int job_order(struct lsp *lsp, uint8_t action, struct call *call,
 	      struct error *err)
 {
 	struct job job = { .call = call };
-	struct part *part;
 
-	LIST_FOREACH(part, &lsp->parts, of_lsp)
-		if (gtop_end(&lsp->record, node_id(part->node)) >= 0)
-			enlist(&job, part);
+	for (int end = 0; end < 2; end++)
+		enlist(&job, lsp->edges[end]);
 	if (check_online(&job, err)) {
 		free(job.parts.v);
 		return -err->code;

@@ -94,9 +94,9 @@ static void take_port(struct mib_reading *r, const struct mib_variable *v)
 		port = vec_push(&r->inventory.ports);
 		*port = (struct gtop_port){ .index = number, .up = true };
 		text_append(port->name, IFNAMSIZ, "#%u", number);
-		vec_push(&r->port_types);
+		vec_push(&r->ports)->interface = number;
 	}
-	type = &r->port_types.v[port - r->inventory.ports.v];
+	type = &r->ports.v[port - r->inventory.ports.v].id_type;
 	if (column == PORT_ID_TYPE)
 		*type = v->number;
 	else if (column == PORT_ID)
@@ -157,14 +157,31 @@ static void take_remote(struct mib_reading *r, const struct mib_variable *v)
 		read_text(n->name, v->bytes);
 }
 
+/* LLDP's number for a port need not be its ifIndex; a name is better proof. */
+static void take_name(struct mib_reading *r, const struct mib_variable *v)
+{
+	char name[GTOP_TEXT_SIZE];
+
+	read_text(name, v->bytes);
+	vec_each(port, &r->inventory.ports)
+		if (*name &&
+		    (!strcmp(port->lldp_id, name) || !strcmp(port->name, name)))
+			r->ports.v[port - r->inventory.ports.v].interface =
+				v->index[0];
+}
+
 static void take_speed(struct mib_reading *r, const struct mib_variable *v)
 {
-	struct gtop_port *port = find_port(r, v->index[0]);
-
-	if (!port || v->number > MPLS_TE_MAX_RATE / 1000000)
+	if (v->number > MPLS_TE_MAX_RATE / 1000000)
 		return;
-	port->capacity = v->number * 1000000;
-	port->available = port->capacity;
+	for (size_t i = 0; i < r->ports.n; i++) {
+		struct gtop_port *port = &r->inventory.ports.v[i];
+
+		if (r->ports.v[i].interface != v->index[0])
+			continue;
+		port->capacity = v->number * 1000000;
+		port->available = port->capacity;
+	}
 }
 
 void mib_take(struct mib_reading *r, const struct mib_variable *v)
@@ -173,6 +190,8 @@ void mib_take(struct mib_reading *r, const struct mib_variable *v)
 		take_local(r, v);
 	else if (v->tree == MIB_REMOTE)
 		take_remote(r, v);
+	else if (v->tree == MIB_NAMES)
+		take_name(r, v);
 	else
 		take_speed(r, v);
 }
@@ -181,6 +200,6 @@ void mib_release(struct mib_reading *r)
 {
 	record_release(&gtop_inventory_schema, &r->inventory);
 	free(r->rows.v);
-	free(r->port_types.v);
+	free(r->ports.v);
 	*r = (struct mib_reading){};
 }

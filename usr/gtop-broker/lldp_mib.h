@@ -9,6 +9,7 @@
 enum mib_tree {
 	MIB_LOCAL,
 	MIB_REMOTE,
+	MIB_NAMES,
 	MIB_SPEEDS,
 	MIB_TREES
 };
@@ -27,11 +28,16 @@ struct mib_row {
 	uint8_t chassis_type, port_type;
 };
 
+struct mib_port {
+	uint8_t id_type;
+	uint32_t interface; /* its ifIndex */
+};
+
 /* Empty when zeroed. */
 struct mib_reading {
 	struct gtop_inventory inventory;
 	VEC(struct mib_row) rows; /* one for each neighbour */
-	VEC(uint8_t) port_types;
+	VEC(struct mib_port) ports; /* one for each of the inventory */
 	uint8_t chassis_type;
 };
 

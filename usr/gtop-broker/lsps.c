@@ -105,12 +105,16 @@ struct lsp *lsp_new(struct broker *b, const struct gtop_lsp *record,
 	memset(lsp->record.legs, 0, sizeof(lsp->record.legs));
 	lsp->broker = b;
 	lsp->standing = standing;
+	lsp->outlook.known = standing == LSP_PENDING;
 	alarm_init(&lsp->review, &b->ticker.agenda, reconcile, lsp);
 	RB_INSERT(lsps, &b->lsps, lsp);
 	RB_INSERT(names, &b->names, lsp);
 	b->n_lsps++;
-	for (int end = 0; end < 2; end++)
-		lsp_part(lsp, node_get(b, &record->ends[end]))->wanted = true;
+	for (int end = 0; end < 2; end++) {
+		lsp->edges[end] = lsp_part(lsp,
+					   node_get(b, &record->ends[end]));
+		lsp->edges[end]->wanted = true;
+	}
 	lsp_changed(lsp);
 	return lsp;
 }
@@ -181,7 +185,7 @@ const struct gtop_status *lsp_status(const struct lsp *lsp, int end)
 	const struct gtop_status *status = &lsp->statuses[end];
 
 	if (status->revision != lsp->record.revision ||
-	    !node_find(lsp->broker, &lsp->record.ends[end])->online)
+	    !lsp->edges[end]->node->online)
 		return NULL;
 	return status;
 }

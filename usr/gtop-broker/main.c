@@ -261,6 +261,8 @@ static int broker_apply(struct daemon *d, const void *new, struct error *err)
 	else if (conf->web.port && web_open(b, &conf->web, web_tls, err))
 		return -err->code;
 	review_sessions(sh, conf);
+	if (b->conf && b->conf->reprotect_after != conf->reprotect_after)
+		protect_restart(b);
 	b->conf = conf;
 	b->max_peers = room_for_sessions(conf->max_sessions);
 	follow_isis(d, conf->isis);

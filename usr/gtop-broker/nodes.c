@@ -99,12 +99,9 @@ void node_set_origin(struct broker *b, struct node *node, enum origin origin)
 
 void node_set_online(struct broker *b, struct node *node, bool online)
 {
-	struct part *part;
-
 	b->n_online += online - node->online;
 	node->online = online;
-	LIST_FOREACH(part, &node->parts, of_node)
-		reconcile_soon(part->lsp);
+	reconcile_node(node);
 	vec_each(account, &node->accounts) {
 		account->used = 0;
 		account->congested = false;

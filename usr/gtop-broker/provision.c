@@ -106,7 +106,7 @@ static int launch(struct asking *a, struct gtop_lsp *record, const char *name)
 	} while (!record->id || lsp_find(a->b, record->id));
 	text_copy(record->name, sizeof(record->name), name);
 	lsp = lsp_new(a->b, record, LSP_PENDING);
-	if (!job_set_up(lsp, record, a->call, &a->err))
+	if (!job_create(lsp, record, a->call, &a->err))
 		return 0;
 	gtop_lsp_release(record);
 	lsp_free(lsp);
@@ -165,7 +165,7 @@ json_t *api_add_service(struct asking *a)
 	if (check_name(a, true, r->name))
 		return NULL;
 	trunk = api_lsp(a, false, r->trunk);
-	if (!trunk || check_usable(a, trunk) ||
+	if (!trunk || check_usable(a, trunk) || check_idle(a, trunk) ||
 	    check_customer_port(a, &trunk->record.ends[0], r->ports[0]) ||
 	    check_customer_port(a, &trunk->record.ends[1], r->ports[1]))
 		return NULL;

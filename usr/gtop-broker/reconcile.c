@@ -7,20 +7,28 @@
  * it with a reboot, or had it released by another broker; its incarnation
  * tells which. And no node is programmed on the word of one other alone.
  */
-#include <stdlib.h>
-
 #include "gtop-broker/broker.h"
-
-#define RETRY_TIME NSEC_PER_SEC
+#include "lib/text.h"
 
 void reconcile_soon(struct lsp *lsp)
 {
 	alarm_within(&lsp->review, 0);
 }
 
-static struct part *edge_of(struct lsp *lsp, int end)
+/* Most parts are a core node's, and as they should be: those change nothing. */
+void reconcile_node(struct node *node)
 {
-	return lsp_part(lsp, node_find(lsp->broker, &lsp->record.ends[end]));
+	struct part *part;
+
+	LIST_FOREACH(part, &node->parts, of_node) {
+		struct lsp *lsp = part->lsp;
+
+		if (lsp->standing != LSP_AGREED || !part->wanted ||
+		    part->held != lsp->record.revision ||
+		    part == lsp->edges[0] || part == lsp->edges[1] ||
+		    lsp->outlook.failed[0] || lsp->outlook.failed[1])
+			reconcile_soon(lsp);
+	}
 }
 
 static bool lacks(const struct part *part)
@@ -60,28 +68,71 @@ void reconcile_held(struct part *part, uint64_t revision)
 		store_lsp(lsp->broker, lsp);
 }
 
+static void agree(struct lsp *lsp)
+{
+	lsp->standing = LSP_AGREED;
+	lsp_set_trouble(lsp, NULL);
+	store_lsp(lsp->broker, lsp);
+	lsp_changed(lsp);
+}
+
+size_t reconcile_vouch(struct node *node)
+{
+	struct part *part;
+	size_t count = 0;
+
+	LIST_FOREACH(part, &node->parts, of_node) {
+		struct lsp *lsp = part->lsp;
+		int end = gtop_end(&lsp->record, node_id(node));
+
+		if (lsp->standing != LSP_CLAIMED || end < 0 || !lacks(part))
+			continue;
+		agree(lsp);
+		reconcile_soon(lsp);
+		count++;
+	}
+	return count;
+}
+
+/* Another broker may know it, and would take our release for an operator's. */
+static void spare(struct lsp *lsp, const struct part *edge)
+{
+	char text[2 * GTOP_TEXT_SIZE + 64] = "";
+
+	text_append(text, sizeof(text),
+		    "%s has lost it; 'node restore %s' sets it up again",
+		    node_name(edge->node).s, node_name(edge->node).s);
+	if (lsp->standing == LSP_CLAIMED && lsp_set_trouble(lsp, text))
+		broker_event(lsp->broker, lsp_kind(lsp), NULL, "%s: %s",
+			     lsp->record.name, text);
+}
+
+static void explain_lack(struct lsp *lsp, int end)
+{
+	const struct part *edge = lsp->edges[end];
+	uint64_t now = edge->node->inventory.node.incarnation;
+	uint64_t then = lsp->witnesses[end];
+
+	if (lsp->standing == LSP_AGREED) {
+		if (then && then == now)
+			condemn(lsp, edge, "has released it already");
+		return;
+	}
+	then = then ?: lsp->record.incarnations[end];
+	if (then && then != now && !lacks(lsp->edges[!end]))
+		spare(lsp, edge);
+	else
+		condemn(lsp, edge, "is an end of it, and does not hold it");
+}
+
 static void decide(struct lsp *lsp)
 {
-	struct part *edges[] = { edge_of(lsp, 0), edge_of(lsp, 1) };
-
-	if (lsp->standing == LSP_CLAIMED && edges[0]->held && edges[1]->held) {
-		lsp->standing = LSP_AGREED;
-		store_lsp(lsp->broker, lsp);
-		lsp_changed(lsp);
-	}
-	for (int end = 0; end < 2 && lsp->standing != LSP_RELEASING; end++) {
-		const struct part *edge = edges[end];
-
-		if (!lacks(edge))
-			continue;
-		if (lsp->standing != LSP_AGREED)
-			condemn(lsp, edge,
-				"is an end of it, and does not hold it");
-		else if (lsp->witnesses[end] &&
-			 lsp->witnesses[end] ==
-				 edge->node->inventory.node.incarnation)
-			condemn(lsp, edge, "has released it already");
-	}
+	if (lsp->standing == LSP_CLAIMED && lsp->edges[0]->held &&
+	    lsp->edges[1]->held)
+		agree(lsp);
+	for (int end = 0; end < 2 && lsp->standing != LSP_RELEASING; end++)
+		if (lacks(lsp->edges[end]))
+			explain_lack(lsp, end);
 }
 
 static void settled(struct part *part, const struct error *why)
@@ -92,7 +143,7 @@ static void settled(struct part *part, const struct error *why)
 	lsp_changed(lsp);
 	if (!why || !part->node->online)
 		return;
-	lsp->retry_at = broker_now(lsp->broker) + RETRY_TIME;
+	lsp->retry_at = broker_now(lsp->broker) + BROKER_RETRY_TIME;
 	if (lsp_set_trouble(lsp, why->text))
 		broker_event(lsp->broker, lsp_kind(lsp), NULL, "%s: %s",
 			     lsp->record.name, why->text);
@@ -136,7 +187,10 @@ static bool align(struct part *part, int heard)
 
 	if (part->asked)
 		return false;
-	if (!part->node->online || part->held == (wanted ? revision : 0))
+	/* One that is still reporting will not report this again. */
+	if (!part->node->online)
+		return wanted || !part->held || !part->node->peer;
+	if (part->held == (wanted ? revision : 0))
 		return true;
 	/* An end that we have not heard may know of a later revision. */
 	if (lsp->standing == LSP_AGREED &&
@@ -152,15 +206,14 @@ static bool align(struct part *part, int heard)
 		part->offered = revision;
 		peer_set_up(part, &lsp->record, false, restored);
 	} else {
-		alarm_within(&lsp->review, RETRY_TIME / 10);
+		alarm_within(&lsp->review, BROKER_RETRY_TIME / 10);
 	}
 	return false;
 }
 
 static bool align_all(struct lsp *lsp)
 {
-	int heard = edge_of(lsp, 0)->node->online +
-		    edge_of(lsp, 1)->node->online;
+	int heard = lsp->edges[0]->node->online + lsp->edges[1]->node->online;
 	struct part *part, *next;
 	bool aligned = true;
 
@@ -168,51 +221,10 @@ static bool align_all(struct lsp *lsp)
 		aligned &= align(part, heard);
 		/* One that is away will report what it holds. */
 		if (!part->wanted && !part->asked &&
-		    (!part->held || !part->node->online))
+		    (!part->held || !part->node->peer))
 			part_free(part);
 	}
 	return aligned;
-}
-
-static void repair(struct lsp *lsp, int path)
-{
-	struct gtop_lsp record = gtop_lsp_slice(&lsp->record, NULL);
-	struct broker *b = lsp->broker;
-	struct error err;
-
-	free(record.legs[path].v);
-	record.legs[path] = (struct gtop_leg){};
-	if (!route_leg(lsp, path, NULL, &record.legs[path], &err) &&
-	    !route_labels(b, &record.legs[path], &err) &&
-	    !job_set_up(lsp, &record, NULL, &err))
-		return;
-	gtop_lsp_release(&record);
-	error_wrap(&err, "no new %s path", te_path_names[path]);
-	if (lsp_set_trouble(lsp, err.text))
-		broker_event(b, "trunk", NULL, "%s: %s", lsp->record.name,
-			     err.text);
-}
-
-/* A leg that stays failed gives way to a new one, while the other carries. */
-static void keep_protected(struct lsp *lsp)
-{
-	uint64_t delay = lsp->broker->conf->reprotect_after;
-	uint64_t now = broker_now(lsp->broker);
-	bool backup = lsp_leg_failed(lsp, MPLS_TE_PATH_BACKUP);
-
-	if (!delay || !lsp->record.protection ||
-	    lsp_leg_failed(lsp, MPLS_TE_PATH_WORKING) == backup) {
-		lsp->repair_at = 0;
-		lsp_set_trouble(lsp, NULL);
-		return;
-	}
-	if (lsp->repair_at && lsp->repair_at <= now) {
-		lsp->repair_at = now +
-				 (delay > RETRY_TIME ? delay : RETRY_TIME);
-		repair(lsp, backup);
-	}
-	lsp->repair_at = lsp->repair_at ?: now + delay;
-	alarm_within(&lsp->review, lsp->repair_at - now);
 }
 
 static bool is_clear(const struct part *edge)
@@ -234,12 +246,24 @@ static void finish_release(struct lsp *lsp, bool aligned)
 		call->answer(call, json_pack("{sb}", "complete", complete),
 			     NULL);
 	}
-	if (!aligned || !is_clear(edge_of(lsp, 0)) ||
-	    !is_clear(edge_of(lsp, 1)))
+	if (!aligned || !is_clear(lsp->edges[0]) || !is_clear(lsp->edges[1]))
 		return;
 	lsp->standing = LSP_STRAY;
 	store_lsp(lsp->broker, lsp);
 	lsp_free(lsp);
+}
+
+/* A node that keeps refusing its part must not hold a repair up. */
+static void maintain(struct lsp *lsp)
+{
+	bool aligned = align_all(lsp);
+	const struct part *part;
+
+	protect_follow(lsp);
+	LIST_FOREACH(part, &lsp->parts, of_lsp)
+		if (part->asked)
+			return;
+	protect_mend(lsp, aligned);
 }
 
 void reconcile(void *arg)
@@ -251,8 +275,8 @@ void reconcile(void *arg)
 	decide(lsp);
 	if (lsp->standing == LSP_RELEASING)
 		finish_release(lsp, align_all(lsp));
-	else if (lsp->standing == LSP_AGREED && align_all(lsp))
-		keep_protected(lsp);
+	else if (lsp->standing == LSP_AGREED)
+		maintain(lsp);
 }
 
 static bool same_ends(const struct gtop_lsp *a, const struct gtop_lsp *b)
@@ -327,26 +351,17 @@ void reconcile_status(struct broker *b, struct node *node,
 {
 	struct lsp *lsp = lsp_find(b, status->id);
 	int end = lsp ? gtop_end(&lsp->record, node_id(node)) : -1;
-	int active, failed[2];
-	bool known;
+	struct gtop_status was;
 
 	if (end < 0)
 		return;
-	known = lsp->standing == LSP_AGREED && node->online;
-	active = lsp_active(lsp);
-	for (int path = 0; path < 2; path++)
-		failed[path] = lsp_leg_failed(lsp, path);
+	was = lsp->statuses[end];
 	lsp->statuses[end] = *status;
-	for (int path = 0; known && path < 2; path++)
-		if (failed[path] != lsp_leg_failed(lsp, path))
-			broker_event(b, "trunk", NULL, "%s: the %s path %s",
-				     lsp->record.name, te_path_names[path],
-				     failed[path] ? "is good" : "has failed");
-	if (known && active != lsp_active(lsp)) {
-		b->counters.switchovers++;
-		broker_event(b, "trunk", NULL, "%s switched to its %s path",
-			     lsp->record.name, te_path_names[!active]);
-	}
 	lsp_changed(lsp);
-	reconcile_soon(lsp);
+	protect_follow(lsp);
+	/* Most reports only bring new measurements. */
+	if (node->online && (was.revision != status->revision ||
+			     was.legs[0].failed != status->legs[0].failed ||
+			     was.legs[1].failed != status->legs[1].failed))
+		reconcile_soon(lsp);
 }

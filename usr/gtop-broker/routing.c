@@ -162,8 +162,35 @@ int route_trunk(struct broker *b, struct gtop_lsp *record, struct error *err)
 	return 0;
 }
 
-/* Whether we know of a reason for a leg's failure. */
-static bool is_broken(struct broker *b, const struct gtop_leg *leg)
+static bool readdress(struct broker *b, struct gtop_hop *hop, int side,
+		      const struct gtop_hop *neighbour)
+{
+	struct gtop_side *s = &hop->sides[side];
+	const struct gtop_port *near = node_port(node_find(b, &hop->node),
+						 s->port);
+	const struct gtop_port *far = node_port(node_find(b, &neighbour->node),
+						neighbour->sides[!side].port);
+
+	if (!near || !far || (!far->ipv4.family && !far->ipv6.family) ||
+	    !addr_compare(&s->via, &far->ipv4) ||
+	    !addr_compare(&s->via, &far->ipv6))
+		return false;
+	face(s, near, far);
+	return true;
+}
+
+bool route_readdress(struct broker *b, struct gtop_leg *leg)
+{
+	bool moved = false;
+
+	for (size_t i = 1; i < leg->n; i++) {
+		moved |= readdress(b, &leg->v[i - 1], GTOP_ON, &leg->v[i]);
+		moved |= readdress(b, &leg->v[i], GTOP_BACK, &leg->v[i - 1]);
+	}
+	return moved;
+}
+
+bool route_is_broken(struct broker *b, const struct gtop_leg *leg)
 {
 	struct error err;
 	struct path path;
@@ -173,7 +200,8 @@ static bool is_broken(struct broker *b, const struct gtop_leg *leg)
 		if (!node_find(b, &hop->node)->online)
 			return true;
 	path_of(b, leg, &path);
-	return path_cost(b->graph, &path, GRAPH_METRIC_TE, &cost, &err);
+	return path_cost(topology_graph(b), &path, GRAPH_METRIC_TE, &cost,
+			 &err);
 }
 
 void route_lend(struct broker *b, const struct gtop_leg *leg, uint64_t change)
@@ -206,7 +234,7 @@ int route_leg(struct lsp *lsp, int path, const struct wire_end *avoid,
 
 	if (prepare(old, &c, &objections, &request, err))
 		return -err->code;
-	if (!avoid && !is_broken(b, &old->legs[path]))
+	if (!avoid && !route_is_broken(b, &old->legs[path]))
 		objections.suspect = &lsp->record.legs[path];
 	path_of(b, &old->legs[!path], &other);
 	request.apart_from = &other;

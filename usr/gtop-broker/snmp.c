@@ -23,6 +23,7 @@ static const struct {
 } trees[MIB_TREES] = {
 	[MIB_LOCAL] = { 8, { 1, 0, 8802, 1, 1, 2, 1, 3 } },
 	[MIB_REMOTE] = { 10, { 1, 0, 8802, 1, 1, 2, 1, 4, 1, 1 } },
+	[MIB_NAMES] = { 11, { 1, 3, 6, 1, 2, 1, 31, 1, 1, 1, 1 } },
 	[MIB_SPEEDS] = { 11, { 1, 3, 6, 1, 2, 1, 31, 1, 1, 1, 15 } },
 };
 
@@ -33,7 +34,7 @@ struct walk {
 	void *session;
 	struct event *readable;
 	struct alarm timer;
-	int request, tries;
+	int requests[TRIES], tries; /* for what follows the cursor */
 	bool answered;
 	const char *failure;
 	enum mib_tree tree;
@@ -89,6 +90,15 @@ static bool take(struct walk *w, const netsnmp_variable_list *var)
 	return true;
 }
 
+/* A slow device answers the first try when we have made the next. */
+static bool is_awaited(const struct walk *w, int request)
+{
+	for (int i = 0; i < w->tries; i++)
+		if (w->requests[i] == request)
+			return true;
+	return false;
+}
+
 static int on_response(int operation, netsnmp_session *session, int request,
 		       netsnmp_pdu *pdu, void *arg)
 {
@@ -96,7 +106,7 @@ static int on_response(int operation, netsnmp_session *session, int request,
 	struct walk *w = arg;
 
 	if (operation != NETSNMP_CALLBACK_OP_RECEIVED_MESSAGE ||
-	    request != w->request || w->tree == MIB_TREES)
+	    !is_awaited(w, request) || w->tree == MIB_TREES)
 		return 1;
 	w->answered = true;
 	if (pdu->errstat || !pdu->variables) {
@@ -178,7 +188,7 @@ static void ask(void *arg)
 	struct walk *w = arg;
 	netsnmp_pdu *pdu;
 
-	if (!w->failure && w->tries++ == TRIES)
+	if (!w->failure && w->tries == TRIES)
 		w->failure = "it does not answer";
 	if (w->failure || w->tree == MIB_TREES) {
 		finish(w);
@@ -188,8 +198,9 @@ static void ask(void *arg)
 	pdu->non_repeaters = 0;
 	pdu->max_repetitions = REPETITIONS;
 	snmp_add_null_var(pdu, w->cursor, w->cursor_len);
-	w->request = snmp_sess_async_send(w->session, pdu, on_response, w);
-	if (!w->request)
+	w->requests[w->tries] = snmp_sess_async_send(w->session, pdu,
+						     on_response, w);
+	if (!w->requests[w->tries++])
 		snmp_free_pdu(pdu);
 	alarm_set(&w->timer, TIMEOUT);
 }

@@ -77,18 +77,37 @@ static void find_plugs(struct build *t)
 	vec_sort(&t->plugs, by_lldp_name);
 }
 
+/*
+ * The plugs that a neighbour may be, and how many. VLANs of one device share
+ * its MAC address, but lldpd describes each by its name.
+ */
+static size_t identify(struct build *t, const struct gtop_neighbour *n,
+		       struct plug **first)
+{
+	const struct plug key = { n->chassis, n->port_id };
+	struct plug *plug = vec_find(&t->plugs, &key, by_lldp_name);
+	size_t count = 0;
+
+	while (plug && plug > t->plugs.v && !by_lldp_name(plug - 1, &key))
+		plug--;
+	*first = plug;
+	for (; plug && plug < t->plugs.v + t->plugs.n &&
+	       !by_lldp_name(plug, &key);
+	     plug++, count++) {
+		if (!strcmp(plug->port->name, n->description)) {
+			*first = plug;
+			return 1;
+		}
+	}
+	return count < MAX_NAMESAKES ? count : MAX_NAMESAKES;
+}
+
 static void sight(struct build *t, struct plug *near,
 		  const struct gtop_neighbour *n)
 {
-	const struct plug key = { n->chassis, n->port_id };
-	struct plug *far = vec_find(&t->plugs, &key, by_lldp_name);
-	struct plug *end = t->plugs.v + t->plugs.n;
+	struct plug *far;
 
-	while (far && far > t->plugs.v && !by_lldp_name(far - 1, &key))
-		far--;
-	for (int i = 0;
-	     far && far < end && !by_lldp_name(far, &key) && i < MAX_NAMESAKES;
-	     far++, i++) {
+	for (size_t left = identify(t, n, &far); left; left--, far++) {
 		struct sighting *s;
 		bool side = plug_order(near, far) > 0;
 

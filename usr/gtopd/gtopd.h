@@ -37,6 +37,13 @@ struct lldp {
 	VEC(struct gtop_neighbour) neighbours;
 };
 
+/* A MEP that probes have gone out from. */
+struct prober {
+	uint32_t mep;
+	uint8_t path;
+	uint64_t lsp;
+};
+
 struct gtopd {
 	struct daemon *daemon;
 	const struct gtopd_conf *conf;
@@ -52,6 +59,7 @@ struct gtopd {
 	/* NULL without the module */
 	struct te *te;
 	struct te_watch *events;
+	VEC(struct prober) probers; /* by MEP */
 };
 
 /* Has an alarm ring soon; changes come in bursts. */

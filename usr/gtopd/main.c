@@ -156,6 +156,7 @@ static void gtopd_stop(struct daemon *d)
 	lldp_close(g);
 	for (size_t i = 0; i < ARRAY_SIZE(g->monitors); i++)
 		monitor_close(g->monitors[i]);
+	free(g->probers.v);
 	nl_close(g->rtnl);
 	close(g->journal);
 	ticker_close(&g->ticker);

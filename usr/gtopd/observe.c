@@ -117,37 +117,42 @@ static void count_loss(struct holding *h, int path, const struct te_probe *p,
 	h->counts[path].received = p->far_received;
 }
 
-static void on_probe(struct gtopd *g, const struct te_probe *probe)
+static int by_mep(const void *a, const void *b)
 {
-	holding_each(h, &g->agent) {
-		for (int path = 0; path < 2 && end_of(h) >= 0; path++) {
-			struct gtop_status status;
-
-			if (GTOP_LABEL_ID(label_of(h, path)) != probe->mep)
-				continue;
-			status = h->status;
-			if (probe->test == MPLS_TE_TEST_DELAY)
-				status.legs[path].delay = probe->delay;
-			else
-				count_loss(h, path, probe, &status.legs[path]);
-			agent_set_status(h, status);
-			return;
-		}
-	}
+	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
 }
 
-static void send_probes(struct te *te, const struct holding *h)
+static void on_probe(struct gtopd *g, const struct te_probe *probe)
+{
+	const struct prober *p = vec_find(&g->probers, &probe->mep, by_mep);
+	struct holding *h = p ? holding_find(&g->agent, p->lsp) : NULL;
+	struct gtop_status status;
+
+	if (!h || end_of(h) < 0 ||
+	    GTOP_LABEL_ID(label_of(h, p->path)) != p->mep)
+		return;
+	status = h->status;
+	if (probe->test == MPLS_TE_TEST_DELAY)
+		status.legs[p->path].delay = probe->delay;
+	else
+		count_loss(h, p->path, probe, &status.legs[p->path]);
+	agent_set_status(h, status);
+}
+
+static void send_probes(struct gtopd *g, const struct holding *h)
 {
 	struct error err;
 
-	for (int i = 0; i < 4 && label_of(h, i / 2); i++)
-		te_probe_send(
-			te,
-			&(struct te_probe){ GTOP_LABEL_ID(label_of(h, i / 2)),
-					    i % 2 ? MPLS_TE_TEST_DELAY :
-						    MPLS_TE_TEST_LOSS,
-					    TRANSACTION },
-			&err);
+	for (int path = 0; path < 2 && label_of(h, path); path++) {
+		struct te_probe probe = { GTOP_LABEL_ID(label_of(h, path)),
+					  MPLS_TE_TEST_LOSS, TRANSACTION };
+
+		*vec_push(&g->probers) = (struct prober){ probe.mep, path,
+							  h->lsp.id };
+		te_probe_send(g->te, &probe, &err);
+		probe.test = MPLS_TE_TEST_DELAY;
+		te_probe_send(g->te, &probe, &err);
+	}
 }
 
 static void read_load(struct te *te, const struct gtop_port *port,
@@ -186,9 +191,11 @@ void observe_measure(void *gtopd)
 	agent_set_loads(&g->agent, &loads);
 	/* Not every change of PSC's state is an event. */
 	observe_statuses(g);
+	g->probers.n = 0;
 	holding_each(h, &g->agent)
 		if (!h->lsp.trunk && end_of(h) >= 0)
-			send_probes(g->te, h);
+			send_probes(g, h);
+	vec_sort(&g->probers, by_mep);
 }
 
 static void on_event(unsigned int cmd, const void *object, void *arg)
@@ -205,9 +212,9 @@ static void on_event(unsigned int cmd, const void *object, void *arg)
 		alarm_within(&g->measure, MANUALS_SETTLE_TIME);
 		break;
 	case MPLS_TE_CMD_PORT_NTF:
-	case MPLS_TE_CMD_RESERVATION_PREEMPTED_NTF:
 		gtopd_soon(&g->restore);
 		/* fall through */
+	case MPLS_TE_CMD_RESERVATION_PREEMPTED_NTF:
 	case MPLS_TE_CMD_PORT_DEL_NTF:
 	case MPLS_TE_CMD_BANDWIDTH_NTF:
 		gtopd_soon(&g->survey);

@@ -125,6 +125,18 @@ static void take_stock(struct survey *s)
 	agent_set_inventory(&s->g->agent, &s->inventory);
 }
 
+/* A port that has been slower for a while has preempted what did not fit. */
+static void reclaim(struct survey *s)
+{
+	struct error err;
+
+	vec_each(ours, &s->reservations)
+		if (ours->standing == MPLS_TE_STANDING_PREEMPTED &&
+		    !te_call(s->g->te, MPLS_TE_CMD_RESERVATION_SET, ours, NULL,
+			     &err))
+			ours->standing = MPLS_TE_STANDING_HELD;
+}
+
 void gtopd_survey(void *gtopd)
 {
 	struct te_reservation ours = { TE_GIVEN(owner, MPLS_TE_OWNER_GTOP) };
@@ -135,6 +147,7 @@ void gtopd_survey(void *gtopd)
 	if (g->te)
 		te_dump(g->te, MPLS_TE_CMD_RESERVATION_GET, &ours,
 			&s.reservations, &err);
+	reclaim(&s);
 	if (links_dump(g->rtnl, &s.links, &err) ||
 	    link_addresses_dump(g->rtnl, &s.addresses, &err)) {
 		log_warn("%s", err.text);

@@ -133,6 +133,7 @@ struct gtop_lsp {
 	/* What a new leg must meet as well */
 	uint8_t disjoint; /* enum path_disjoint; none for as far as can be */
 	uint32_t exclude_colors;
+	uint64_t incarnations[2]; /* of the ends, when this revision was made */
 };
 
 enum gtop_defect {

@@ -128,6 +128,8 @@ static const struct field gtop_lsp_fields[] = {
 	{ FIELD("disjoint", struct gtop_lsp, disjoint, enum),
 	  .names = path_disjoint_names },
 	{ FIELD("exclude-colors", struct gtop_lsp, exclude_colors, uint) },
+	{ FIELD("from-incarnation", struct gtop_lsp, incarnations[0], uint) },
+	{ FIELD("to-incarnation", struct gtop_lsp, incarnations[1], uint) },
 };
 
 RECORD("lsp", gtop_lsp);

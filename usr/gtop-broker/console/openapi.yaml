@@ -51,6 +51,14 @@ paths:
       responses: &deleted
         "200": {description: Done, content: {application/json: {schema: {$ref: "#/components/schemas/Deletion"}}}}
         default: *refusal
+  /nodes/{name}/restorations:
+    parameters: [*name]
+    post:
+      operationId: restoreNode
+      summary: Set up again what a node has lost, and only the other ends know of
+      responses:
+        "200": {description: How many LSPs, content: {application/json: {schema: {type: object, required: [restored], properties: {restored: {type: integer}}}}}}
+        default: *refusal
   /links:
     get:
       operationId: listLinks

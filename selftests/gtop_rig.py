@@ -127,6 +127,10 @@ class Rig(unittest.TestCase):
             for trunk in self.call("listTrunks")
         ]
 
+    def counts(self):
+        status = self.call("getStatus")
+        return [status[key] for key in ("trunks", "services", "unsettled")]
+
     def held(self):
         """The names of what each node holds."""
         return {

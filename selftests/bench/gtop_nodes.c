@@ -39,6 +39,7 @@ struct sim_node {
 
 static struct ticker ticker;
 static VEC(struct sim_node) nodes;
+static bool tampered; /* until then, no path needs following */
 
 static int by_id(const void *id, const void *node)
 {
@@ -86,7 +87,7 @@ static bool is_cut(const struct gtop_leg *leg)
 static void observe_trunk(const struct holding *h, struct gtop_status *s)
 {
 	for (int path = 0; path < 2 && h->lsp.legs[path].n; path++) {
-		bool cut = is_cut(&h->lsp.legs[path]);
+		bool cut = tampered && is_cut(&h->lsp.legs[path]);
 
 		s->legs[path] = (struct gtop_leg_status){
 			cut ? GTOP_LOC : GTOP_NO_DEFECT, cut,
@@ -210,6 +211,13 @@ static void boot(struct sim_node *n)
 	survey(n);
 }
 
+static void tamper(void)
+{
+	tampered = true;
+	vec_each(n, &nodes)
+		alarm_within(&n->observe, 0);
+}
+
 static void set_cable(struct sim_node *n, const json_t *request, bool cut)
 {
 	const char *port = json_string_value(json_object_get(request, "port"));
@@ -224,8 +232,7 @@ static void set_cable(struct sim_node *n, const json_t *request, bool cut)
 	far->silent = near->silent;
 	survey(n);
 	survey(m);
-	vec_each(any, &nodes)
-		alarm_within(&any->observe, 0);
+	tamper();
 }
 
 static void renumber(struct sim_node *n, const char *text)
@@ -234,8 +241,7 @@ static void renumber(struct sim_node *n, const char *text)
 
 	addr_parse(text ?: "", &n->inventory.ports.v->ipv4, &err);
 	survey(n);
-	vec_each(any, &nodes)
-		alarm_within(&any->observe, 0);
+	tamper();
 }
 
 static void set_loads(struct sim_node *n, const json_t *request)

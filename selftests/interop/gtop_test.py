@@ -63,6 +63,7 @@ class Provisioning(Rig):
         self.serve()
         self.until(UP, self.trunks)
         self.assertEqual(SERVED, self.held())
+        self.assertEqual([1, 1, 0], self.counts())
         (core,) = self.nodes.do("holdings", node=B)[0]
         self.assertEqual((1, 0), (len(core["working"]), len(core["backup"])))
         self.assertEqual(8 * 10_000_000, self.reserved())
@@ -72,6 +73,7 @@ class Provisioning(Rig):
         self.call("deleteService", name="s")
         self.assertTrue(self.call("deleteTrunk", name="t")["complete"])
         self.assertEqual(({}, [], 0), (self.held(), self.trunks(), self.reserved()))
+        self.assertEqual([0, 0, 0], self.counts())
 
     def test_what_cannot_be_is_refused_with_a_reason(self):
         self.start()
@@ -209,6 +211,7 @@ class Protection(Rig):
         self.add()
         self.until(UP, self.trunks)
         self.call("orderTrunk", name="t", action="force")
+        self.until(["t up backup abc adc"], self.trunks)
         self.nodes.do("cut", node=A, port="eth0")
         self.until(["t up backup aefc adc"], self.trunks)
         self.assertEqual(
@@ -383,6 +386,7 @@ class Recovery(Rig):
             self.online()
             self.until(["t unconfirmed working abc adc"], self.trunks)
             self.until(True, lambda: "a has lost it" in self.tectl("service show s"))
+            self.assertEqual([1, 1, 2], self.counts())
             self.assertEqual({"b": "t", "c": "st", "d": "t"}, self.held())
 
         fail_over()

@@ -135,7 +135,7 @@ test_the_network_is_discovered()
 	wait_for 10 says 'yes +a \(77\) > c' broker manual-lsps
 }
 
-test_a_refusal_leaves_nothing()
+test_long_a_refusal_leaves_nothing()
 {
 	# A next hop that stands where the broker's second on B will go.
 	te B nexthop add 8900001 via fe80::1 port ba
@@ -155,7 +155,7 @@ test_a_service_carries_frames()
 		"$(te A metrics)"
 }
 
-test_the_broker_follows_a_switch_and_gives_orders()
+test_the_broker_follows_a_switch()
 {
 	on A ip link set dev ac down
 	wait_for 20 says 'degraded +backup +- +a > b > c' broker trunks
@@ -163,16 +163,25 @@ test_the_broker_follows_a_switch_and_gives_orders()
 	wait_for 20 says 'a +ac +c +ca +down' broker links
 	on A ip link set dev ac up
 	wait_for 30 says 'up +working' broker trunks
+}
+
+test_long_the_broker_gives_orders()
+{
 	broker trunk force t
 	wait_for 20 says 'backup +force' broker trunks
 	broker trunk clear t
 }
 
-test_bandwidth_is_taken_again_when_a_port_has_room()
+test_long_bandwidth_is_taken_again_when_a_port_has_room()
 {
-	te A port replace ac capacity 1M
+	local file
+
+	file=$(<"$RUN/A.yaml")
+	echo "${file//100M/1M}" >"$RUN/A.yaml"
+	te A reload
 	says preempted te A show reservations
-	te A port replace ac capacity 100M
+	echo "$file" >"$RUN/A.yaml"
+	te A reload
 	wait_for 20 eval '! says preempted te A show reservations'
 }
 
@@ -202,7 +211,7 @@ test_restarts_change_nothing()
 		   "$TMP/changes" | xargs)"
 }
 
-test_a_rebooted_node_gets_its_lsps_back()
+test_long_a_rebooted_node_gets_its_lsps_back()
 {
 	crash C gtopd
 	rm -r "$RUN/C/gtopd.lsps"
@@ -216,6 +225,11 @@ test_release_leaves_nothing()
 {
 	broker service delete s
 	broker trunk delete t
+	assert_eq '0 0 0' "$(objects A) $(objects B) $(objects C)"
+}
+
+test_long_one_plus_one_carries_frames()
+{
 	broker trunk add t from a to c protection 1+1 >/dev/null
 	broker service add s trunk t from-port uni to-port uni
 	reaches

@@ -10,26 +10,20 @@ static json_t *get_status(struct asking *a)
 {
 	struct broker *b = a->b;
 	json_t *status = json_pack("{ss}", "version", TURNOUT_VERSION);
-	size_t up = 0, counts[2] = {}, agreed = 0;
+	size_t up = 0;
 
 	topology_graph(b);
 	vec_each(wire, &b->wires)
 		up += wire->up;
-	for (int services = 0; services < 2; services++) {
-		lsp_each(lsp, b, services) {
-			counts[services]++;
-			agreed += lsp->standing == LSP_AGREED;
-		}
-	}
 	json_put_number(status, "sessions", b->n_peers);
 	json_put_number(status, "nodes",
 			b->n_nodes[ORIGIN_GTOP] + b->n_nodes[ORIGIN_SNMP]);
 	json_put_number(status, "nodes-online", b->n_online);
 	json_put_number(status, "links", b->wires.n);
 	json_put_number(status, "links-up", up);
-	json_put_number(status, "trunks", counts[false]);
-	json_put_number(status, "services", counts[true]);
-	json_put_number(status, "unsettled", b->n_lsps - agreed);
+	json_put_number(status, "trunks", b->n_lsps - b->n_services);
+	json_put_number(status, "services", b->n_services);
+	json_put_number(status, "unsettled", b->n_lsps - b->n_agreed);
 	json_put_number(status, "tunnels", b->n_pcc_lsps);
 	return status;
 }

@@ -14,6 +14,7 @@
 #define BROKER_PATIENCE (10 * NSEC_PER_SEC)
 /* Before what a router has refused is tried again. */
 #define BROKER_RETRY_TIME NSEC_PER_SEC
+#define LSP_HASH_BITS 18
 /* The samples of load that are kept for each port. */
 #define HISTORY_LEN 90
 
@@ -88,9 +89,10 @@ struct outlook {
 
 struct lsp {
 	struct gtop_lsp record; /* without legs while stray or pending */
-	RB_ENTRY(lsp) by_id, by_name;
+	enum standing standing; /* see lsp_set_standing() */
+	LIST_ENTRY(lsp) by_id;
+	RB_ENTRY(lsp) by_name;
 	struct broker *broker;
-	enum standing standing;
 	/* The incarnation in which each end was last known to hold it. */
 	uint64_t witnesses[2];
 	struct gtop_status statuses[2];
@@ -113,7 +115,7 @@ struct part {
 	uint64_t held; /* the revision, or 0; known while the node is online */
 	uint64_t offered; /* the revision that it is being given */
 	unsigned int asked; /* requests that await their answer */
-	bool wanted;
+	bool wanted, edge;
 };
 
 /* "why" is NULL if the node agreed. */
@@ -161,10 +163,11 @@ struct broker {
 	struct store *store;
 	RB_HEAD(peers, peer) peers;
 	RB_HEAD(nodes, node) nodes;
-	RB_HEAD(lsps, lsp) lsps;
+	LIST_HEAD(bucket, lsp) lsps[1 << LSP_HASH_BITS];
 	RB_HEAD(names, lsp) names;
 	size_t max_peers;
-	size_t n_peers, n_nodes[3], n_online, n_lsps, n_pcc_lsps;
+	size_t n_peers, n_nodes[3], n_online, n_pcc_lsps;
+	size_t n_lsps, n_services, n_agreed;
 	struct ted isis;
 	/* Made from the nodes and the TE database; see topology_graph(). */
 	VEC(struct wire) wires;
@@ -286,6 +289,7 @@ static inline const char *lsp_kind(const struct lsp *lsp)
 struct lsp *lsp_new(struct broker *b, const struct gtop_lsp *record,
 		    enum standing standing);
 void lsp_free(struct lsp *lsp);
+void lsp_set_standing(struct lsp *lsp, enum standing standing);
 void lsp_book(struct broker *b, const struct gtop_lsp *record, int sign);
 /* Takes over a whole record, and books it in place of the last. */
 void lsp_define(struct lsp *lsp, struct gtop_lsp *record);

@@ -12,14 +12,22 @@
 
 static void request(struct peer *peer, enum gtop_kind kind)
 {
-	peer->awaited = kind + 1;
 	gtop_send(&peer->link.session, kind, ++peer->transactions, 0, NULL);
+}
+
+static void await(struct peer *peer, enum gtop_kind kind)
+{
+	peer->awaited = kind;
 	alarm_set(&peer->patience, BROKER_PATIENCE);
 }
 
+/* The answers come in order, so one round trip does for all three. */
 void discovery_start(struct peer *peer)
 {
 	request(peer, GTOP_NODE_REQUEST);
+	request(peer, GTOP_LLDP_REQUEST);
+	request(peer, GTOP_LSP_REQUEST);
+	await(peer, GTOP_NODE_RESPONSE);
 }
 
 bool discovery_refresh(struct peer *peer)
@@ -27,8 +35,7 @@ bool discovery_refresh(struct peer *peer)
 	if (!peer->node || !peer->node->online)
 		return false;
 	peer->polled = true;
-	gtop_send(&peer->link.session, GTOP_LLDP_REQUEST, ++peer->transactions,
-		  0, NULL);
+	request(peer, GTOP_LLDP_REQUEST);
 	alarm_within(&peer->patience, BROKER_PATIENCE);
 	return true;
 }
@@ -133,13 +140,13 @@ static int on_node(struct peer *peer, struct error *err)
 		node_set_online(b, peer->node, false);
 	node_set_origin(b, peer->node, ORIGIN_GTOP);
 	LIST_FOREACH(part, &peer->node->parts, of_node) {
-		int end = gtop_end(&part->lsp->record, id);
+		struct lsp *lsp = part->lsp;
 
 		part->held = 0;
-		if (end >= 0)
-			part->lsp->statuses[end].revision = 0;
+		if (part->edge)
+			lsp->statuses[part == lsp->edges[1]].revision = 0;
 	}
-	request(peer, GTOP_LLDP_REQUEST);
+	await(peer, GTOP_LLDP_RESPONSE);
 	return 0;
 }
 
@@ -156,7 +163,7 @@ static int on_inventory(struct peer *peer, struct error *err)
 	if (news && node->online)
 		reconcile_node(node);
 	if (first)
-		request(peer, GTOP_LSP_REQUEST);
+		await(peer, GTOP_LSP_RESPONSE);
 	return 0;
 }
 
@@ -287,7 +294,7 @@ static int follow(struct peer *peer, const struct pcep_msg *msg,
 	if (peer->begun) {
 		/* All nodes at once may take longer than any one should. */
 		if (kind == peer->awaited)
-			alarm_set(&peer->patience, BROKER_PATIENCE);
+			await(peer, kind);
 		return 0;
 	}
 	ret = p->complete ? p->complete(peer, err) : 0;

@@ -153,7 +153,7 @@ static void prepared(struct lsp *lsp)
 	}
 	lsp_book(b, &job->record, -1);
 	lsp_define(lsp, &job->record);
-	lsp->standing = LSP_AGREED;
+	lsp_set_standing(lsp, LSP_AGREED);
 	lsp_set_trouble(lsp, NULL);
 	refer_all(lsp, GTOP_LSP_COMMIT, 0, kept);
 }

@@ -8,27 +8,33 @@
 #include "gtop-broker/broker.h"
 #include "lib/text.h"
 
-static int by_id(const struct lsp *a, const struct lsp *b)
-{
-	return compare(a->record.id, b->record.id);
-}
-
 static int by_name(const struct lsp *a, const struct lsp *b)
 {
 	return compare(!!a->record.trunk, !!b->record.trunk)  ?:
 		       strcmp(a->record.name, b->record.name) ?:
-								by_id(a, b);
+		       compare(a->record.id, b->record.id);
 }
 
-RB_GENERATE_LOCAL(lsps, lsp, by_id, by_id)
 RB_GENERATE_LOCAL(names, lsp, by_name, by_name)
+
+/* Nodes report IDs, so they must not know which would collide. */
+static struct bucket *bucket_of(struct broker *b, uint64_t id)
+{
+	static uint64_t factor;
+
+	while (!(factor & 1))
+		arc4random_buf(&factor, sizeof(factor));
+	return &b->lsps[id * factor >> (64 - LSP_HASH_BITS)];
+}
 
 struct lsp *lsp_find(struct broker *b, uint64_t id)
 {
-	struct lsp key;
+	struct lsp *lsp;
 
-	key.record.id = id;
-	return RB_FIND(lsps, &b->lsps, &key);
+	LIST_FOREACH(lsp, bucket_of(b, id), by_id)
+		if (lsp->record.id == id)
+			break;
+	return lsp;
 }
 
 static struct lsp *first_from(struct broker *b, bool service, const char *name)
@@ -96,6 +102,14 @@ void lsp_changed(struct lsp *lsp)
 		       lsp->record.trunk ? SUBJECT_SERVICES : SUBJECT_TRUNKS);
 }
 
+void lsp_set_standing(struct lsp *lsp, enum standing standing)
+{
+	lsp->broker->n_agreed += (standing == LSP_AGREED) -
+				 (lsp->standing == LSP_AGREED);
+	lsp->standing = standing;
+	lsp_changed(lsp);
+}
+
 struct lsp *lsp_new(struct broker *b, const struct gtop_lsp *record,
 		    enum standing standing)
 {
@@ -104,18 +118,19 @@ struct lsp *lsp_new(struct broker *b, const struct gtop_lsp *record,
 	lsp->record = *record;
 	memset(lsp->record.legs, 0, sizeof(lsp->record.legs));
 	lsp->broker = b;
-	lsp->standing = standing;
+	lsp_set_standing(lsp, standing);
 	lsp->outlook.known = standing == LSP_PENDING;
 	alarm_init(&lsp->review, &b->ticker.agenda, reconcile, lsp);
-	RB_INSERT(lsps, &b->lsps, lsp);
+	LIST_INSERT_HEAD(bucket_of(b, record->id), lsp, by_id);
 	RB_INSERT(names, &b->names, lsp);
 	b->n_lsps++;
+	b->n_services += !!record->trunk;
 	for (int end = 0; end < 2; end++) {
 		lsp->edges[end] = lsp_part(lsp,
 					   node_get(b, &record->ends[end]));
 		lsp->edges[end]->wanted = true;
+		lsp->edges[end]->edge = true;
 	}
-	lsp_changed(lsp);
 	return lsp;
 }
 
@@ -134,13 +149,17 @@ void lsp_book(struct broker *b, const struct gtop_lsp *record, int sign)
 void lsp_define(struct lsp *lsp, struct gtop_lsp *record)
 {
 	struct broker *b = lsp->broker;
+	bool renamed = by_name(lsp, &(struct lsp){ *record });
 	struct part *part;
 
 	lsp_book(b, &lsp->record, -1);
 	gtop_lsp_release(&lsp->record);
-	RB_REMOVE(names, &b->names, lsp);
+	if (renamed)
+		RB_REMOVE(names, &b->names, lsp);
+	b->n_services += !!record->trunk - !!lsp->record.trunk;
 	lsp->record = *record;
-	RB_INSERT(names, &b->names, lsp);
+	if (renamed)
+		RB_INSERT(names, &b->names, lsp);
 	memset(record->legs, 0, sizeof(record->legs));
 	lsp_book(b, &lsp->record, 1);
 	LIST_FOREACH(part, &lsp->parts, of_lsp)
@@ -157,13 +176,14 @@ void lsp_free(struct lsp *lsp)
 	struct broker *b = lsp->broker;
 	struct part *part, *next;
 
-	lsp_changed(lsp);
+	lsp_set_standing(lsp, LSP_STRAY);
 	lsp_book(b, &lsp->record, -1);
 	LIST_FOREACH_SAFE(part, &lsp->parts, of_lsp, next)
 		part_free(part);
-	RB_REMOVE(lsps, &b->lsps, lsp);
+	LIST_REMOVE(lsp, by_id);
 	RB_REMOVE(names, &b->names, lsp);
 	b->n_lsps--;
+	b->n_services -= !!lsp->record.trunk;
 	alarm_cancel(&lsp->review);
 	gtop_lsp_release(&lsp->record);
 	free(lsp->trouble);

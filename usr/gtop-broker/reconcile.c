@@ -23,9 +23,9 @@ void reconcile_node(struct node *node)
 	LIST_FOREACH(part, &node->parts, of_node) {
 		struct lsp *lsp = part->lsp;
 
-		if (lsp->standing != LSP_AGREED || !part->wanted ||
+		if (part->edge || !part->wanted ||
+		    lsp->standing != LSP_AGREED ||
 		    part->held != lsp->record.revision ||
-		    part == lsp->edges[0] || part == lsp->edges[1] ||
 		    lsp->outlook.failed[0] || lsp->outlook.failed[1])
 			reconcile_soon(lsp);
 	}
@@ -38,12 +38,11 @@ static bool lacks(const struct part *part)
 
 void reconcile_release(struct lsp *lsp, struct call *call)
 {
-	lsp->standing = LSP_RELEASING;
+	lsp_set_standing(lsp, LSP_RELEASING);
 	lsp->call = call;
 	lsp->retry_at = 0;
 	lsp_set_trouble(lsp, NULL);
 	store_lsp(lsp->broker, lsp);
-	lsp_changed(lsp);
 	reconcile_soon(lsp);
 }
 
@@ -58,10 +57,10 @@ void reconcile_held(struct part *part, uint64_t revision)
 {
 	struct lsp *lsp = part->lsp;
 	uint64_t incarnation = part->node->inventory.node.incarnation;
-	int end = gtop_end(&lsp->record, node_id(part->node));
+	int end = part == lsp->edges[1];
 
 	part->held = revision;
-	if (end < 0 || lsp->witnesses[end] == incarnation)
+	if (!part->edge || lsp->witnesses[end] == incarnation)
 		return;
 	lsp->witnesses[end] = incarnation;
 	if (lsp->standing == LSP_AGREED)
@@ -70,10 +69,9 @@ void reconcile_held(struct part *part, uint64_t revision)
 
 static void agree(struct lsp *lsp)
 {
-	lsp->standing = LSP_AGREED;
+	lsp_set_standing(lsp, LSP_AGREED);
 	lsp_set_trouble(lsp, NULL);
 	store_lsp(lsp->broker, lsp);
-	lsp_changed(lsp);
 }
 
 size_t reconcile_vouch(struct node *node)
@@ -83,9 +81,8 @@ size_t reconcile_vouch(struct node *node)
 
 	LIST_FOREACH(part, &node->parts, of_node) {
 		struct lsp *lsp = part->lsp;
-		int end = gtop_end(&lsp->record, node_id(node));
 
-		if (lsp->standing != LSP_CLAIMED || end < 0 || !lacks(part))
+		if (lsp->standing != LSP_CLAIMED || !part->edge || !lacks(part))
 			continue;
 		agree(lsp);
 		reconcile_soon(lsp);
@@ -248,7 +245,7 @@ static void finish_release(struct lsp *lsp, bool aligned)
 	}
 	if (!aligned || !is_clear(lsp->edges[0]) || !is_clear(lsp->edges[1]))
 		return;
-	lsp->standing = LSP_STRAY;
+	lsp_set_standing(lsp, LSP_STRAY);
 	store_lsp(lsp->broker, lsp);
 	lsp_free(lsp);
 }
@@ -290,7 +287,7 @@ static void hear_edge(struct lsp *lsp, struct part *part,
 	const struct gtop_lsp *ours = &lsp->record;
 
 	if (lsp->standing == LSP_STRAY) {
-		lsp->standing = LSP_CLAIMED;
+		lsp_set_standing(lsp, LSP_CLAIMED);
 		lsp_define(lsp, record);
 	} else if (lsp->standing == LSP_RELEASING || lsp->job) {
 		return;
@@ -332,7 +329,7 @@ static int hear(struct broker *b, struct node *node, struct gtop_lsp *record,
 	lsp = lsp ?: lsp_new(b, record, LSP_STRAY);
 	part = lsp_part(lsp, node);
 	reconcile_held(part, record->revision);
-	if (gtop_end(record, node_id(node)) >= 0)
+	if (part->edge)
 		hear_edge(lsp, part, record);
 	return 0;
 }

@@ -254,7 +254,7 @@ class Stateful(PceRig):
 
     def shown(self):
         """Once the broker has read all, and has had nothing to say to it."""
-        self.assertEqual([ABC], self.path())
+        self.assertEqual(p.REPLY, self.ask(rp(1), A_TO_C).kind)
         return self.tunnels()
 
     def test_make_before_break(self):

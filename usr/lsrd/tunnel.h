@@ -45,10 +45,11 @@ struct tunnel_lsp {
 	struct sig_exit exit;
 	bool replace;
 	uint64_t since;
+	struct tunnel_lsp *older; /* of one that drains: the one before it */
 };
 
 struct tunnel_leg {
-	/* The one in use, its successor, and its predecessor while that drains. */
+	/* The one in use, its successor, and its predecessors while they drain. */
 	struct tunnel_lsp *current, *next, *old;
 	unsigned int failures;
 	uint64_t tried; /* when the last of them was */

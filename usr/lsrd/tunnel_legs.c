@@ -11,6 +11,8 @@
 #define SETUP_TIMEOUT (10 * NSEC_PER_SEC)
 /* For packets still on the old path. */
 #define DRAIN_TIME (500 * NSEC_PER_MSEC)
+/* With so many old LSPs, a leg waits before it changes again. */
+#define MAX_DRAINING 16
 /* So many attempts follow at once, each around the hop that refused the last. */
 #define QUICK_RETRIES 4
 #define FIRST_BACKOFF (100 * NSEC_PER_MSEC)
@@ -83,12 +85,34 @@ static void withdraw(struct tunnel *t, const struct tunnel_lsp *lsp)
 	ledger_delete(&tunnel_channel(t)->requests, &key);
 }
 
+/* And all that are older. */
 static void drop(struct tunnel *t, struct tunnel_lsp **lsp)
 {
-	if (*lsp)
+	while (*lsp) {
+		struct tunnel_lsp *older = (*lsp)->older;
+
 		withdraw(t, *lsp);
-	free(*lsp);
-	*lsp = NULL;
+		free(*lsp);
+		*lsp = older;
+	}
+}
+
+static void drop_drained(struct tunnel *t, struct tunnel_leg *leg)
+{
+	struct tunnel_lsp **lsp = &leg->old;
+
+	while (*lsp && !due(t, (*lsp)->since + DRAIN_TIME))
+		lsp = &(*lsp)->older;
+	drop(t, lsp);
+}
+
+static unsigned int count_draining(const struct tunnel_leg *leg)
+{
+	unsigned int n = 0;
+
+	for (const struct tunnel_lsp *lsp = leg->old; lsp; lsp = lsp->older)
+		n++;
+	return n;
 }
 
 static void wake_next_in_queue(struct tunnels *set)
@@ -156,7 +180,7 @@ static void retire_current(struct tunnel *t, struct tunnel_leg *leg,
 			   struct tunnel_lsp *successor)
 {
 	if (leg->current) {
-		drop(t, &leg->old);
+		leg->current->older = leg->old;
 		leg->old = leg->current;
 		leg->old->since = now(t);
 	}
@@ -408,7 +432,8 @@ static void pursue(struct tunnel *t, struct tunnel_leg *leg)
 	const struct signaller *signaller = &signallers[t->conf.signalling];
 	bool suspect, needed;
 
-	if (leg->next || !may_start(t, leg))
+	if (leg->next || !may_start(t, leg) ||
+	    (leg->current && count_draining(leg) >= MAX_DRAINING))
 		return;
 	suspect = is_suspect(t, leg);
 	needed = !leg->current || suspect || leg->current->replace ||
@@ -462,8 +487,7 @@ static void take_news(struct tunnel *t)
 			follow_current(t, leg);
 		if (leg->next)
 			follow_next(t, leg);
-		if (leg->old && due(t, leg->old->since + DRAIN_TIME))
-			drop(t, &leg->old);
+		drop_drained(t, leg);
 	}
 }
 

@@ -51,7 +51,11 @@ void tunnel_free(struct tunnel *t)
 	for (size_t i = 0; i < ARRAY_SIZE(t->legs); i++) {
 		free(t->legs[i].current);
 		free(t->legs[i].next);
-		free(t->legs[i].old);
+		for (struct tunnel_lsp *lsp = t->legs[i].old, *older; lsp;
+		     lsp = older) {
+			older = lsp->older;
+			free(lsp);
+		}
 	}
 	free(t->avoided.v);
 	free(t);

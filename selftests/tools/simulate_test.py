@@ -83,6 +83,11 @@ class Simulate(unittest.TestCase):
         bursty = self.figures(PAIR, "--policy capacity --load 1.5 --variable-af")
         self.assertGreater(bursty["af_loss"], 1.5 * steady["af_loss"])
 
+    def test_af_waits_no_longer_than_ef_fills_the_link(self):
+        words = "--policy unlimited --load 1.5 --lab-capacities"
+        got = self.figures(PAIR.replace("30M", "6M"), words)
+        self.assertTrue(10 < got["af_delay_ms"] < 200, got["af_delay_ms"])
+
     def test_a_seed_repeats(self):
         runs = [self.figures(LINE, f"--seed={n}")["carried"] for n in (0, 0, 1)]
         self.assertEqual(runs[0], runs[1])

@@ -96,7 +96,9 @@ static double serve(struct model_link *l, double backlog[2])
 
 		backlog[kind] = waiting - sent - lost;
 		l->passed[kind] = lost > 0 ? fmax(1 - lost / arrived, 0) : 1;
-		l->delay[kind] = backlog[kind] / fmax(left, 1);
+		/* By Little's law, since what EF leaves may be nothing for a while. */
+		l->delay[kind] = backlog[kind] /
+				 fmax(l->offered[kind] * l->passed[kind], 1);
 		left -= sent / TICK_SECONDS;
 	}
 	return l->capacity - left;

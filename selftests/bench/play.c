@@ -28,13 +28,15 @@
 #define BURSTINESS 3
 #define BURST_SECONDS 1.0
 #define DRAIN_SECONDS 2
+/* A flow that is off sends a packet this often, or its router would end it. */
+#define KEEPALIVE_SECONDS 4.0
 /* A flow that sent for less than this may have ended before its answer. */
 #define DECISION_SECONDS 1.0
 
 struct flow {
 	double start, end, next, turn, first_sent, last_sent;
 	int fd, class;
-	bool on, admitted;
+	bool admitted;
 	uint32_t sent, received, first_marked;
 };
 
@@ -102,7 +104,6 @@ static void read_flows(char **pairs, double seconds)
 		f->end = fmin(strtod(end, NULL), seconds);
 		f->next = f->start;
 		f->class = *class == 'e' ? 0 : class[2] - '0';
-		f->on = true;
 		f->turn = f->class ? INFINITY :
 				     f->start + exponential(BURST_SECONDS);
 		f->fd = socket_in(netns_of(from, pairs));
@@ -111,27 +112,36 @@ static void read_flows(char **pairs, double seconds)
 	}
 }
 
-/* A sender that was held up does not make up for it with a burst. */
-static void send_due(struct flow *f, double time)
+static void send_one(struct flow *f, double time)
 {
 	struct payload payload = { f - flows.v, f->sent };
-	double gap = f->class ? interval : interval / BURSTINESS;
 
-	if (f->next > time || time >= f->end)
-		return;
-	if (f->next >= f->turn) {
-		f->next = f->turn +
-			  exponential(BURST_SECONDS * (BURSTINESS - 1));
-		f->turn = f->next + exponential(BURST_SECONDS);
-		return;
-	}
 	sink.sin_port = htons(FIRST_PORT + f->class);
 	sendto(f->fd, &payload, sizeof(payload), 0, (void *)&sink,
 	       sizeof(sink));
 	if (!f->sent++)
 		f->first_sent = time;
 	f->last_sent = time;
-	f->next = fmax(f->next + gap, time - gap);
+}
+
+/* A sender that was held up does not make up for it with a burst. */
+static void send_due(struct flow *f, double time)
+{
+	double gap = f->class ? interval : interval / BURSTINESS;
+
+	if (time >= f->end)
+		return;
+	if (f->next > time) {
+		if (f->sent && time - f->last_sent > KEEPALIVE_SECONDS)
+			send_one(f, time);
+	} else if (f->next >= f->turn) {
+		f->next = f->turn +
+			  exponential(BURST_SECONDS * (BURSTINESS - 1));
+		f->turn = f->next + exponential(BURST_SECONDS);
+	} else {
+		send_one(f, time);
+		f->next = fmax(f->next + gap, time - gap);
+	}
 }
 
 static bool receive(int fd)

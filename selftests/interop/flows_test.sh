@@ -29,7 +29,7 @@ holds()
 
 admission()
 {
-	te_conf 1 "admission: {$1}"
+	te_conf 1 "admission: {signalling: $SIGNALLING, $1}"
 	te 1 reload
 }
 
@@ -74,6 +74,41 @@ test_a_crowd_fills_each_way_in_turn()
 				   [["admitted", 9], ["refused", 1]]'
 	wait_for 30 holds '[90, 90, 90]'
 	shows 1 tunnels 'all(.class == "af3")'
+	end_case
+}
+
+test_a_thousand_find_the_room_that_there_is()
+{
+	start_case 'policy: reserve, retry: 0'
+	for n in {1..1600}; do
+		echo "flow add f$n destination 192.0.2.1 protocol udp dport $n to 10.255.0.4 class ef rate 200k"
+	done | te 1 -batch -
+	wait_for 60 holds '[100, 100, 100]'
+	wait_for 30 shows 1 flows 'map(select(.state == "admitted")) | length == 1500'
+	end_case
+}
+
+test_flows_follow_their_destination()
+{
+	start_case 'retry: 1000s'
+	assert_fails 'no router with TE advertises' \
+		te 1 flow add a destination 192.0.2.9 class ef rate 1M
+	for n in 4 3; do
+		ip -n "${ns[n]}" address add 192.0.2.9/32 dev lo
+		wait_for 30 is a "^admitted .* 10.255.0.$n (opened|joined)"
+		ip -n "${ns[n]}" address delete 192.0.2.9/32 dev lo
+	done
+	wait_for 30 holds '[1]'
+	end_case
+}
+
+test_a_mishap_is_soon_retried()
+{
+	start_case 'retry: 1000s'
+	stop 1 "$SIGNALLER" TERM
+	assert_fails "$SIGNALLER is not running" flow a af1 1M
+	start 1 "$SIGNALLER"
+	wait_for 60 is a ^admitted
 	end_case
 }
 

@@ -13,7 +13,7 @@
 DATAPLANE=kernel
 # Twenty units. A frame of 1,000 bytes takes 8 ms, so the queues are made longer.
 CAPACITY=1M UNIT=50000
-PORT='ef-share: 100%, buffer: 200ms'
+PORT='buffer: 200ms'
 SECONDS_PLAYED=90
 
 te_network
@@ -25,7 +25,7 @@ admission()
 	local n
 
 	for n in 1 2; do
-		te_conf "$n" "admission: {$1}"
+		te_conf "$n" "admission: {signalling: $SIGNALLING, $1}"
 		te "$n" reload
 	done
 }
@@ -69,11 +69,6 @@ flow_has()
 	shows 1 flows "any(.name | test(\"$1\")) and all(select(.name | test(\"$1\")) | $2)"
 }
 
-shows()
-{
-	te "$1" -j show "$2" | jq -e "$3" >/dev/null
-}
-
 PINGS='pings: {destination: 198.51.100.0/24, protocol: icmp, class: af2, rate: 50k}'
 
 test_a_first_packet_makes_a_flow_which_ends_when_idle()
@@ -106,6 +101,37 @@ test_a_refused_flow_is_dropped_or_sent_as_best_effort()
 	end_case
 }
 
+test_a_reload_ends_the_flows_that_their_profile_would_not_make()
+{
+	start_case "profiles: {${PINGS/50k/50M}}"
+	spawn ip netns exec "${ns[1]}" ping -qi 0.2 -w 120 198.51.100.1 >/dev/null
+	wait_for 30 flow_has pings/ '.state == "refused"'
+	admission "profiles: {$PINGS}"
+	wait_for 30 flow_has pings/ '.state == "admitted"'
+	admission "profiles: {${PINGS/50k/60k}}"
+	flow_has pings/ '.state == "admitted" and .rate == 50000'
+	admission "profiles: {${PINGS/100.0/101.0}}"
+	shows 1 flows 'length == 0'
+	end_case
+}
+
+test_a_flow_follows_its_device()
+{
+	local make=(ip -n "${ns[1]}" link add name customer type veth peer name far)
+
+	start_case ''
+	"${make[@]}"
+	te 1 flow add a destination 198.51.100.1 interface customer class ef rate 50k
+	ip -n "${ns[1]}" link delete dev customer
+	wait_for 30 flow_has a '.reason == "interface: there is no device customer"'
+	wait_for 30 shows 2 reservations 'length == 0'
+	"${make[@]}"
+	wait_for 30 flow_has a '.state == "admitted"'
+	says 1 filters customer
+	ip -n "${ns[1]}" link delete dev customer
+	end_case
+}
+
 test_flows_survive_a_restart()
 {
 	local before
@@ -124,7 +150,7 @@ test_flows_survive_a_restart()
 	wait_for 60 ted_has_all_links 1
 	assert_match 'joined an LSP' \
 		"$(te 1 flow add more destination 10.255.0.4 dscp 46 class ef rate 200k)"
-	wait_for 30 shows 2 reservations 'map(.bandwidth) | max == 500000'
+	wait_for 30 shows 2 reservations 'all(.ef) and (map(.bandwidth) | max == 500000)'
 	end_case
 }
 

@@ -60,6 +60,11 @@ class Files(unittest.TestCase):
             ("lsrd", f"- {{in: 16, class: ef, {ONE}}}", ":4: static-lsps.class"),
             ("lsrd", f"- {{in: 16, out: {[99] * 9}, {ONE}}}", "at most 8 labels"),
             ("lsrd", "meters: {gold: {cir: 1M}}", "meters needs 'dataplane: kernel'"),
+            (
+                "lsrd",
+                "admission: {profiles: {a: {destination: '::', class: ef, rate: 1M}}}",
+                "profiles needs 'dataplane: kernel'",
+            ),
             ("ldpd", "router-id: 10.0.0.1\nldp: {}", "ldp needs 'dataplane: kernel'"),
         ):
             with tempfile.NamedTemporaryFile("w") as file:

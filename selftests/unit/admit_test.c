@@ -208,6 +208,7 @@ TEST_F(edge, a_hop_that_refused_is_avoided)
 	GOES(1, EF, 1);
 	admit_refused(&self->a, self->last, 1);
 	EXPECT_EQ(2, decide(self));
+	EXPECT_EQ(NULL, strstr(strstr(self->why, "LSP 1") + 1, "LSP 1"));
 	admit_refused(&self->a, self->last, 2);
 	EXPECT_EQ(0, decide(self));
 	EXPECT_NE(NULL, strstr(self->why, "r1 > r2 refused"));
@@ -259,6 +260,30 @@ TEST_F(edge, nor_does_one_through_an_overloaded_router)
 	self->graph->nodes[self->graph->arcs[ARC(1)].from].overload = true;
 	admit_set_graph(&self->a, self->graph);
 	GOES(2, AF1, 1);
+}
+
+TEST_F(edge, the_cheapest_lsp_is_that_of_the_present_metrics)
+{
+	self->a.rules.policy = ADMIT_CONGESTION;
+	GOES(1, AF1, 1);
+	self->graph->arcs[ARC(1)].congested = true;
+	GOES(2, AF1, 1);
+	self->graph->arcs[ARC(1)].congested = false;
+	self->graph->arcs[ARC(1)].metric[GRAPH_METRIC_TE] = 100;
+	admit_set_graph(&self->a, self->graph);
+	GOES(2, AF1, 1);
+}
+
+TEST_F(edge, a_flow_that_a_restart_finds_is_not_counted_twice)
+{
+	struct admit_lsp *lsp;
+
+	GOES(1, AF1, 10);
+	lsp = self->last->lsp;
+	admit_release(&self->a, self->last);
+	admit_book(&self->a, self->last, lsp, false);
+	self->graph->links[ARC(1)].used = 10 * M;
+	GOES(1, AF1, 8);
 }
 
 TEST_HARNESS_MAIN

@@ -137,10 +137,10 @@ uint64_t admit_reservation(const struct admission *a,
 }
 
 void admit_book(struct admission *a, struct admit_flow *flow,
-		struct admit_lsp *lsp)
+		struct admit_lsp *lsp, bool fresh)
 {
 	flow->lsp = lsp;
-	flow->epoch = a->epoch;
+	flow->epoch = fresh ? a->epoch : a->epoch - 2;
 	flow->reserved = admit_reservation(a, flow);
 	enter(a, flow, 1);
 }
@@ -173,12 +173,24 @@ static void forget_graph(struct admission *a)
 	free(a->loads);
 }
 
+/* Their costs may have changed, and so their order. */
+static void retrace(struct admission *a, struct admit_site *site)
+{
+	struct admit_lsp *lsp = TAILQ_FIRST(&site->lsps), *next;
+
+	TAILQ_INIT(&site->lsps);
+	for (; lsp; lsp = next) {
+		next = TAILQ_NEXT(lsp, entry);
+		trace(a, lsp);
+		enlist(lsp);
+	}
+}
+
 /* The old graph may have been freed already. */
 void admit_set_graph(struct admission *a, const struct graph *graph)
 {
 	const struct graph_address *self = graph_find(graph, &a->router_id);
 	struct admit_site *site;
-	struct admit_lsp *lsp;
 
 	forget_graph(a);
 	a->graph = graph;
@@ -187,8 +199,7 @@ void admit_set_graph(struct admission *a, const struct graph *graph)
 	a->loads = xzalloc(graph->n_arcs * sizeof(*a->loads));
 	a->shortest = xzalloc(graph->n_nodes * sizeof(*a->shortest));
 	RB_FOREACH(site, admit_sites, &a->sites)
-		TAILQ_FOREACH(lsp, &site->lsps, entry)
-			trace(a, lsp);
+		retrace(a, site);
 }
 
 static void settle(struct admission *a, unsigned int parity)

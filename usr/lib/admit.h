@@ -196,8 +196,9 @@ void admit_explain(const struct admission *a, const struct admit_flow *flow,
 /* These serve an owner that finds LSPs and flows in place. */
 struct admit_lsp *admit_lsp_open(struct admission *a, const struct path *path,
 				 uint8_t kind, uint8_t class);
+/* One that is not fresh shows in the flooded figures already. */
 void admit_book(struct admission *a, struct admit_flow *flow,
-		struct admit_lsp *lsp);
+		struct admit_lsp *lsp, bool fresh);
 
 /* What a flow adds to the reservation of its LSP. */
 uint64_t admit_reservation(const struct admission *a,

@@ -157,6 +157,15 @@ static void note(const struct inquiry *q, uint32_t lsp, uint32_t arc,
 	f->failed = fails(q, arc, test, f->figures);
 }
 
+/* Several rounds may pass over one LSP, and its first fault says enough. */
+static bool is_worth_noting(const struct admit_flow *flow, uint32_t lsp)
+{
+	vec_each(f, &flow->findings)
+		if (f->lsp == lsp)
+			return false;
+	return flow->findings.n < ADMIT_MAX_PASSED;
+}
+
 /* Whether all the links pass. If not, notes the first fault while there is room. */
 static bool passes(const struct inquiry *q, uint32_t lsp, const uint32_t *arcs,
 		   size_t n)
@@ -164,7 +173,7 @@ static bool passes(const struct inquiry *q, uint32_t lsp, const uint32_t *arcs,
 	for (size_t i = 0; i < n; i++) {
 		enum admit_test test = judge(q, arcs[i]);
 
-		if (test && (!lsp || q->flow->findings.n < ADMIT_MAX_PASSED))
+		if (test && is_worth_noting(q->flow, lsp))
 			note(q, lsp, arcs[i], test);
 		if (test)
 			return false;
@@ -327,6 +336,6 @@ bool admit_decide(struct admission *a, struct admit_flow *flow)
 		return false;
 	flow->detour = lsp->cost > q.shortest->cost;
 	note_margins(&q, lsp);
-	admit_book(a, flow, lsp);
+	admit_book(a, flow, lsp, true);
 	return true;
 }

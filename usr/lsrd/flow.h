@@ -7,6 +7,7 @@
  *   flow_carriers.c  an LSP of admission as a tunnel
  *   flow_filters.c   the module: filters, first packets, and what a restart finds
  *   flow_view.c      what decisions go by: the graph, our ports, the egress
+ *   flow_survey.c    flows follow their egress and their device
  *   flow_commands.c  the control socket
  */
 #ifndef LSRD_FLOW_H
@@ -30,10 +31,12 @@ struct flow {
 	TAILQ_ENTRY(flow) aboard;
 	struct flows *set;
 	uint8_t state;
-	bool displaced; /* from an LSP that failed */
+	bool displaced; /* from an LSP that no longer serves */
+	uint8_t mishaps; /* refusals that were not for want of room */
 	struct admit_flow asked; /* the owner of its LSP is a carrier */
 	char *fault; /* what went wrong outside the decision, or NULL */
 	uint32_t filter; /* its ID, or 0 */
+	uint32_t ifindex; /* that its interface had when the filter was written */
 	struct alarm decision, expiry;
 };
 
@@ -48,7 +51,7 @@ struct carrier {
 	struct flow_queue waiting, riding;
 	uint64_t granted; /* what those that ride have reserved */
 	uint64_t requested;
-	bool cautious; /* it grows by one flow at a time */
+	uint64_t stride; /* after a refusal, the most by which it grows; else 0 */
 	unsigned int errors; /* of the tunnel, that have been dealt with */
 	struct alarm review;
 };
@@ -64,6 +67,12 @@ struct flow_hot_link {
 	uint64_t cleared; /* NEVER while it is */
 };
 
+struct flow_survey {
+	struct alarm step;
+	char reached[MPLS_TE_MAX_NAME + 1]; /* empty between two surveys */
+	bool wanted; /* something has changed since this one began */
+};
+
 struct flows {
 	struct tunnel_shell *tunnels;
 	const struct admission_conf *conf; /* NULL until it is applied */
@@ -73,6 +82,7 @@ struct flows {
 	uint32_t last_number; /* of a profile's flow */
 	RB_HEAD(carrier_tree, carrier) carriers;
 	struct tunnel_watcher watcher;
+	struct flow_survey survey;
 	/* The module; all NULL without it. */
 	struct te *te;
 	struct te_watch *reports;
@@ -111,6 +121,8 @@ void flows_apply(struct flows *set, const struct lsrd_conf *conf);
 
 struct flow *flow_find(const struct flows *set, const char *name);
 struct flow *flow_after(const struct flows *set, const struct flow *f);
+/* The first whose name comes after this one. */
+struct flow *flow_beyond(const struct flows *set, const char *name);
 
 /* By name. The body may delete the flow. */
 #define flow_each(f, set)                                       \
@@ -129,6 +141,8 @@ void flow_set_fault(struct flow *f, const char *text);
 void flow_refuse(struct flow *f, const char *fault);
 /* It has left its carrier, and needs another. */
 void flow_reconsider(struct flow *f);
+/* The same for one that is admitted, and still aboard. */
+void flow_displace(struct flow *f, const char *why);
 
 /* flow_carriers.c */
 
@@ -156,6 +170,8 @@ void filters_follow_profiles(void *arg);
 void filters_devices_changed(struct flows *set);
 int filter_write(struct flow *f, struct error *err);
 void filter_erase(struct flow *f);
+/* Whether its interface has come, gone, or got another index. */
+bool filter_lags_its_device(const struct flow *f);
 /* False if the module has none. */
 bool filter_read(const struct flow *f, struct te_filter *filter);
 
@@ -168,6 +184,12 @@ void view_refresh(struct flows *set);
 /* Fails with EAGAIN while isisd has yet to answer. */
 int view_egress(struct flows *set, const struct flow_conf *conf,
 		struct addr *router_id, struct error *err);
+
+/* flow_survey.c */
+
+void survey_soon(struct flows *set);
+/* The argument is the set. */
+void survey_step(void *arg);
 
 /* flow_commands.c */
 

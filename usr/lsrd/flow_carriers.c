@@ -103,16 +103,32 @@ static void describe(const struct carrier *c, struct tunnel_conf *conf)
 			hop->remote.family ? hop->remote : hop->router;
 }
 
+/* For all who wait; or, after a refusal, for the first and those within the stride. */
+static uint64_t growth(const struct carrier *c)
+{
+	const struct flow *f;
+	uint64_t sum = 0;
+
+	if (!c->stride)
+		return c->lsp->bandwidth - c->granted;
+	TAILQ_FOREACH(f, &c->waiting, aboard) {
+		if (f != TAILQ_FIRST(&c->waiting) &&
+		    sum + f->asked.reserved > c->stride)
+			break;
+		sum += f->asked.reserved;
+	}
+	return sum;
+}
+
 /* A tunnel that exists keeps its other terms, whatever the file says now. */
 static struct tunnel *request(struct carrier *c, struct error *err)
 {
-	const struct flow *first = TAILQ_FIRST(&c->waiting);
 	struct tunnel *t = tunnel_of(c);
 	struct tunnel_conf conf;
 
-	c->cautious &= !!first;
-	c->requested = c->cautious ? c->granted + first->asked.reserved :
-				     c->lsp->bandwidth;
+	if (TAILQ_EMPTY(&c->waiting))
+		c->stride = 0;
+	c->requested = c->granted + growth(c);
 	if (t && t->conf.path.bandwidth == c->requested)
 		return t;
 	if (t)
@@ -196,13 +212,8 @@ static void displace(struct carrier *c, const char *why)
 	struct flow *f, *next;
 
 	c->lsp->closed |= !TAILQ_EMPTY(&c->riding);
-	TAILQ_FOREACH_SAFE(f, &c->riding, aboard, next) {
-		carrier_leave(f);
-		f->asked.refusals.n = 0;
-		f->displaced = true;
-		flow_set_fault(f, why);
-		flow_reconsider(f);
-	}
+	TAILQ_FOREACH_SAFE(f, &c->riding, aboard, next)
+		flow_displace(f, why);
 }
 
 /* While isisd starts, the database lacks links that work. */
@@ -226,7 +237,7 @@ static void take_error(struct carrier *c, struct tunnel *t)
 	view_refresh(c->set);
 	lost = !c->lsp->arcs.n;
 	if (first && !lost && c->requested > c->granted + first->asked.reserved)
-		c->cautious = true;
+		c->stride = (c->requested - c->granted) / 2;
 	else if (first)
 		turn_away(c, t, lost ? 0 : first->asked.reserved);
 	if (!t->legs->current || (lost && has_another_way(c)))
@@ -315,7 +326,7 @@ void carrier_restore(struct carrier *c, struct flow *f)
 {
 	f->asked.to = c->lsp->site->router_id;
 	f->state = FLOW_ADMITTED;
-	admit_book(&c->set->admission, &f->asked, c->lsp);
+	admit_book(&c->set->admission, &f->asked, c->lsp, false);
 	seat(c, f);
 }
 

@@ -53,17 +53,10 @@ static json_t *flow_json(const struct flow *f)
 static json_t *show(struct flows *set, const char *after)
 {
 	json_t *page = json_array();
-	struct flow *first = NULL;
 
-	for (struct flow *f = RB_ROOT(&set->by_name); f;) {
-		bool later = compare_names(f, after) > 0;
-
-		first = later ? f : first;
-		f = later ? RB_LEFT(f, node) : RB_RIGHT(f, node);
-	}
-	for (; first && json_array_size(page) < PAGE;
-	     first = flow_after(set, first))
-		json_array_append_new(page, flow_json(first));
+	for (struct flow *f = flow_beyond(set, after);
+	     f && json_array_size(page) < PAGE; f = flow_after(set, f))
+		json_array_append_new(page, flow_json(f));
 	return page;
 }
 

@@ -93,6 +93,28 @@ bool flow_matches_alike(const struct flow_conf *a, const struct flow_conf *b)
 	       !record_compare(&flow_schema, FLOW_MATCH_FIELDS, a, b);
 }
 
+bool flow_asks_alike(const struct flow_conf *a, const struct flow_conf *b)
+{
+	return a->class == b->class && a->rate == b->rate &&
+	       a->peak == b->peak && !addr_compare(&a->to, &b->to);
+}
+
+bool flow_is_within(const struct flow_conf *flow,
+		    const struct flow_conf *profile)
+{
+	struct flow_conf wider = *flow;
+
+	wider.destination = prefix_of(&flow->destination.addr,
+				      profile->destination.len);
+	wider.source = profile->source.len ? prefix_of(&flow->source.addr,
+						       profile->source.len) :
+					     profile->source;
+	wider.protocol = profile->protocol ? flow->protocol : 0;
+	wider.sport = profile->sport ? flow->sport : 0;
+	wider.dport = profile->dport ? flow->dport : 0;
+	return flow_matches_alike(&wider, profile);
+}
+
 /* tectl tells a flow of the module by its number. */
 static int check_name(const char *name, struct error *err)
 {
@@ -177,6 +199,7 @@ static const struct field admission_fields[] = {
 	  .preset = ADMIT_DEFAULT_HOLD },
 	{ KEY("refused", refused, enum), .names = refusal_names },
 	{ KEY("signalling", signalling, enum), .names = sig_protocol_names,
+	  .has = AT(struct admission_conf, has_signalling),
 	  .preset = "rsvp-te" },
 	{ KEY("idle", idle, duration), .min = MIN_IDLE, .max = DAY,
 	  .preset = "30s" },

@@ -38,6 +38,7 @@ struct admission_conf {
 	struct admit_rules rules;
 	uint8_t refused; /* enum flow_refusal */
 	uint8_t signalling; /* enum sig_protocol */
+	bool has_signalling;
 	uint64_t idle, retry;
 	uint32_t max_flows;
 	VEC(struct flow_conf) profiles; /* sorted by name */
@@ -53,5 +54,10 @@ int flow_conf_finish(struct flow_conf *conf, struct error *err);
 void admission_conf_preset(struct admission_conf *conf);
 /* Whether the module could not tell their packets apart. */
 bool flow_matches_alike(const struct flow_conf *a, const struct flow_conf *b);
+/* The same class, rates and egress. */
+bool flow_asks_alike(const struct flow_conf *a, const struct flow_conf *b);
+/* Whether the profile would still make a flow of this match. */
+bool flow_is_within(const struct flow_conf *flow,
+		    const struct flow_conf *profile);
 
 #endif

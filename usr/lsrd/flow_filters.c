@@ -66,11 +66,17 @@ int filter_write(struct flow *f, struct error *err)
 	struct note note = { f->conf.to.v4, 0, f->conf.idle / NSEC_PER_MSEC,
 			     f->state };
 	struct te_filter filter;
+	int ret;
 
 	if (!f->set->te)
 		return 0;
-	if (describe(&f->conf, &filter, err))
-		return -err->code;
+	ret = describe(&f->conf, &filter, err);
+	/* A filter's match cannot change. */
+	if (filter.interface != f->ifindex)
+		filter_erase(f);
+	f->ifindex = filter.interface;
+	if (ret)
+		return ret;
 	filter.id = f->filter;
 	filter.verdict = verdict_of(f);
 	filter.class = f->conf.class;
@@ -104,6 +110,12 @@ void filter_erase(struct flow *f)
 {
 	erase(f->set, f->filter);
 	f->filter = 0;
+}
+
+bool filter_lags_its_device(const struct flow *f)
+{
+	return f->set->te && *f->conf.interface &&
+	       if_nametoindex(f->conf.interface) != f->ifindex;
 }
 
 bool filter_read(const struct flow *f, struct te_filter *filter)
@@ -188,6 +200,7 @@ void filters_follow_profiles(void *arg)
 
 void filters_devices_changed(struct flows *set)
 {
+	survey_soon(set);
 	if (!set->te || !set->conf->profiles.n)
 		return;
 	ticker_wake(&set->tunnels->ticker);
@@ -279,6 +292,7 @@ static void take_over(const void *object, void *arg)
 	}
 	f = flow_find(set, filter->name) ?: adopt(set, filter);
 	f->filter = filter->id;
+	f->ifindex = filter->interface;
 }
 
 void filters_detach(struct flows *set)

@@ -154,10 +154,13 @@ static void isisd_said(const json_t *message, void *arg)
 	struct flows *set = arg;
 	struct error err;
 
-	if (message && ledger_apply(&set->origins, message, &err))
+	if (!message)
+		return;
+	if (ledger_apply(&set->origins, message, &err))
 		log_warn("a prefix from isisd: %s", err.text);
-	else if (message)
+	else
 		set->origins_due = 0;
+	survey_soon(set);
 }
 
 static const struct addr *router_id_of(const struct flows *set,

@@ -2,6 +2,7 @@
 /* The table of flows, and the life of one: decided, settled, and idle at last. */
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "lib/log.h"
 #include "lsrd/flow.h"
@@ -11,6 +12,8 @@
 #define EGRESS_POLL (10 * NSEC_PER_MSEC)
 /* By then the IGP shows that what a failed LSP held is free. */
 #define DISPLACED_RETRY (2 * NSEC_PER_SEC)
+/* So many doublings of a second exceed any "retry". */
+#define MAX_MISHAPS 17
 
 static int by_name(const struct flow *a, const struct flow *b)
 {
@@ -35,25 +38,56 @@ struct flow *flow_after(const struct flows *set, const struct flow *f)
 		   RB_MIN(flow_tree, (struct flow_tree *)&set->by_name);
 }
 
+struct flow *flow_beyond(const struct flows *set, const char *name)
+{
+	struct flow *first = NULL;
+
+	for (struct flow *f = RB_ROOT(&set->by_name); f;) {
+		bool later = compare_names(f, name) > 0;
+
+		first = later ? f : first;
+		f = later ? RB_LEFT(f, node) : RB_RIGHT(f, node);
+	}
+	return first;
+}
+
 void flow_set_fault(struct flow *f, const char *text)
 {
 	free(f->fault);
 	f->fault = text ? must(strdup(text)) : NULL;
 }
 
+/* A daemon that is starting, or an IGP that lags, passes sooner than a full link. */
+static uint64_t retry_delay(struct flow *f)
+{
+	bool mishap = f->state == FLOW_REFUSED &&
+		      f->asked.outcome != ADMIT_BLOCKED &&
+		      f->asked.outcome != ADMIT_FULL;
+	uint64_t usual = f->set->conf->retry;
+
+	f->mishaps = mishap ? MIN(f->mishaps + 1, MAX_MISHAPS) : 0;
+	if (f->state == FLOW_ADMITTED)
+		return 0;
+	if (f->displaced)
+		return DISPLACED_RETRY;
+	return mishap ? MIN(NSEC_PER_SEC << f->mishaps, usual) : usual;
+}
+
 void flow_settle(struct flow *f, enum flow_state state)
 {
-	uint64_t retry = f->displaced ? DISPLACED_RETRY : f->set->conf->retry;
 	struct error err;
+	uint64_t retry;
 
 	f->state = state;
+	retry = retry_delay(f);
 	f->displaced = false;
 	alarm_cancel(&f->decision);
-	if (state != FLOW_ADMITTED && retry)
+	if (retry)
 		alarm_set(&f->decision, retry);
 	if (!filter_write(f, &err))
 		return;
-	log_warn("flow %s: %s", f->conf.name, err.text);
+	log_at(f->mishaps ? LOG_DEBUG : LOG_WARNING, "flow %s: %s",
+	       f->conf.name, err.text);
 	if (state == FLOW_ADMITTED)
 		flow_refuse(f, err.text);
 }
@@ -74,6 +108,19 @@ void flow_reconsider(struct flow *f)
 	alarm_set(&f->decision, 0);
 }
 
+/* Its packets follow their route meanwhile, rather than a dead LSP. */
+void flow_displace(struct flow *f, const char *why)
+{
+	struct error err;
+
+	carrier_leave(f);
+	f->asked.refusals.n = 0;
+	f->displaced = true;
+	flow_set_fault(f, why);
+	flow_reconsider(f);
+	filter_write(f, &err);
+}
+
 static void decide(void *arg)
 {
 	struct flow *f = arg;
@@ -89,7 +136,9 @@ static void decide(void *arg)
 		flow_set_fault(f, NULL);
 		f->state = FLOW_PENDING;
 	}
-	ret = view_egress(f->set, &f->conf, &f->asked.to, &err);
+	ret = f->filter ? 0 : filter_write(f, &err);
+	if (!ret)
+		ret = view_egress(f->set, &f->conf, &f->asked.to, &err);
 	if (ret == -EAGAIN)
 		alarm_set(&f->decision, EGRESS_POLL);
 	else if (ret)
@@ -108,9 +157,9 @@ static void expire(void *arg)
 	struct flow *f = arg;
 	struct te_filter filter;
 
-	if (!filter_read(f, &filter))
+	if (!f->set->te || (f->filter && !filter_read(f, &filter)))
 		alarm_set(&f->expiry, f->conf.idle);
-	else if (filter.idle < f->conf.idle)
+	else if (f->filter && filter.idle < f->conf.idle)
 		alarm_set(&f->expiry, f->conf.idle - filter.idle);
 	else
 		flow_delete(f);
@@ -171,14 +220,32 @@ void flow_delete(struct flow *f)
 	flow_free(f);
 }
 
+/* One that is admitted keeps its terms; another would be tried on the old for ever. */
 static bool has_lost_profile(const struct flow *f)
 {
 	size_t len = strcspn(f->conf.name, "/");
-	char profile[sizeof(f->conf.name)] = "";
+	char name[sizeof(f->conf.name)] = "";
+	const struct flow_conf *profile;
 
-	memcpy(profile, f->conf.name, len);
-	return f->conf.name[len] &&
-	       !vec_find(&f->set->conf->profiles, profile, compare_names);
+	if (!f->conf.name[len])
+		return false;
+	memcpy(name, f->conf.name, len);
+	profile = vec_find(&f->set->conf->profiles, name, compare_names);
+	return !profile || !flow_is_within(&f->conf, profile) ||
+	       (f->state != FLOW_ADMITTED &&
+		!flow_asks_alike(&f->conf, profile));
+}
+
+/* What becomes of its packets may have changed. Reloads must not put off its turn. */
+static void refuse_anew(struct flow *f)
+{
+	struct error err;
+
+	if (f->set->conf->retry)
+		alarm_within(&f->decision, f->set->conf->retry);
+	else
+		alarm_cancel(&f->decision);
+	filter_write(f, &err);
 }
 
 void flows_apply(struct flows *set, const struct lsrd_conf *conf)
@@ -195,13 +262,13 @@ void flows_apply(struct flows *set, const struct lsrd_conf *conf)
 		filters_attach(set);
 	else
 		filters_follow_profiles(set);
-	/* What becomes of the refused may have changed. */
 	flow_each(f, set) {
 		if (has_lost_profile(f))
 			flow_delete(f);
 		else if (f->state == FLOW_REFUSED && !starting)
-			flow_settle(f, FLOW_REFUSED);
+			refuse_anew(f);
 	}
+	survey_soon(set);
 }
 
 struct flows *flows_open(struct tunnel_shell *tunnels)
@@ -211,6 +278,7 @@ struct flows *flows_open(struct tunnel_shell *tunnels)
 	set->tunnels = tunnels;
 	alarm_init(&set->reprofile, flows_agenda(set), filters_follow_profiles,
 		   set);
+	alarm_init(&set->survey.step, flows_agenda(set), survey_step, set);
 	view_open(set);
 	carriers_open(set);
 	return set;
@@ -220,6 +288,7 @@ void flows_close(struct flows *set)
 {
 	flow_each(f, set)
 		flow_free(f);
+	alarm_cancel(&set->survey.step);
 	carriers_close(set);
 	filters_detach(set);
 	view_close(set);

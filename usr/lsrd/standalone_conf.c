@@ -70,6 +70,9 @@ int standalone_check(const struct lsrd_conf *conf, struct error *err)
 		return lacking(conf->pseudowires.v->line, "pseudowires", err);
 	if (conf->tunnels.n)
 		return lacking(conf->tunnels.v->line, "tunnels", err);
+	if (conf->admission.profiles.n)
+		return lacking(conf->admission.profiles.v->line,
+			       "admission.profiles", err);
 	if (conf->lsps.n >= MTE_XDP_LABELS)
 		return INVALID("static-lsps: XDP has room for %d labels",
 			       MTE_XDP_LABELS - 1);

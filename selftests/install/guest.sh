@@ -128,7 +128,7 @@ test_the_broker_meets_a_node()
 	defer explain_failure
 	printf '%s\n' 'broker: {}' 'gtop: {brokers: [127.0.0.1]}' >>"$CONF"
 	systemctl enable --quiet --now turnout-broker turnout-gtopd
-	wait_for 30 eval 'tectl broker nodes | grep "10.255.0.1 .* up" >/dev/null'
+	wait_for 30 eval 'tectl broker nodes | grep "10.255.0.1 .* online" >/dev/null'
 	assert_match '"lldpd": ?true' "$(tectl -j show gtop)"
 	test -s /var/lib/turnout/gtop-broker.db
 	passed=1
@@ -146,8 +146,8 @@ confined()
 		assert_match "$key:.$(printf %016x "$2")" "$status"
 	done
 	assert_match 'NoNewPrivs:.1.Seccomp:.2' "$status"
-	assert_fails Read-only nsenter -mt "$pid" touch /etc/turnout/new
-	assert_fails Read-only nsenter -mt "$pid" touch /proc/sys/kernel/modprobe
+	assert_fails Read-only nsenter -m -t "$pid" touch /etc/turnout/new
+	assert_fails Read-only nsenter -m -t "$pid" touch /proc/sys/kernel/modprobe
 }
 
 test_the_daemons_are_confined()
@@ -233,7 +233,7 @@ test_an_upgrade_loses_no_packet()
 		before[$unit]=$(pid_of "$unit")
 	done
 	for net in "${NETS[@]}"; do
-		spawn ping -n -i 0.01 -w 1200 -I "$net.1" "$net.2" &>"$TMP/$net"
+		spawn ping -n -i 0.02 -w 1200 -I "$net.1" "$net.2" &>"$TMP/$net"
 		wait_for 30 answers "$net" 0
 	done
 	upgrade

@@ -216,16 +216,28 @@ answers()
 	(($(replies "$1") > $2))
 }
 
-# Nothing but the header, and a reply to each request in turn.
+# lost_none NET COUNT: of the first requests. Two CPUs may swap a pair of replies.
 lost_none()
 {
-	awk -F '[ =]' 'NR > 1 && $6 != NR - 1 { print FILENAME ": " $0; exit 1 }' "$TMP/$1"
+	awk -F '[ =]' -v count="$2" '
+		/bytes from/ { seen[$7] = $1; next }
+		NR > 1 { print; bad = 1 }
+		END {
+			for (i = 1; i <= count; i++)
+				if (!(i in seen)) {
+					print "no reply " i " after " last
+					bad = 1
+				} else {
+					last = seen[i]
+				}
+			exit bad
+		}' "$TMP/$1"
 }
 
 test_an_upgrade_loses_no_packet()
 {
 	local -A before
-	local net unit
+	local net unit count
 
 	defer explain_failure
 	all_pass
@@ -233,7 +245,7 @@ test_an_upgrade_loses_no_packet()
 		before[$unit]=$(pid_of "$unit")
 	done
 	for net in "${NETS[@]}"; do
-		spawn ping -n -i 0.02 -w 1200 -I "$net.1" "$net.2" &>"$TMP/$net"
+		spawn ping -nD -i 0.02 -w 1200 -I "$net.1" "$net.2" &>"$TMP/$net"
 		wait_for 30 answers "$net" 0
 	done
 	upgrade
@@ -243,9 +255,10 @@ test_an_upgrade_loses_no_packet()
 	wait_for 60 healthy
 	nap 30
 	for net in "${NETS[@]}"; do
-		wait_for 30 answers "$net" "$(replies "$net")"
-		lost_none "$net"
-		echo "$net.2: $(replies "$net") replies, none missing"
+		count=$(replies "$net")
+		wait_for 30 answers "$net" $((count + 50))
+		lost_none "$net" "$count"
+		echo "$net.2: $count replies, none missing"
 	done
 	assert_fails '' logged second-isisd 'is down'
 	passed=1

@@ -138,7 +138,7 @@ struct writer isis_save(struct isis *isis);
 /* Before isis_free(), so that the neighbours are not told. */
 void isis_detach(struct isis *isis);
 /* Straight after the first isis_configure(). A failure changes nothing. */
-int isis_restore(struct isis *isis, struct reader checkpoint, uint64_t age,
+int isis_restore(struct isis *isis, struct reader r, uint64_t age,
 		 struct error *err);
 
 /* originate.c */

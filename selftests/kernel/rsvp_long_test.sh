@@ -16,6 +16,7 @@ DATAPLANE=kernel
 NEIGHBORS=('' '2 5' '1 3 5' '2 4 5' '3 5' '1 2 3 4')
 FAR=(prefixes 198.51.100.0/24)
 
+# configure N [HELLO-INTERVAL]
 configure()
 {
 	local m metric ports='' circuits=()
@@ -26,7 +27,7 @@ configure()
 		circuits+=("to$m: $P2P, metric: $metric")
 	done
 	COMMON="ports: {$ports}
-rsvp: {hello-interval: 20s, refresh-interval: 5s, keys: [{id: 1, secret: shared}]}" \
+rsvp: {hello-interval: ${2-20s}, refresh-interval: 5s, keys: [{id: 1, secret: shared}]}" \
 		write_conf "$1" 'level: 2, te-interval: 1s' "${circuits[@]}"
 }
 
@@ -109,6 +110,7 @@ test_the_module_repairs_and_the_head_reroutes()
 	defer ip -n "${ns[3]}" link set dev to2 up
 	arrives
 	says 2 protection backup
+	te 1 ping tunnel a count 1 timeout 20s source 203.0.113.1 >/dev/null
 	start_traffic
 	kill -CONT "$(<"$TMP/2/rsvpd.id")" "$(<"$TMP/2/isisd.id")"
 	wait_for 60 says 1 'tunnel a' 'active +up [^>]* 10.255.0.5 > 10.255.0.4'
@@ -147,6 +149,59 @@ test_a_repair_lasts_through_refreshes_and_restarts()
 	ip -n "${ns[2]}" link set dev to1 up
 	ip -n "${ns[4]}" link set dev to3 up
 	wait_for 90 says 1 'tunnel a' 'active +up'
+	finish 1
+}
+
+# bypassed MORE: router 5, which has only bypasses, has switched more packets than that.
+bypassed()
+{
+	shows 5 'labels owner rsvp' "map(.packets) | add > $1"
+}
+
+test_a_dead_router_is_gone_around_and_paths_take_the_bypass()
+{
+	local daemon port
+
+	begin
+	add a fast-reroute node routing explicit hops 10.1.2.2/10.2.3.3/10.3.4.4 "${FAR[@]}"
+	wait_for 60 protected_by 2 node
+	assert_fails '' bypassed 0
+	for daemon in rsvpd isisd; do
+		stop 3 "$daemon"
+		defer start 3 "$daemon"
+	done
+	for port in to2 to4 to5; do
+		ip -n "${ns[3]}" link set dev "$port" down
+		defer ip -n "${ns[3]}" link set dev "$port" up
+	done
+	wait_for 60 shows 4 'rsvp sessions' 'any(."repaired-by" == "10.255.0.2")'
+	# There is no traffic yet, and eight refreshes outlast any state.
+	wait_for 120 bypassed 10
+	protected_by 2 in-use
+	arrives
+	te 1 ping tunnel a count 1 timeout 20s source 10.255.0.1 >/dev/null
+	finish 1
+}
+
+# The link keeps its carrier, and IS-IS takes half a minute to give it up.
+test_lost_hellos_start_a_repair()
+{
+	local n
+
+	begin
+	for n in 2 3; do
+		configure "$n" 2s
+		te "$n" reload
+		defer eval "configure $n; te $n reload"
+	done
+	add a fast-reroute link "${FAR[@]}"
+	wait_for 60 protected_by 2 link
+	wait_for 60 says 2 'rsvp neighbors' '10.2.3.3 +to3 +up'
+	on 3 nft 'add table netdev cut; add chain netdev cut in { type filter hook ingress device to2 priority 0; policy drop; }'
+	defer on 3 nft delete table netdev cut
+	wait_for 60 says 1 'tunnel a' 'active +up [^>]* 10.255.0.5 > 10.255.0.4'
+	grep -q 'tunnel a: 10.255.0.2: locally repaired towards 10.2.3.3' "$TMP/1/log"
+	arrives
 	finish 1
 }
 

@@ -128,16 +128,15 @@ test_one_to_one_lends_its_backup_and_survives_two_failures()
 # With CCMs this slow, only signalling can tell of the failure.
 test_hello_expiry_triggers_the_switch()
 {
-	[[ $SIGNALLING == cr-ldp ]] || return 0
 	begin
 	add a protection 1:1 ccm-interval 1min "${FAR[@]}" || true
 	wait_for 120 goes a 2 3
-	kill -STOP "$(<"$TMP/2/ldpd.id")"
-	defer kill -CONT "$(<"$TMP/2/ldpd.id")"
-	wait_for 40 says 1 'tunnel a' 'active +up [^>]* 10.255.0.3 >'
+	kill -STOP "$(<"$TMP/2/$SIGNALLER.id")"
+	defer kill -CONT "$(<"$TMP/2/$SIGNALLER.id")"
+	wait_for 70 says 1 'tunnel a' 'active +up [^>]* 10.255.0.3 >'
 	says 1 protection 'backup'
 	arrives
-	kill -CONT "$(<"$TMP/2/ldpd.id")"
+	kill -CONT "$(<"$TMP/2/$SIGNALLER.id")"
 	finish 1
 }
 

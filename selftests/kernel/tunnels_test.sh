@@ -1,12 +1,30 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# One protected tunnel from start to end; tunnels_long_test.sh has the rest.
+# Protected tunnels over RSVP-TE; tunnels_long_test.sh and rsvp_long_test.sh have
+# the rest.
 #
 # shellcheck source=selftests/lib.sh
 . "${0%/*}/../lib.sh"
 # shellcheck source=selftests/kernel/tunnels.sh
 . "$TOP/selftests/kernel/tunnels.sh"
+
+# Its explicit route leaves the head no other path.
+test_fast_reroute_outlasts_rsvpd()
+{
+	begin
+	add a fast-reroute link routing explicit hops 10.1.5.5/10.4.5.4 "${FAR[@]}"
+	wait_for 60 says 5 'rsvp summary' ' 1 +0 +[0-9]+$'
+	stop 5 rsvpd
+	link 5 down
+	start_traffic
+	start 5 rsvpd
+	wait_for 60 shows 4 'rsvp sessions' 'any(."repaired-by" == "10.255.0.5")'
+	assert_no_loss
+	link 5 up
+	delete_tunnels 1
+	: >"$TMP/passed"
+}
 
 test_a_protected_tunnel_reserves_switches_and_goes()
 {

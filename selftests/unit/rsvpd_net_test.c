@@ -313,6 +313,20 @@ TEST_F(net, every_link_is_repaired_and_stays_so)
 	}
 }
 
+TEST_F(net, a_repair_is_refreshed_through_its_bypass)
+{
+	unsigned int paths;
+
+	self->a.terms.fast_reroute = SIG_PROTECT_LINK;
+	ASK(a);
+	mesh_link(self->mesh, 1, 2, false);
+	RUN(SECONDS(10));
+	paths = ROUTER(1)->sent[RSVP_PATH];
+	RUN(SECONDS(450));
+	EXPECT_GOES("014523", a);
+	EXPECT_GE(ROUTER(1)->sent[RSVP_PATH], paths + 450 / 45);
+}
+
 TEST_F(net, a_router_is_gone_around)
 {
 	self->a.terms.fast_reroute = SIG_PROTECT_NODE;
@@ -345,6 +359,8 @@ TEST_F(net, lost_hellos_start_a_repair)
 	mesh_silence(self->mesh, 1, 2, true);
 	RUN(SECONDS(11));
 	EXPECT_GOES("01453", a);
+	EXPECT_FAILED("locally repaired towards 10.2.3.3", a);
+	EXPECT_EQ(MESH_ID(1), sig_number(&REPORT(a)->fault.router));
 	/* The IGP follows, and the merge point's answers find a way back. */
 	mesh_link(self->mesh, 1, 2, false);
 	RUN(3 * LIFETIME);

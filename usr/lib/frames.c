@@ -246,3 +246,19 @@ bool frame_unwrap(int link_type, struct reader frame, struct packet *packet)
 	packet->payload = frame;
 	return found && !frame.failed;
 }
+
+uint32_t checksum_add(uint32_t sum, const void *data, size_t len)
+{
+	const uint8_t *bytes = data;
+
+	for (size_t i = 0; i < len; i++)
+		sum += i % 2 ? bytes[i] : bytes[i] << 8;
+	return sum;
+}
+
+uint16_t checksum_of(uint32_t sum)
+{
+	while (sum >> 16)
+		sum = (sum & UINT16_MAX) + (sum >> 16);
+	return ~sum;
+}

@@ -22,4 +22,8 @@ bool frame_link_known(int link_type);
 /* False if the frame holds neither OSI nor the start of an IP packet. */
 bool frame_unwrap(int link_type, struct reader frame, struct packet *packet);
 
+/* The Internet checksum (RFC 1071). Only the last part may have an odd length. */
+uint32_t checksum_add(uint32_t sum, const void *data, size_t len);
+uint16_t checksum_of(uint32_t sum);
+
 #endif

@@ -158,7 +158,8 @@ struct sig_report {
 	uint8_t state;
 	struct sig_exit exit; /* UP */
 	bool replace; /* UP: it still forwards, but should make way for a new instance */
-	struct sig_fault fault; /* FAILED */
+	struct sig_fault
+		fault; /* FAILED; with "replace", what a bypass goes around */
 	struct sig_terms terms; /* OFFERED: "diffserv" and "recovery" */
 };
 

@@ -162,16 +162,21 @@ static void count_failure(struct tunnel *t, struct tunnel_leg *leg,
 	leg->lacks_path = lacks_path;
 }
 
-static void failed(struct tunnel *t, struct tunnel_leg *leg,
-		   const struct sig_fault *fault)
+static void note_fault(struct tunnel *t, const struct sig_fault *fault)
 {
 	if (fault->router.family)
 		tunnel_error(t, "%s: %s", addr_text(&fault->router).s,
 			     fault->text);
 	else
 		tunnel_error(t, "%s", fault->text);
-	t->refuser = fault->router;
 	tunnel_avoid(t, &fault->router, &fault->hop);
+}
+
+static void failed(struct tunnel *t, struct tunnel_leg *leg,
+		   const struct sig_fault *fault)
+{
+	note_fault(t, fault);
+	t->refuser = fault->router;
 	count_failure(t, leg, false);
 }
 
@@ -269,6 +274,9 @@ static void follow_current(struct tunnel *t, struct tunnel_leg *leg)
 		t->dirty |= !!record_compare(&sig_exit_schema, ALL_FIELDS,
 					     &lsp->exit, &report->exit);
 		lsp->exit = report->exit;
+		/* The IGP may be slower to hear of what was repaired. */
+		if (report->replace && !lsp->replace && *report->fault.text)
+			note_fault(t, &report->fault);
 		lsp->replace = report->replace;
 	}
 }

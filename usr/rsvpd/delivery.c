@@ -433,6 +433,12 @@ void rsvp_send_summary(struct rsvp_neighbor *n)
 			  blob_written(&w));
 }
 
+/* A summary would go by IP, and keep alive an LSP whose bypass loses all. */
+static bool rides_bypass(const struct rsvp_outbound *out)
+{
+	return out == &out->lsp->path_out && out->lsp->facts.repaired;
+}
+
 void rsvp_outbound_refresh(struct rsvp_outbound *out)
 {
 	struct rsvp_neighbor *n = out->to;
@@ -440,7 +446,8 @@ void rsvp_outbound_refresh(struct rsvp_outbound *out)
 	if (!n || out->stage != STAGE_SETTLED ||
 	    out->due > n->rsvp->agenda->now)
 		return;
-	if (!out->id || !takes_ids(n) || n->reduction != ABILITY_PRESENT) {
+	if (!out->id || !takes_ids(n) || n->reduction != ABILITY_PRESENT ||
+	    rides_bypass(out)) {
 		out->forced = true;
 		set_stage(out, STAGE_QUEUED);
 		return;

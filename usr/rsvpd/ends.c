@@ -42,6 +42,51 @@ static struct rsvp_lsp *lsp_of(struct rsvp *rsvp, const struct sig_key *key)
 	return NULL;
 }
 
+static bool same_router(const struct rsvp *rsvp, uint32_t a, uint32_t b)
+{
+	uint32_t node = rsvp_node_of(rsvp, a);
+
+	return a == b || (node != GRAPH_NONE && node == rsvp_node_of(rsvp, b));
+}
+
+/* The step of our explicit route that comes after this router, or 0. */
+static uint32_t step_after(const struct rsvp_lsp *lsp, uint32_t node)
+{
+	bool reached = node == lsp->rsvp->id;
+	struct sig_route route;
+	struct rsvp_msg path;
+	struct blob rest;
+
+	if (!lsp->path || !node)
+		return 0;
+	rsvp_stored_read(lsp->path, &path);
+	rsvp_route_read(path.route, &route, &rest);
+	for (size_t i = 0; i < route.n; i++) {
+		if (same_router(lsp->rsvp, node, route.v[i].addr))
+			reached = true;
+		else if (reached)
+			return route.v[i].addr;
+	}
+	return 0;
+}
+
+static void describe_fault(const struct rsvp *rsvp, uint32_t node, uint32_t hop,
+			   const char *why, struct sig_fault *fault)
+{
+	uint32_t known = rsvp_node_of(rsvp, node);
+
+	if (known != GRAPH_NONE)
+		fault->router = rsvp->graph->names[known].router_id;
+	else if (node)
+		fault->router = sig_addr(node);
+	text_copy(fault->text, sizeof(fault->text), why);
+	if (hop) {
+		fault->hop = sig_addr(hop);
+		text_append(fault->text, sizeof(fault->text), " towards %s",
+			    rsvp_addr_text(hop).s);
+	}
+}
+
 static void describe_exit(const struct rsvp_lsp *lsp, struct sig_report *report)
 {
 	struct rsvp_forwarding fw = rsvp_forwarding_of(lsp);
@@ -58,6 +103,10 @@ static void describe_exit(const struct rsvp_lsp *lsp, struct sig_report *report)
 			(struct sig_bypass){ fw.bypass.port,
 					     sig_addr(fw.bypass.via),
 					     fw.bypass.label, fw.merge_label };
+	if (lsp->repairer)
+		describe_fault(lsp->rsvp, lsp->repairer,
+			       step_after(lsp, lsp->repairer),
+			       rsvp_error_text(ERR_REPAIRED).s, &report->fault);
 }
 
 void rsvp_report(struct rsvp_lsp *lsp)
@@ -92,48 +141,9 @@ static void report_failure(struct rsvp *rsvp, const struct sig_key *key,
 			   uint32_t node, uint32_t hop, const char *why)
 {
 	struct sig_report report = { *key, SIG_FAILED };
-	uint32_t known = rsvp_node_of(rsvp, node);
-	struct sig_fault *fault = &report.fault;
 
-	if (known != GRAPH_NONE)
-		fault->router = rsvp->graph->names[known].router_id;
-	else if (node)
-		fault->router = sig_addr(node);
-	text_copy(fault->text, sizeof(fault->text), why);
-	if (hop) {
-		fault->hop = sig_addr(hop);
-		text_append(fault->text, sizeof(fault->text), " towards %s",
-			    rsvp_addr_text(hop).s);
-	}
+	describe_fault(rsvp, node, hop, why, &report.fault);
 	ledger_set(rsvp->reports, &report);
-}
-
-static bool same_router(const struct rsvp *rsvp, uint32_t a, uint32_t b)
-{
-	uint32_t node = rsvp_node_of(rsvp, a);
-
-	return a == b || (node != GRAPH_NONE && node == rsvp_node_of(rsvp, b));
-}
-
-/* The step of our explicit route that comes after this router, or 0. */
-static uint32_t step_after(const struct rsvp_lsp *lsp, uint32_t node)
-{
-	bool reached = node == lsp->rsvp->id;
-	struct sig_route route;
-	struct rsvp_msg path;
-	struct blob rest;
-
-	if (!lsp->path || !node)
-		return 0;
-	rsvp_stored_read(lsp->path, &path);
-	rsvp_route_read(path.route, &route, &rest);
-	for (size_t i = 0; i < route.n; i++) {
-		if (same_router(lsp->rsvp, node, route.v[i].addr))
-			reached = true;
-		else if (reached)
-			return route.v[i].addr;
-	}
-	return 0;
 }
 
 void rsvp_head_fail(struct rsvp_lsp *lsp, uint32_t node, const char *why)

@@ -29,7 +29,7 @@ static int compare_hops(const struct rsvp_hop *a, const struct rsvp_hop *b)
 
 RB_GENERATE_LOCAL(rsvp_hop_tree, rsvp_hop, node, compare_hops)
 
-uint32_t rsvp_hop_id(const struct rsvp_hop *hop)
+static uint32_t id_of(const struct rsvp_hop *hop)
 {
 	return hop ? hop->id : 0;
 }
@@ -103,7 +103,7 @@ static struct rsvp_hop *nexthop(struct rsvp_hops *hops, struct rsvp_exit exit,
 				struct error *err)
 {
 	struct te_nexthop wanted = { OURS, .out = out_list(exit.label),
-				     .next = rsvp_hop_id(next) };
+				     .next = id_of(next) };
 	struct settings settings;
 	struct rsvp_hop *hop;
 
@@ -124,8 +124,8 @@ static struct rsvp_hop *protection(struct rsvp_hops *hops,
 				   struct rsvp_hop *working,
 				   struct rsvp_hop *backup, struct error *err)
 {
-	struct settings settings = { .next = rsvp_hop_id(working),
-				     .backup = rsvp_hop_id(backup) };
+	struct settings settings = { .next = id_of(working),
+				     .backup = id_of(backup) };
 	struct te_protection wanted = { OURS, .working = settings.next,
 					.backup = settings.backup };
 	struct rsvp_hop *hop = find(hops, settings);
@@ -135,13 +135,6 @@ static struct rsvp_hop *protection(struct rsvp_hops *hops,
 	if (hop || te_protection_add(hops->te, &wanted, &wanted, err))
 		return hop;
 	return stack(enter(hops, settings, wanted.id), working, backup);
-}
-
-struct rsvp_hop *rsvp_hop_into(struct rsvp_hops *hops,
-			       const struct rsvp_exit *tunnel,
-			       struct error *err)
-{
-	return nexthop(hops, *tunnel, NULL, NULL, err);
 }
 
 /*
@@ -157,7 +150,7 @@ struct rsvp_hop *rsvp_hop_for(struct rsvp_hops *hops,
 	struct rsvp_hop *hop = NULL;
 
 	if (fw->bypass.port) {
-		hop = rsvp_hop_into(hops, &fw->bypass, err);
+		hop = nexthop(hops, fw->bypass, NULL, NULL, err);
 		if (!hop)
 			return NULL;
 	}
@@ -178,7 +171,7 @@ struct rsvp_hop *rsvp_hop_for(struct rsvp_hops *hops,
 		hop = fw->bypass.port ? protection(hops, direct, hop, err) :
 					direct;
 	}
-	label->nexthop = rsvp_hop_id(hop);
+	label->nexthop = id_of(hop);
 	return hop;
 }
 

@@ -20,18 +20,13 @@ struct rsvp_hops {
 };
 
 /*
- * These two return a hop that lasts until the next rsvp_hops_reap() unless it is
- * held, or NULL. This one pushes the exit's label.
+ * For a label entry, whose labels and next hop it sets. The hop lasts until the
+ * next rsvp_hops_reap() unless it is held. NULL on error.
  */
-struct rsvp_hop *rsvp_hop_into(struct rsvp_hops *hops,
-			       const struct rsvp_exit *tunnel,
-			       struct error *err);
-/* For a label entry, whose labels and next hop it sets. */
 struct rsvp_hop *rsvp_hop_for(struct rsvp_hops *hops,
 			      const struct rsvp_forwarding *fw,
 			      const struct sig_diffserv *diffserv,
 			      struct te_label *label, struct error *err);
-uint32_t rsvp_hop_id(const struct rsvp_hop *hop);
 /* Both take NULL. */
 void rsvp_hop_hold(struct rsvp_hop *hop);
 void rsvp_hop_drop(struct rsvp_hop *hop);

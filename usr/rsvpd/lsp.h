@@ -112,6 +112,7 @@ struct rsvp_lsp {
 	void *installed; /* the data plane's own */
 	uint64_t saved; /* a digest of its last record */
 	uint64_t born;
+	uint32_t repairer; /* a router that has moved it to a bypass, or 0 */
 	bool orphaned; /* its previous hop is lost, and a repair may come */
 };
 

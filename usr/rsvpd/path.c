@@ -365,6 +365,8 @@ static void head_hears(struct rsvp_lsp *lsp, const struct rsvp_msg *msg)
 		return;
 	}
 	rsvp_lsp_log(lsp, rsvp_error_text(error).s);
+	if (error == ERR_REPAIRED)
+		lsp->repairer = msg->error.node;
 	if (error == ERR_REPAIRED || error == ERR_BETTER_PATH) {
 		lsp->facts.replace = true;
 		rsvp_lsp_update(lsp);

@@ -140,15 +140,15 @@ static uint32_t admit(struct rsvp_lsp *lsp, const struct rsvp_msg *msg,
 	return error && lsp->resv ? error | ERROR_IN_PLACE : error;
 }
 
-static bool repaired_downstream(const struct rsvp_flow *flow)
+static uint32_t repairer_of(const struct rsvp_flow *flow)
 {
 	struct reader r = blob_reader(flow->record);
 	struct rsvp_recorded hop;
 
 	while (rsvp_record_next(&r, &hop))
 		if (hop.flags & RECORD_IN_USE)
-			return true;
-	return false;
+			return hop.addr;
+	return 0;
 }
 
 static void adopt(struct rsvp_lsp *lsp, struct rsvp_stored *stored,
@@ -158,8 +158,10 @@ static void adopt(struct rsvp_lsp *lsp, struct rsvp_stored *stored,
 	lsp->resv = stored;
 	lsp->facts.out = flow->label;
 	/* The PathErr that says so may have been lost. */
-	if (lsp->facts.role == ROLE_HEAD && repaired_downstream(flow))
-		lsp->facts.replace = true;
+	if (lsp->facts.role == ROLE_HEAD && !lsp->repairer) {
+		lsp->repairer = repairer_of(flow);
+		lsp->facts.replace |= !!lsp->repairer;
+	}
 	if (!lsp->facts.repaired)
 		memset(lsp->facts.guards, 0, sizeof(lsp->facts.guards));
 	rsvp_guards_find(lsp);

@@ -22,6 +22,7 @@ struct rsvpd {
 	struct sig_channel channel;
 	struct alarm requests_known;
 	struct event *socket; /* NULL until RSVP is configured */
+	int link_socket; /* for labelled messages; open while the other is */
 	uint16_t last_datagram;
 	struct rsvp_routing *routing;
 	struct rsvp_dataplane *dataplane; /* NULL without the module */

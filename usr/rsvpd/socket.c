@@ -1,22 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The raw socket. We write the IP header ourselves, because a Path has the
- * addresses of its LSP's ends and yet must go to the next hop of our choice.
+ * The sockets. We write the IP header ourselves, because a Path has the addresses
+ * of its LSP's ends and yet must go to the next hop of our choice. For a bypass we
+ * write the label too: only a route leads into the module, and one to the merge
+ * point would draw other traffic with it.
  */
 #include "lib/socket.h"
 
+#include <linux/if_ether.h>
+#include <linux/if_packet.h>
 #include <linux/pkt_sched.h>
+#include <net/if_arp.h>
 #include <netinet/ip.h>
+#include <sys/ioctl.h>
 #include <sys/param.h>
 #include <unistd.h>
 
+#include "lib/frames.h"
 #include "lib/log.h"
+#include "lib/text.h"
 #include "rsvpd/shell.h"
 
 #define DATAGRAMS_PER_TURN 128
 #define BUFFER_SIZE (8 << 20)
 /* For a way that we do not know, and that may add labels. */
 #define SAFE_MTU 1280
+#define EXP_CONTROL 6
 
 union control {
 	struct cmsghdr header;
@@ -104,6 +113,57 @@ static void emit(struct rsvpd *rsvpd, uint32_t ifindex, uint32_t via,
 			  strerror(errno));
 }
 
+/* False if the first hop's Ethernet address is not known. */
+static bool aim_at_bypass(struct rsvpd *rsvpd, const struct rsvp_exit *bypass,
+			  struct sockaddr_ll *to)
+{
+	const struct rsvp_interface *iface = rsvp_interface(rsvpd->rsvp,
+							    bypass->port);
+	const struct sockaddr_in via = { AF_INET, .sin_addr.s_addr =
+							  htonl(bypass->via) };
+	bool labelled = bypass->label != MPLS_LABEL_IMPLNULL;
+	struct arpreq arp = {};
+
+	if (!iface || !rsvpd->dataplane)
+		return false;
+	memcpy(&arp.arp_pa, &via, sizeof(via));
+	text_copy(arp.arp_dev, sizeof(arp.arp_dev), iface->name);
+	if (ioctl(event_get_fd(rsvpd->socket), SIOCGARP, &arp) ||
+	    !(arp.arp_flags & ATF_COM))
+		return false;
+	*to = (struct sockaddr_ll){ AF_PACKET,
+				    htons(labelled ? ETH_P_MPLS_UC : ETH_P_IP),
+				    (int)bypass->port, .sll_halen = ETH_ALEN };
+	memcpy(to->sll_addr, arp.arp_ha.sa_data, ETH_ALEN);
+	return true;
+}
+
+/* RFC 4090, 6.4.3. False if it has to go by IP instead. */
+static bool emit_labelled(struct rsvpd *rsvpd, const struct rsvp_exit *bypass,
+			  struct header header, struct reader data)
+{
+	uint32_t entry = htonl(bypass->label << MPLS_LS_LABEL_SHIFT |
+			       EXP_CONTROL << MPLS_LS_TC_SHIFT |
+			       MPLS_LS_S_MASK | MAXTTL);
+	size_t len = header.ip.ihl * 4UL;
+	struct iovec iov[] = {
+		{ &entry,
+		  bypass->label == MPLS_LABEL_IMPLNULL ? 0 : sizeof(entry) },
+		{ &header, len },
+		{ (void *)data.pos, data.left },
+	};
+	struct sockaddr_ll to;
+	const struct msghdr msg = { .msg_name = &to,
+				    .msg_namelen = sizeof(to),
+				    .msg_iov = iov,
+				    .msg_iovlen = ARRAY_SIZE(iov) };
+
+	header.ip.tot_len = htons(len + data.left);
+	header.ip.check = htons(checksum_of(checksum_add(0, &header, len)));
+	return aim_at_bypass(rsvpd, bypass, &to) &&
+	       sendmsg(rsvpd->link_socket, &msg, 0) >= 0;
+}
+
 static struct header header_of(struct rsvpd *rsvpd,
 			       const struct rsvp_packet *packet)
 {
@@ -122,7 +182,6 @@ static struct header header_of(struct rsvpd *rsvpd,
 	};
 }
 
-/* Only a route can lead into a tunnel, so a merge point is reached by IP. */
 void rsvp_socket_send(struct rsvp *rsvp, const struct rsvp_packet *packet)
 {
 	struct rsvpd *rsvpd = rsvpd_of(rsvp);
@@ -138,7 +197,10 @@ void rsvp_socket_send(struct rsvp *rsvp, const struct rsvp_packet *packet)
 		struct reader part = read_sub(&rest, MIN(room, rest.left));
 
 		header.ip.frag_off = htons(at / 8 | (rest.left ? IP_MF : 0));
-		emit(rsvpd, packet->ifindex, packet->via, &header, part);
+		if (!packet->tunnel.port ||
+		    !emit_labelled(rsvpd, &packet->tunnel, header, part))
+			emit(rsvpd, packet->ifindex, packet->via, &header,
+			     part);
 	}
 }
 
@@ -148,16 +210,23 @@ static void set_buffer(int fd, int forced, int option)
 		socket_set(fd, SOL_SOCKET, option, BUFFER_SIZE);
 }
 
-int rsvp_socket_open(struct rsvpd *rsvpd, struct error *err)
+static int open_sender(int family, int type, int protocol, struct error *err)
 {
-	int fd;
+	int fd = socket(family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, protocol);
 
-	if (rsvpd->socket)
-		return 0;
-	fd = socket(AF_INET, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC,
-		    IPPROTO_RSVP);
 	if (fd < 0)
 		return error_sys(err, "cannot open a socket for RSVP");
+	socket_set(fd, SOL_SOCKET, SO_PRIORITY, TC_PRIO_CONTROL);
+	set_buffer(fd, SO_SNDBUFFORCE, SO_SNDBUF);
+	return fd;
+}
+
+static int open_raw(struct error *err)
+{
+	int fd = open_sender(AF_INET, SOCK_RAW, IPPROTO_RSVP, err);
+
+	if (fd < 0)
+		return fd;
 	if (socket_set(fd, IPPROTO_IP, IP_HDRINCL, true) ||
 	    socket_set(fd, IPPROTO_IP, IP_PKTINFO, true) ||
 	    socket_set(fd, IPPROTO_IP, IP_ROUTER_ALERT, true)) {
@@ -165,15 +234,32 @@ int rsvp_socket_open(struct rsvpd *rsvpd, struct error *err)
 		close(fd);
 		return -err->code;
 	}
-	socket_set(fd, SOL_SOCKET, SO_PRIORITY, TC_PRIO_CONTROL);
 	set_buffer(fd, SO_RCVBUFFORCE, SO_RCVBUF);
-	set_buffer(fd, SO_SNDBUFFORCE, SO_SNDBUF);
+	return fd;
+}
+
+int rsvp_socket_open(struct rsvpd *rsvpd, struct error *err)
+{
+	int fd;
+
+	if (rsvpd->socket)
+		return 0;
+	fd = open_raw(err);
+	if (fd < 0)
+		return fd;
+	rsvpd->link_socket = open_sender(AF_PACKET, SOCK_DGRAM, 0, err);
+	if (rsvpd->link_socket < 0) {
+		close(fd);
+		return -err->code;
+	}
 	rsvpd->socket = watch_open(rsvpd->daemon->base, fd, readable, rsvpd);
 	return 0;
 }
 
 void rsvp_socket_close(struct rsvpd *rsvpd)
 {
+	if (rsvpd->socket)
+		close(rsvpd->link_socket);
 	watch_close(rsvpd->socket);
 	rsvpd->socket = NULL;
 }

@@ -2,6 +2,8 @@
 /* Messages, and the objects that they are made of. */
 #include "rsvpd/wire.h"
 
+#include "lib/frames.h"
+
 #define VERSION 1
 #define OBJECT_HEADER_SIZE 4
 #define CHECKSUM_AT 2
@@ -74,13 +76,7 @@ static struct blob blob_of(struct reader r)
 
 static uint16_t checksum(struct reader r)
 {
-	uint32_t sum = 0;
-
-	while (r.left)
-		sum += read_u16(&r);
-	while (sum >> 16)
-		sum = (sum & UINT16_MAX) + (sum >> 16);
-	return ~sum;
+	return checksum_of(checksum_add(0, r.pos, r.left));
 }
 
 bool rsvp_next_object(struct reader *r, struct rsvp_raw *object)

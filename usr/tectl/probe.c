@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "lib/ctl.h"
+#include "lib/frames.h"
 #include "lib/heads.h"
 #include "lib/legs.h"
 #include "lib/loop.h"
@@ -69,6 +70,9 @@ static int aim_at_tunnel(struct cli *cli, struct prober *p, uint32_t *id,
 		};
 	if (!strcmp(protocol, sig_protocol_names[SIG_CR_LDP]))
 		p->target.tunnel.extended_id = ECHO_CR_LSP;
+	/* Fast reroute may have moved it without lsrd's knowledge. */
+	if (!strcmp(scheme, sig_scheme_names[SIG_NONE]))
+		*leg = -1;
 	if (!strcmp(scheme, sig_scheme_names[SIG_ONE_PLUS_ONE]))
 		p->merger_hop = json_array_size(hops);
 	*id = nexthop;
@@ -192,20 +196,6 @@ void prober_close(struct prober *p)
 	close(p->replies);
 }
 
-static uint32_t add_words(uint32_t sum, const uint8_t *data, size_t len)
-{
-	for (size_t i = 0; i < len; i++)
-		sum += i % 2 ? data[i] : data[i] << 8;
-	return sum;
-}
-
-static uint16_t checksum(uint32_t sum)
-{
-	while (sum >> 16)
-		sum = (sum & 0xffff) + (sum >> 16);
-	return (uint16_t)~sum ?: 0xffff;
-}
-
 /* With a TTL of 1 and an alert, lest it go on as IP where the LSP breaks. */
 static void write_ip(struct writer *w, const struct addr *from,
 		     const struct addr *to, size_t len)
@@ -227,8 +217,9 @@ static void write_ip(struct writer *w, const struct addr *from,
 	write_bytes(w, to->bytes, addr_size(to));
 	if (from->family == AF_INET) {
 		write_bytes(w, echo_alert4, sizeof(echo_alert4));
-		write_uint_at(w, start + offsetof(struct iphdr, check), 2,
-			      checksum(add_words(0, w->buf + start, header)));
+		write_uint_at(
+			w, start + offsetof(struct iphdr, check), 2,
+			checksum_of(checksum_add(0, w->buf + start, header)));
 	} else {
 		write_bytes(w, echo_alert6, sizeof(echo_alert6));
 	}
@@ -252,10 +243,12 @@ static void write_packet(struct writer *w, const struct prober *p,
 	write_u16(w, len);
 	write_u16(w, 0);
 	write_bytes(w, echo->buf, echo->len);
-	sum = add_words(add_words(IPPROTO_UDP + len, p->source.bytes, size),
-			to.bytes, size);
+	sum = checksum_add(checksum_add(IPPROTO_UDP + len, p->source.bytes,
+					size),
+			   to.bytes, size);
+	sum = checksum_add(sum, w->buf + start, w->len - start);
 	write_uint_at(w, start + offsetof(struct udphdr, check), 2,
-		      checksum(add_words(sum, w->buf + start, w->len - start)));
+		      checksum_of(sum) ?: UINT16_MAX);
 }
 
 static int send_request(struct prober *p, uint8_t ttl,

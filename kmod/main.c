@@ -6,6 +6,7 @@
 #include <linux/random.h>
 #include <linux/rtnetlink.h>
 
+#include "alert.h"
 #include "filter.h"
 #include "ingress.h"
 #include "label.h"
@@ -69,6 +70,7 @@ static void __net_exit net_pre_exit(struct net *net)
 	/* A grace period follows, so no hook of theirs outlives the rest. */
 	mutex_lock(&tn->lock);
 	mte_filters_destroy(tn);
+	mte_alerts_stop(tn);
 	mutex_unlock(&tn->lock);
 	if (!tn->pseudowires.size)
 		return;

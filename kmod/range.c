@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Each owner's share of the label space, and allocation from it. */
 
+#include "alert.h"
 #include "label.h"
 #include "range.h"
 
@@ -123,6 +124,8 @@ static struct mte_object *range_write(struct mte_request *req)
 	struct mte_range *range = kzalloc(sizeof(*range), GFP_KERNEL_ACCOUNT);
 	int err = range ? range_parse(req, range) : -ENOMEM;
 
+	if (!err && !req->old && req->object.owner == MPLS_TE_OWNER_RSVP)
+		err = mte_alerts_start(req->tn);
 	if (err) {
 		kfree(range);
 		return ERR_PTR(err);
@@ -142,6 +145,8 @@ static struct mte_object *range_next(struct mte_net *tn, u32 owner, u32 last)
 
 static void range_remove(struct mte_net *tn, struct mte_object *object)
 {
+	if (object->owner == MPLS_TE_OWNER_RSVP)
+		mte_alerts_stop(tn);
 	tn->ranges[object->owner] = NULL;
 	kfree(to_range(object));
 }

@@ -82,9 +82,9 @@ def _hold(report: Report, name: str, neighbours: str) -> None:
         report.figure(f"{name}_saved_bytes_per_lsp", saved / HELD, "in RUNDIR")
 
 
-def _total(network: Backbone, router: int, column: str, value: int) -> str:
+def _total(network: Backbone, router: int, column: str, test: str) -> str:
     show = f"{network.tectl(router)} -j show rsvp summary"
-    return f"""[[ $({show}) =~ '"{column}":{value},' ]]"""
+    return f"""[[ $({show}) =~ '"{column}":'([0-9]+) ]] && ((BASH_REMATCH[1] {test}))"""
 
 
 def _repair(report: Report, guest: Guest, kind: str, name: str) -> None:
@@ -97,7 +97,7 @@ def _repair(report: Report, guest: Guest, kind: str, name: str) -> None:
         )
         guest.run(f"ip -n r4 route add local {FIRST}/22 dev lo")
         guest.run(f"{network.tectl(1)} -batch -", stdin=batch)
-        network.until(_total(network, 2, "protected", REPAIRED))
+        network.until(_total(network, 2, "protected", f"== {REPAIRED}"))
         guest.run("sleep 3")
         streams = f"{FIRST}+{REPAIRED} {FIRST + REPAIRED - 1}"
         said = guest.run(
@@ -105,8 +105,8 @@ def _repair(report: Report, guest: Guest, kind: str, name: str) -> None:
         )
         report.figure(name, max(map(float, said.split()[::2])), at_most=1)
         # It fails unless the head goes on to replace them all.
-        network.until(_total(network, 2, "repaired", 0))
-        network.until(_total(network, 5, "transit", REPAIRED))
+        network.until(_total(network, 2, "repaired", "== 0"))
+        network.until(_total(network, 5, "transit", f">= {REPAIRED}"))
 
 
 def _outage(network: Backbone, protection: str, cut: str, mend: str) -> float:

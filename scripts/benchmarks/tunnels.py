@@ -105,16 +105,12 @@ def set_up_natively(signalling: str) -> float:
             for daemon in DAEMONS[signalling]:
                 node.start_ours(daemon, sections(node.number, metrics, "10G"))
         tectl = [str(PROGRAMS / "tectl"), "-r", str(nodes[0].home)]
-        probe = [
-            *tectl,
-            "tunnel",
-            "replace",
-            "probe",
-            "to",
-            "10.255.0.6",
-            "signalling",
-            signalling,
-        ]
+        words = f"tunnel replace probe to 10.255.0.6 signalling {signalling}"
+        probe = [*tectl, *words.split()]
+
+        def settled(*what: str) -> int:
+            return output([*tectl, "-j", "show", *what]).count('"settled":true')
+
         wait_for(
             "a first tunnel",
             lambda: (
@@ -123,13 +119,9 @@ def set_up_natively(signalling: str) -> float:
         )
         started = time.monotonic()
         output([*tectl, "-batch", "-"], _batch(signalling).encode())
-        wait_for(
-            "the tunnels",
-            lambda: (
-                output([*tectl, "-j", "show", "tunnels"]).count('"settled":true')
-                > TUNNELS
-            ),
-        )
+        # To describe them all would hold lsrd up, so that waits for the last.
+        wait_for("the last", lambda: settled("tunnel", f"t{TUNNELS - 1}") == 1)
+        wait_for("the tunnels", lambda: settled("tunnels") > TUNNELS)
         return time.monotonic() - started
 
 

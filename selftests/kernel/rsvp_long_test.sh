@@ -16,7 +16,7 @@ DATAPLANE=kernel
 NEIGHBORS=('' '2 5' '1 3 5' '2 4 5' '3 5' '1 2 3 4')
 FAR=(prefixes 198.51.100.0/24)
 
-# configure N [HELLO-INTERVAL]
+# configure N ['KEYS OF RSVP']
 configure()
 {
 	local m metric ports='' circuits=()
@@ -27,7 +27,7 @@ configure()
 		circuits+=("to$m: $P2P, metric: $metric")
 	done
 	COMMON="ports: {$ports}
-rsvp: {hello-interval: ${2-20s}, refresh-interval: 5s, keys: [{id: 1, secret: shared}]}" \
+rsvp: {${2-hello-interval: 20s}, refresh-interval: 5s, keys: [{id: 1, secret: shared}]}" \
 		write_conf "$1" 'level: 2, te-interval: 1s' "${circuits[@]}"
 }
 
@@ -58,6 +58,20 @@ for n in 1 2 3 4 5; do
 done
 far_host
 
+# For "shows", which must reach the module too.
+ctl()
+{
+	te "$@"
+}
+
+# Until the case ends.
+reconfigure()
+{
+	configure "$@"
+	te "$1" reload
+	defer eval "configure $1; te $1 reload"
+}
+
 protected_by()
 {
 	says "$1" 'rsvp sessions' " a +[a-z]+ +up [^:]* $2"
@@ -87,7 +101,24 @@ test_ping_and_trace_without_ldpd()
 	assert_match '1 +10.255.0.2 .*switched.*2 +10.255.0.3 .*switched.*3 +10.255.0.4 .*egress' \
 		"$(te 1 trace tunnel a source 10.255.0.1 timeout 20s)"
 	te 1 ping tunnel a count 1 timeout 20s >/dev/null
-	says 2 'rsvp neighbors' '10.2.3.3 +to3 +up +0 +yes +(yes|true)'
+	wait_for 60 says 2 'rsvp neighbors' '10.2.3.3 +to3 +up +0 +yes +yes'
+	finish 1
+}
+
+test_the_head_keeps_to_the_path_mtu()
+{
+	begin
+	ip -n "${ns[3]}" link set dev to4 mtu 1400
+	defer ip -n "${ns[3]}" link set dev to4 mtu 1500
+	ip -n "${ns[4]}" link set dev to3 mtu 1400
+	defer ip -n "${ns[4]}" link set dev to3 mtu 1500
+	wait_for 20 says 3 'rsvp interfaces' 'to4 +up +1400'
+	add a routing explicit hops 10.1.2.2/10.2.3.3/10.3.4.4 "${FAR[@]}"
+	wait_for 20 arrives
+	assert_match 'mtu 1396' "$(ip -n "${ns[1]}" route show 198.51.100.0/24)"
+	on 1 ping -qc1 -W20 -M do -s 1368 -I 203.0.113.1 198.51.100.1 >/dev/null
+	change a routing explicit hops 10.1.2.2/10.2.5.5/10.4.5.4 "${FAR[@]}"
+	wait_for 20 on 1 ping -qc1 -W2 -M do -s 1468 -I 203.0.113.1 198.51.100.1 &>/dev/null
 	finish 1
 }
 
@@ -158,42 +189,56 @@ bypassed()
 	shows 5 'labels owner rsvp' "map(.packets) | add > $1"
 }
 
+set_links()
+{
+	local m
+
+	for m in ${NEIGHBORS[$1]}; do
+		ip -n "${ns[$1]}" link set dev "to$m" "$2"
+	done
+}
+
+power_off()
+{
+	stop "$1" rsvpd
+	stop "$1" isisd
+	rm "$TMP/$1/rsvpd.state"
+	set_links "$1" down
+}
+
+power_on()
+{
+	[[ ! -e $TMP/$1/rsvpd.id ]] || return 0
+	set_links "$1" up
+	start "$1" isisd
+	start "$1" rsvpd
+	wait_for 60 says "$1" 'rsvp summary' LABELS
+}
+
 test_a_dead_router_is_gone_around_and_paths_take_the_bypass()
 {
-	local daemon port
-
 	begin
 	add a fast-reroute node routing explicit hops 10.1.2.2/10.2.3.3/10.3.4.4 "${FAR[@]}"
 	wait_for 60 protected_by 2 node
 	assert_fails '' bypassed 0
-	for daemon in rsvpd isisd; do
-		stop 3 "$daemon"
-		defer start 3 "$daemon"
-	done
-	for port in to2 to4 to5; do
-		ip -n "${ns[3]}" link set dev "$port" down
-		defer ip -n "${ns[3]}" link set dev "$port" up
-	done
+	power_off 3
+	defer power_on 3
 	wait_for 60 shows 4 'rsvp sessions' 'any(."repaired-by" == "10.255.0.2")'
 	# There is no traffic yet, and eight refreshes outlast any state.
 	wait_for 120 bypassed 10
 	protected_by 2 in-use
 	arrives
 	te 1 ping tunnel a count 1 timeout 20s source 10.255.0.1 >/dev/null
+	power_on 3
 	finish 1
 }
 
 # The link keeps its carrier, and IS-IS takes half a minute to give it up.
 test_lost_hellos_start_a_repair()
 {
-	local n
-
 	begin
-	for n in 2 3; do
-		configure "$n" 2s
-		te "$n" reload
-		defer eval "configure $n; te $n reload"
-	done
+	reconfigure 2 'hello-interval: 2s'
+	reconfigure 3 'hello-interval: 2s'
 	add a fast-reroute link "${FAR[@]}"
 	wait_for 60 protected_by 2 link
 	wait_for 60 says 2 'rsvp neighbors' '10.2.3.3 +to3 +up'
@@ -231,6 +276,33 @@ test_a_restart_keeps_what_holds_and_sweeps_the_rest()
 	start 2 rsvpd
 	wait_for 60 protected_by 2 node
 	assert_no_loss
+	finish 1
+}
+
+# counted N PORT FIELD
+counted()
+{
+	te "$1" -j show rsvp interfaces | jq ".[] | select(.interface == \"$2\") | .$3"
+}
+
+has_sent()
+{
+	(($(counted 1 to2 sent) >= $1))
+}
+
+# Without refresh reduction, router 1 sends whole Paths, addressed to router 4.
+test_no_path_slips_past_a_restarting_router()
+{
+	local before
+
+	begin
+	reconfigure 1 'hellos: false, refresh-reduction: false'
+	add a
+	stop 2 rsvpd
+	before=$(counted 3 to2 received)
+	wait_for 60 has_sent $(($(counted 1 to2 sent) + 2))
+	assert_eq "$before" "$(counted 3 to2 received)"
+	start 2 rsvpd
 	finish 1
 }
 

@@ -8,6 +8,8 @@
 
 DATAPLANE=kernel
 LDP='hold-time: 15s, recovery-time: 20s'
+# A tear that a silent link loses leaves state behind for five times this.
+RSVP='refresh-interval: 6s'
 # What an emulator's two CPUs can keep up.
 OAM=(ccm-interval 1s)
 # Only a tunnel leads to this address of router 4.

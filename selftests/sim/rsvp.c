@@ -353,9 +353,12 @@ void mesh_link(struct mesh *mesh, unsigned int a, unsigned int b, bool up)
 	graph_free(mesh->graph);
 	mesh->graph = graph_build(&ted);
 	ted_free(&ted);
-	for (unsigned int i = 0; i < mesh->n; i++)
-		if (mesh->routers[i].rsvp)
-			rsvp_set_graph(mesh->routers[i].rsvp, mesh->graph);
+	for (unsigned int i = 0; i < mesh->n; i++) {
+		if (!mesh->routers[i].rsvp)
+			continue;
+		rsvp_set_graph(mesh->routers[i].rsvp, mesh->graph);
+		rsvp_review(mesh->routers[i].rsvp, REVIEW_ROUTED);
+	}
 	configure(&mesh->routers[a]);
 	configure(&mesh->routers[b]);
 }

@@ -168,6 +168,21 @@ TEST_F(net, make_before_break_shares_one_reservation)
 	EXPECT_EQ(MBIT(60), mesh_reserved(self->mesh, 1, 2));
 }
 
+TEST_F(net, the_shared_resv_shrinks_with_its_senders)
+{
+	const struct rsvp_msg *resv;
+	struct rsvp_spec spec;
+
+	self->b = mesh_terms("0123", 1, 2, MBIT(20));
+	ASK(a);
+	ASK(b);
+	WITHDRAW(a);
+	resv = mesh_last(self->mesh, 1, RSVP_RESV);
+	rsvp_spec_read(resv->flows[0].spec, &spec);
+	EXPECT_EQ(1, resv->n_flows);
+	EXPECT_EQ(MBIT(20), spec.bps);
+}
+
 TEST_F(net, equals_are_refused_and_betters_preempt)
 {
 	ASK(a);
@@ -203,6 +218,7 @@ TEST_F(net, the_smallest_mtu_comes_back_to_the_head)
 	rsvp_spec_read(mesh_last(self->mesh, 1, RSVP_RESV)->flows[0].spec,
 		       &spec);
 	EXPECT_EQ(1400, spec.bucket.max_packet);
+	EXPECT_EQ(1400, REPORT(a)->exit.mtu);
 }
 
 TEST_F(net, affinities_bind_every_hop)
@@ -255,6 +271,51 @@ TEST_F(net, without_an_explicit_route_it_moves_with_the_igp)
 	EXPECT_GOES("013", a);
 	EXPECT_EQ(0, ROUTER(2)->rsvp->n_lsps);
 	EXPECT_EQ(0, mesh_reserved(self->mesh, 1, 2));
+}
+
+TEST_F(net, a_move_that_is_not_answered_is_told_to_the_head)
+{
+	self->a.terms.route.n = 0;
+	mesh_link(self->mesh, 0, 4, false);
+	ASK(a);
+	mesh_silence(self->mesh, 1, 3, true);
+	mesh_link(self->mesh, 1, 3, true);
+	RUN(SECONDS(31));
+	EXPECT_FAILED("no route", a);
+}
+
+/* Linux forwards what no daemon intercepts. */
+TEST_F(net, a_path_that_slips_past_a_router_is_ignored)
+{
+	self->a.terms.fast_reroute = SIG_PROTECT_LINK;
+	restart_all(self->mesh, "bypasses: false");
+	ASK(a);
+	mesh_inject(self->mesh, 2, 1, ROUTER(0)->last[RSVP_PATH]);
+	RUN(SECONDS(1));
+	EXPECT_EQ(0, ROUTER(2)->sent[RSVP_PATH_ERR]);
+	WITHDRAW(a);
+	EXPECT_BARE();
+}
+
+TEST_F(net, a_request_to_move_does_not_break_the_lsp)
+{
+	static const uint32_t errors[] = { ERR_LINK_MAINTENANCE,
+					   RSVP_ERROR(CODE_REROUTE, 1),
+					   ERR_NODE_MAINTENANCE };
+
+	for (size_t i = 0; i < ARRAY_SIZE(errors); i++) {
+		self->a.key.instance++;
+		ASK(a);
+		rsvp_path_error_send(LSP(2), 0, errors[i], (struct reader){});
+		RUN(SECONDS(1));
+		EXPECT_GOES("0123", a);
+		EXPECT_TRUE(REPORT(a)->replace);
+		EXPECT_EQ(MESH_ID(2), sig_number(&REPORT(a)->fault.router));
+		EXPECT_EQ(errors[i] == ERR_NODE_MAINTENANCE ? 0 :
+							      mesh_addr(3, 2),
+			  sig_number(&REPORT(a)->fault.hop));
+		WITHDRAW(a);
+	}
 }
 
 TEST_F(net, the_tail_waits_for_lsrd_and_is_confirmed)

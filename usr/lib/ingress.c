@@ -123,6 +123,7 @@ int ingress_dump(struct nl *rtnl, uint32_t device, struct ingresses *all,
 			.table = route->table,
 			.nexthop = id,
 			.source = route->source,
+			.mtu = route->mtu,
 			TE_GIVEN(metric, route->metric),
 			TE_GIVEN(owner, owner <= MPLS_TE_OWNER_MAX ?
 						owner :
@@ -142,6 +143,7 @@ void ingress_queue(struct nl *rtnl, uint32_t device, enum change change,
 		.ifindex = device,
 		.table = in->table,
 		.metric = in->metric,
+		.mtu = in->mtu,
 		.protocol = RTPROT_TURNOUT + in->owner,
 	};
 

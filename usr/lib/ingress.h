@@ -20,6 +20,7 @@ struct ingress {
 	uint8_t owner;
 	uint32_t nexthop;
 	struct addr source;
+	uint32_t mtu; /* 0 to leave it to the first port; not in the schema */
 	struct {
 		bool metric, owner;
 	} has;

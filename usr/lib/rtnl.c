@@ -227,6 +227,17 @@ static bool is_dead(const struct rtmsg *header, const struct nlattr *multipath)
 	return true;
 }
 
+static uint32_t mtu_in(const struct nlattr *metrics)
+{
+	const struct nlattr *attr;
+
+	if (metrics)
+		mnl_attr_for_each_nested(attr, metrics)
+			if (mnl_attr_get_type(attr) == RTAX_MTU)
+				return u32_of(attr);
+	return 0;
+}
+
 bool route_parse(const struct nlmsghdr *msg, struct route *route)
 {
 	const struct rtmsg *header = mnl_nlmsg_get_payload(msg);
@@ -245,6 +256,7 @@ bool route_parse(const struct nlmsghdr *msg, struct route *route)
 		.ifindex = u32_of(attrs[RTA_OIF]),
 		.table = u32_of(attrs[RTA_TABLE]),
 		.metric = u32_of(attrs[RTA_PRIORITY]),
+		.mtu = mtu_in(attrs[RTA_METRICS]),
 		.protocol = header->rtm_protocol,
 		.onlink = header->rtm_flags & RTNH_F_ONLINK,
 		.type = header->rtm_type,
@@ -368,6 +380,13 @@ void route_queue_hops(struct nl *nl, enum change change,
 	put_addr(msg, RTA_PREFSRC, &route->source);
 	mnl_attr_put_u32(msg, RTA_TABLE, route->table);
 	mnl_attr_put_u32(msg, RTA_PRIORITY, route->metric);
+	/* A deletion that named it would have to match it. */
+	if (route->mtu && change != CHANGE_DEL) {
+		struct nlattr *metrics = mnl_attr_nest_start(msg, RTA_METRICS);
+
+		mnl_attr_put_u32(msg, RTAX_MTU, route->mtu);
+		mnl_attr_nest_end(msg, metrics);
+	}
 	if (n_hops > 1) {
 		put_multipath(msg, hops, n_hops);
 	} else if (n_hops) {

@@ -56,6 +56,7 @@ struct route {
 	uint32_t ifindex;
 	uint32_t table;
 	uint32_t metric;
+	uint32_t mtu; /* 0 for the device's */
 	uint8_t protocol;
 	bool onlink;
 	/* Only read */

@@ -134,6 +134,7 @@ static const struct field exit_fields[] = {
 	{ FIELD("via", struct sig_exit, via, addr) },
 	{ FIELD("label", struct sig_exit, label, uint) },
 	{ FIELD("bandwidth", struct sig_exit, bandwidth, rate) },
+	{ FIELD("mtu", struct sig_exit, mtu, uint) },
 	{ FIELD("bypass", struct sig_exit, bypass, record),
 	  .schema = &bypass_schema },
 };

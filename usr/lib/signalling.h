@@ -142,6 +142,7 @@ struct sig_exit {
 	struct addr via;
 	uint32_t label; /* may be implicit null */
 	uint64_t bandwidth; /* as negotiated */
+	uint32_t mtu; /* with the label; 0 unless a later link has less than the first */
 	struct sig_bypass bypass;
 };
 
@@ -158,8 +159,7 @@ struct sig_report {
 	uint8_t state;
 	struct sig_exit exit; /* UP */
 	bool replace; /* UP: it still forwards, but should make way for a new instance */
-	struct sig_fault
-		fault; /* FAILED; with "replace", what a bypass goes around */
+	struct sig_fault fault; /* FAILED; with "replace", what to go around */
 	struct sig_terms terms; /* OFFERED: "diffserv" and "recovery" */
 };
 

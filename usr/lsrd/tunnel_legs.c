@@ -274,7 +274,7 @@ static void follow_current(struct tunnel *t, struct tunnel_leg *leg)
 		t->dirty |= !!record_compare(&sig_exit_schema, ALL_FIELDS,
 					     &lsp->exit, &report->exit);
 		lsp->exit = report->exit;
-		/* The IGP may be slower to hear of what was repaired. */
+		/* The IGP may be slower to hear of it, or never. */
 		if (report->replace && !lsp->replace && *report->fault.text)
 			note_fault(t, &report->fault);
 		lsp->replace = report->replace;

@@ -26,6 +26,8 @@ static void put_lsp(json_t *to, const struct tunnel_lsp *lsp)
 		return;
 	json_put_number(to, "bandwidth", lsp->exit.bandwidth);
 	json_put_number(to, "out", lsp->exit.label);
+	if (lsp->exit.mtu)
+		json_put_number(to, "mtu", lsp->exit.mtu);
 	if (!lsp->exit.port)
 		return;
 	json_put_text(to, "port", if_indextoname(lsp->exit.port, port) ?: "");

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* "prefixes": routed into a tunnel while it is up, and otherwise left to the IGP. */
+#include <linux/ipv6.h>
+#include <linux/mpls.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "lsrd/tunnel_shell.h"
 
@@ -45,6 +48,21 @@ int steering_read(struct tunnel_shell *shell, struct error *err)
 	return ret;
 }
 
+/* What IP may send so that it fits every link of every leg; 0 if none is narrower. */
+static uint32_t route_mtu(const struct tunnel *t, uint32_t family)
+{
+	uint32_t words = t->conf.scheme == SIG_ONE_PLUS_ONE ? 2 : 1;
+	uint32_t mtu = UINT32_MAX;
+
+	leg_each(leg, t)
+		if (leg->current && leg->current->exit.mtu)
+			mtu = MIN(mtu, leg->current->exit.mtu);
+	if (mtu == UINT32_MAX)
+		return 0;
+	mtu -= words * sizeof(struct mpls_label);
+	return family == AF_INET6 ? MAX(mtu, IPV6_MIN_MTU) : mtu;
+}
+
 static void gather(struct tunnel_shell *shell, struct claims *claims)
 {
 	struct error err;
@@ -59,7 +77,8 @@ static void gather(struct tunnel_shell *shell, struct claims *claims)
 			*claim = (struct claim){
 				{ *prefix,
 				  TE_GIVEN(owner, MPLS_TE_OWNER_TUNNEL),
-				  .nexthop = t->head },
+				  .nexthop = t->head,
+				  .mtu = route_mtu(t, prefix->addr.family) },
 				t
 			};
 			ingress_complete(&claim->route, &err);
@@ -100,7 +119,8 @@ void steering_review(void *arg)
 		const struct ingress *old = vec_find(&shell->routes, claim,
 						     by_prefix);
 
-		if (!old || old->nexthop != claim->route.nexthop)
+		if (!old || old->nexthop != claim->route.nexthop ||
+		    old->mtu != claim->route.mtu)
 			ingress_queue(shell->rtnl, shell->device,
 				      old ? CHANGE_SET : CHANGE_ADD,
 				      &claim->route, claim - claims.v);

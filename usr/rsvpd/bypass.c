@@ -88,7 +88,7 @@ static void failed(struct rsvp_bypass *bypass, const char *why)
 {
 	text_copy(bypass->trouble, sizeof(bypass->trouble), why);
 	if (bypass->exit.port || !bypass->failures)
-		rsvp_review(bypass->rsvp);
+		rsvp_review(bypass->rsvp, REVIEW_PROTECTED);
 	bypass->exit = (struct rsvp_exit){};
 	bypass->lsp = NULL;
 	alarm_set(&bypass->attempt,
@@ -109,9 +109,12 @@ static struct rsvp_lsp *new_lsp(struct rsvp_bypass *bypass)
 			  rsvp->id },
 		{ rsvp->id, 1 },
 	};
+	unsigned int tries = 0;
 	struct rsvp_lsp *lsp;
 
 	do {
+		if (tries++ > UINT16_MAX)
+			return NULL;
 		key.session.tunnel = --rsvp->last_bypass;
 	} while (rsvp_session_first(rsvp, &key));
 	lsp = rsvp_lsp_new(rsvp, &key, ROLE_HEAD);
@@ -216,7 +219,7 @@ void rsvp_bypass_changed(struct rsvp_lsp *lsp, const char *failure)
 		bypass->exit = exit;
 		bypass->failures = 0;
 		*bypass->trouble = '\0';
-		rsvp_review(lsp->rsvp);
+		rsvp_review(lsp->rsvp, REVIEW_PROTECTED);
 	}
 }
 

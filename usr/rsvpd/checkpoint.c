@@ -33,8 +33,14 @@ struct saved_neighbor {
 	uint64_t restart_time;
 };
 
-/* A build with another layout does not take our records for its own. */
-#define TAG(kind) (sizeof(struct saved_lsp) << 16 | 1 << 8 | (kind))
+/*
+ * A build with another layout does not take our records for its own, so an upgrade
+ * to it drops every LSP. Whoever must move a field raises the version.
+ */
+#define VERSION 1
+#define TAG(kind) (sizeof(struct saved_lsp) << 16 | VERSION << 8 | (kind))
+_Static_assert(_Alignof(uint64_t) != 8 || sizeof(struct saved_lsp) == 248,
+	       "the records have changed");
 
 static void save(struct rsvp *rsvp, enum record_kind kind, const void *body,
 		 size_t len)
@@ -208,7 +214,8 @@ static bool restore_lsp(struct rsvp *rsvp, struct reader *r)
 	struct rsvp_lsp *lsp;
 
 	read_bytes(r, &saved, sizeof(saved));
-	if (r->failed)
+	if (r->failed || saved.facts.role > ROLE_TAIL ||
+	    saved.facts.repair >= GUARD_KINDS)
 		return false;
 	forget(rsvp, &saved.key);
 	lsp = rsvp_lsp_new(rsvp, &saved.key, saved.facts.role);
@@ -267,7 +274,9 @@ void rsvp_resume(struct rsvp *rsvp)
 		else if (n->hello.theirs)
 			rsvp_hello_expect(n, n->hello.theirs);
 	}
-	rsvp_lsp_each(lsp, rsvp)
+	rsvp_lsp_each(lsp, rsvp) {
+		if (lsp->facts.role == ROLE_HEAD && !lsp->resv)
+			rsvp_resv_await(lsp);
 		rsvp_lsp_update(lsp);
-	rsvp_expire_at(rsvp, rsvp->agenda->now + rsvp->conf->setup_timeout);
+	}
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The head and the tail of an LSP, where lsrd's requests meet our reports. */
 #include <linux/if_ether.h>
+#include <netinet/ip.h>
 #include <sys/param.h>
 
 #include "lib/text.h"
@@ -87,6 +88,32 @@ static void describe_fault(const struct rsvp *rsvp, uint32_t node, uint32_t hop,
 	}
 }
 
+static void describe_notice(const struct rsvp_lsp *lsp, struct sig_fault *fault)
+{
+	const struct rsvp_notice *n = &lsp->notice;
+	bool of_link = n->error != ERR_NODE_MAINTENANCE;
+
+	describe_fault(lsp->rsvp, n->node,
+		       of_link ? step_after(lsp, n->node) : 0,
+		       rsvp_error_text(n->error).s, fault);
+}
+
+/* RFC 3209, 2.6. Some routers say 0, or what no IP link can have. */
+static uint32_t path_mtu(const struct rsvp_lsp *lsp)
+{
+	const struct rsvp_interface *iface = rsvp_interface(lsp->rsvp,
+							    lsp->facts.ifindex);
+	struct rsvp_spec spec;
+	struct rsvp_msg resv;
+
+	rsvp_stored_read(lsp->resv, &resv);
+	if (!iface || !rsvp_spec_read(resv.flows[0].spec, &spec) ||
+	    spec.bucket.max_packet < IP_MSS ||
+	    spec.bucket.max_packet >= iface->device.link.mtu)
+		return 0;
+	return spec.bucket.max_packet;
+}
+
 static void describe_exit(const struct rsvp_lsp *lsp, struct sig_report *report)
 {
 	struct rsvp_forwarding fw = rsvp_forwarding_of(lsp);
@@ -98,15 +125,14 @@ static void describe_exit(const struct rsvp_lsp *lsp, struct sig_report *report)
 					  sig_addr(fw.working.via), facts->out,
 					  facts->repaired ? facts->granted :
 							    facts->bandwidth };
+	report->exit.mtu = path_mtu(lsp);
 	if (fw.bypass.port)
 		report->exit.bypass =
 			(struct sig_bypass){ fw.bypass.port,
 					     sig_addr(fw.bypass.via),
 					     fw.bypass.label, fw.merge_label };
-	if (lsp->repairer)
-		describe_fault(lsp->rsvp, lsp->repairer,
-			       step_after(lsp, lsp->repairer),
-			       rsvp_error_text(ERR_REPAIRED).s, &report->fault);
+	if (lsp->notice.error)
+		describe_notice(lsp, &report->fault);
 }
 
 void rsvp_report(struct rsvp_lsp *lsp)
@@ -229,7 +255,6 @@ static void make_path(const struct rsvp_lsp *lsp, const struct sig_terms *terms,
 
 void rsvp_head_start(struct rsvp_lsp *lsp, const struct sig_terms *terms)
 {
-	struct rsvp *rsvp = lsp->rsvp;
 	struct rsvp_draft draft;
 	struct rsvp_path path;
 	uint32_t error;
@@ -244,7 +269,7 @@ void rsvp_head_start(struct rsvp_lsp *lsp, const struct sig_terms *terms)
 		lsp->path = rsvp_store(&path.msg);
 		rsvp_lsp_fail(lsp, error);
 	} else if (rsvp_lsp_update(lsp)) {
-		rsvp_expire_at(rsvp, lsp->born + rsvp->conf->setup_timeout);
+		rsvp_resv_await(lsp);
 	}
 }
 

@@ -128,6 +128,7 @@ void rsvp_lsp_unlabel(struct rsvp_lsp *lsp)
 
 void rsvp_lsp_delete(struct rsvp_lsp *lsp)
 {
+	rsvp_resv_unshare(lsp);
 	rsvp_path_tear_send(lsp);
 	rsvp_lsp_unlabel(lsp);
 	rsvp_unbook(lsp);

@@ -112,7 +112,10 @@ struct rsvp_lsp {
 	void *installed; /* the data plane's own */
 	uint64_t saved; /* a digest of its last record */
 	uint64_t born;
-	uint32_t repairer; /* a router that has moved it to a bypass, or 0 */
+	uint64_t resv_due; /* if it has none, and traffic waits for one */
+	struct rsvp_notice {
+		uint32_t node, error;
+	} notice; /* why the head should find it another way, if it is known */
 	bool orphaned; /* its previous hop is lost, and a repair may come */
 };
 
@@ -280,6 +283,8 @@ void rsvp_resv_tear_receive(struct rsvp_neighbor *from,
 /* A ResvErr or a ResvConf. */
 void rsvp_resv_news_receive(struct rsvp_neighbor *from,
 			    const struct rsvp_msg *msg);
+/* The LSP fails unless one comes within "setup-timeout". */
+void rsvp_resv_await(struct rsvp_lsp *lsp);
 void rsvp_resv_forget(struct rsvp_lsp *lsp);
 /* The reservation downstream has ended. False if the LSP has, too. */
 bool rsvp_resv_end(struct rsvp_lsp *lsp, const char *why);
@@ -289,6 +294,8 @@ bool rsvp_resv_end(struct rsvp_lsp *lsp, const char *why);
 /* Whether there is a Resv to send upstream. */
 bool rsvp_resv_ready(const struct rsvp_lsp *lsp);
 void rsvp_resv_draft(struct rsvp_outbound *out, struct rsvp_draft *draft);
+/* It is about to leave the Resv of its session, whose FLOWSPEC may then shrink. */
+void rsvp_resv_unshare(struct rsvp_lsp *lsp);
 void rsvp_resv_tear_send(struct rsvp_lsp *lsp);
 
 /* ends.c */

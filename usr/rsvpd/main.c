@@ -108,6 +108,18 @@ static int prepare(struct rsvpd *rsvpd, const struct rsvpd_conf *conf,
 	return conf->enabled ? rsvp_socket_open(rsvpd, err) : 0;
 }
 
+static void warn_of_keys(const struct rsvp_conf *conf)
+{
+	vec_each(iface, &conf->interfaces) {
+		if (iface->keys.n && !conf->keys.n && conf->bypasses) {
+			log_warn(
+				"rsvp.interfaces.%s has keys and rsvp.keys has none, so a repair that ends here cannot be refreshed",
+				iface->name);
+			return;
+		}
+	}
+}
+
 static int rsvpd_apply(struct daemon *d, const void *file, struct error *err)
 {
 	const struct rsvpd_conf *conf = file;
@@ -121,6 +133,7 @@ static int rsvpd_apply(struct daemon *d, const void *file, struct error *err)
 			rsvp_dataplane_close(dp);
 		return -err->code;
 	}
+	warn_of_keys(&conf->rsvp);
 	moves = dp != rsvpd->dataplane;
 	if (moves) {
 		rsvp_clear(rsvp);

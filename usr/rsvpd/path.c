@@ -130,6 +130,8 @@ void rsvp_path_refuse(struct rsvp_neighbor *from, const struct rsvp_msg *msg,
 /* Upstream keeps its Resv meanwhile, and then gets one with another label. */
 static void leave_next_hop(struct rsvp_lsp *lsp)
 {
+	if (lsp->resv)
+		rsvp_resv_await(lsp);
 	rsvp_path_tear_send(lsp);
 	rsvp_resv_forget(lsp);
 	lsp->facts.outdated = false;
@@ -208,6 +210,16 @@ static bool has_looped(const struct rsvp *rsvp, const struct rsvp_msg *msg)
 		if (rsvp_is_local(rsvp, hop.addr))
 			return true;
 	return rsvp_is_local(rsvp, msg->sender.addr);
+}
+
+/* If not, it has slipped past a router before us whose RSVP was down. */
+static bool is_routed_to_us(const struct rsvp *rsvp, const struct rsvp_msg *msg)
+{
+	struct sig_route route;
+	struct blob rest;
+
+	return rsvp_route_read(msg->route, &route, &rest) &&
+	       (!route.n || rsvp_holds(rsvp, route.v));
 }
 
 /*
@@ -309,10 +321,11 @@ static uint32_t take_path(struct rsvp_neighbor *from,
 	struct rsvp *rsvp = from->rsvp;
 	struct rsvp_lsp *lsp = merges_into(from, &key, packet);
 
-	if (lsp)
+	if (lsp && is_routed_to_us(rsvp, msg))
 		return take_backup(lsp, from, msg);
+	/* An error would have the head end an LSP that is in good order. */
 	if (!key.plain && !from->ifindex)
-		return ERR_NOT_ADJACENT;
+		return rsvp_lsp_find(rsvp, &key) ? 0 : ERR_NOT_ADJACENT;
 	if (!key.plain && rsvp_interface(rsvp, from->ifindex)->output_only)
 		return ERR_NO_LABEL;
 	lsp = rsvp_lsp_find(rsvp, &key);
@@ -356,18 +369,27 @@ void rsvp_path_tear_receive(struct rsvp_neighbor *from,
 	}
 }
 
+/* RFC 4090, 6.5.1; RFC 5710 */
+static bool asks_to_go_around(uint32_t error)
+{
+	return error == ERR_REPAIRED || error == ERR_LINK_MAINTENANCE ||
+	       error == ERR_NODE_MAINTENANCE ||
+	       ERROR_CODE(error) == CODE_REROUTE;
+}
+
 static void head_hears(struct rsvp_lsp *lsp, const struct rsvp_msg *msg)
 {
 	uint32_t error = ERROR_WITHOUT_FLAGS(msg->error.what);
+	bool around = asks_to_go_around(error);
 
-	if (ERROR_CODE(error) != CODE_NOTIFY) {
+	if (!around && ERROR_CODE(error) != CODE_NOTIFY) {
 		rsvp_head_fail(lsp, msg->error.node, rsvp_error_text(error).s);
 		return;
 	}
 	rsvp_lsp_log(lsp, rsvp_error_text(error).s);
-	if (error == ERR_REPAIRED)
-		lsp->repairer = msg->error.node;
-	if (error == ERR_REPAIRED || error == ERR_BETTER_PATH) {
+	if (around)
+		lsp->notice = (struct rsvp_notice){ msg->error.node, error };
+	if (around || error == ERR_BETTER_PATH) {
 		lsp->facts.replace = true;
 		rsvp_lsp_update(lsp);
 	}

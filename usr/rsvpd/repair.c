@@ -189,7 +189,7 @@ bool rsvp_repair(struct rsvp_lsp *lsp)
 	facts->repaired = true;
 	facts->repair = kind;
 	facts->replace = true;
-	lsp->repairer = lsp->rsvp->id;
+	lsp->notice = (struct rsvp_notice){ lsp->rsvp->id, ERR_REPAIRED };
 	facts->alias = alias_for(lsp);
 	facts->out = facts->guards[kind].label;
 	facts->granted = facts->bandwidth;

@@ -154,13 +154,17 @@ static uint32_t repairer_of(const struct rsvp_flow *flow)
 static void adopt(struct rsvp_lsp *lsp, struct rsvp_stored *stored,
 		  const struct rsvp_flow *flow)
 {
+	uint32_t repairer = lsp->facts.role == ROLE_HEAD ? repairer_of(flow) :
+							   0;
+
 	free(lsp->resv);
 	lsp->resv = stored;
+	lsp->resv_due = 0;
 	lsp->facts.out = flow->label;
 	/* The PathErr that says so may have been lost. */
-	if (lsp->facts.role == ROLE_HEAD && !lsp->repairer) {
-		lsp->repairer = repairer_of(flow);
-		lsp->facts.replace |= !!lsp->repairer;
+	if (repairer) {
+		lsp->notice = (struct rsvp_notice){ repairer, ERR_REPAIRED };
+		lsp->facts.replace = true;
 	}
 	if (!lsp->facts.repaired)
 		memset(lsp->facts.guards, 0, sizeof(lsp->facts.guards));
@@ -194,8 +198,10 @@ static uint32_t take_flow(struct rsvp_lsp *lsp, struct rsvp_neighbor *from,
 		adopt(lsp, stored, flow);
 	if (error && lsp->resv)
 		rsvp_inbound_prolong(&lsp->resv_in);
-	if (error)
+	if (error) {
+		rsvp_lsp_log(lsp, rsvp_error_text(error).s);
 		return error;
+	}
 	rsvp_inbound_set(&lsp->resv_in, from, msg);
 	if (msg->has & HAS(CONFIRM))
 		confirm(lsp, msg, flow, changed);
@@ -233,6 +239,14 @@ void rsvp_resv_receive(struct rsvp_neighbor *from, const struct rsvp_msg *msg)
 		if (error)
 			refuse(from, msg, &msg->flows[i], error);
 	}
+}
+
+void rsvp_resv_await(struct rsvp_lsp *lsp)
+{
+	struct rsvp *rsvp = lsp->rsvp;
+
+	lsp->resv_due = rsvp->agenda->now + rsvp->conf->setup_timeout;
+	rsvp_expire_at(rsvp, lsp->resv_due);
 }
 
 void rsvp_resv_forget(struct rsvp_lsp *lsp)

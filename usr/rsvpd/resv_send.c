@@ -159,12 +159,24 @@ void rsvp_resv_draft(struct rsvp_outbound *out, struct rsvp_draft *draft)
 	}
 }
 
+void rsvp_resv_unshare(struct rsvp_lsp *lsp)
+{
+	rsvp_sender_each(other, lsp->rsvp, &lsp->key) {
+		struct rsvp_upstream *ups[2];
+		size_t n = other == lsp ? 0 : rsvp_upstreams(other, ups);
+
+		while (other->facts.shared && n--)
+			rsvp_outbound_offer(&ups[n]->resv);
+	}
+}
+
 void rsvp_resv_tear_send(struct rsvp_lsp *lsp)
 {
 	struct rsvp_upstream *ups[2];
 	size_t n = rsvp_upstreams(lsp, ups);
 	struct rsvp_draft draft;
 
+	rsvp_resv_unshare(lsp);
 	while (n--) {
 		if (!ups[n]->resv.to)
 			continue;

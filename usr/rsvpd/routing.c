@@ -132,7 +132,7 @@ static void review_routes(void *arg)
 	struct rsvp_routing *r = arg;
 
 	r->table_valid = false;
-	rsvp_review(r->rsvpd->rsvp);
+	rsvp_review(r->rsvpd->rsvp, REVIEW_ROUTED);
 }
 
 static void on_route(const struct nlmsghdr *msg, void *arg)

@@ -90,7 +90,6 @@ static void refresh(void *arg)
 
 static void expire_lsp(struct rsvp_lsp *lsp)
 {
-	uint64_t deadline = lsp->born + lsp->rsvp->conf->setup_timeout;
 	struct rsvp_upstream *ups[2];
 	size_t n = rsvp_upstreams(lsp, ups);
 
@@ -101,13 +100,15 @@ static void expire_lsp(struct rsvp_lsp *lsp)
 		if (!rsvp_upstream_end(lsp, ups[n]))
 			return;
 	}
-	if (lsp->facts.role != ROLE_HEAD || lsp->resv) {
+	if (!lsp->resv_due) {
 		if (rsvp_inbound_expired(&lsp->resv_in))
 			rsvp_resv_end(lsp, "its Resv is no longer refreshed");
-	} else if (deadline > lsp->rsvp->agenda->now) {
-		rsvp_expire_at(lsp->rsvp, deadline);
-	} else {
+	} else if (lsp->resv_due > lsp->rsvp->agenda->now) {
+		rsvp_expire_at(lsp->rsvp, lsp->resv_due);
+	} else if (lsp->facts.role == ROLE_HEAD) {
 		rsvp_head_fail(lsp, 0, "no Resv came in time");
+	} else {
+		rsvp_lsp_fail(lsp, ERR_NO_ROUTE);
 	}
 }
 
@@ -122,9 +123,12 @@ static void expire(void *arg)
 static void review(void *arg)
 {
 	struct rsvp *rsvp = arg;
+	unsigned int what = rsvp->in_review;
 
+	rsvp->in_review = 0;
 	rsvp_lsp_each(lsp, rsvp) {
-		if (!lsp->facts.wants_protection && !lsp->facts.routed)
+		if (!(what & REVIEW_PROTECTED && lsp->facts.wants_protection) &&
+		    !(what & REVIEW_ROUTED && lsp->facts.routed))
 			continue;
 		if (!rsvp_follow_route(lsp))
 			continue;
@@ -133,16 +137,40 @@ static void review(void *arg)
 	}
 }
 
-void rsvp_review(struct rsvp *rsvp)
+void rsvp_review(struct rsvp *rsvp, unsigned int what)
 {
+	rsvp->in_review |= what;
 	alarm_within(&rsvp->review, REVIEW_DELAY);
 }
 
+/* Of which router has which address; that is all that LSPs take from the graph. */
+static uint64_t digest_of_owners(const struct graph *graph)
+{
+	uint64_t sum = 0;
+
+	if (!graph)
+		return 0;
+	vec_each(a, &graph->addresses) {
+		const uint32_t pair[] = {
+			sig_number(&a->addr),
+			sig_number(&graph->names[a->node].router_id),
+		};
+
+		sum += rsvp_digest((struct blob){ pair, sizeof(pair) });
+	}
+	return sum;
+}
+
+/* Every reservation in the network makes a new graph. */
 void rsvp_set_graph(struct rsvp *rsvp, const struct graph *graph)
 {
+	uint64_t owners = digest_of_owners(graph);
+
 	rsvp->graph = graph;
 	rsvp_bypasses_retry(rsvp);
-	rsvp_review(rsvp);
+	if (owners != rsvp->owners)
+		rsvp_review(rsvp, REVIEW_ALL);
+	rsvp->owners = owners;
 }
 
 static void describe_interface(struct rsvp_interface *iface,
@@ -228,7 +256,7 @@ void rsvp_configure(struct rsvp *rsvp, const struct rsvpd_conf *file,
 	make_interfaces(rsvp, devices);
 	review_neighbors(rsvp);
 	rsvp_bypasses_retry(rsvp);
-	rsvp_review(rsvp);
+	rsvp_review(rsvp, REVIEW_ALL);
 	if (!reloaded)
 		return;
 	rsvp_lsp_each(lsp, rsvp)

@@ -90,6 +90,7 @@ struct rsvp {
 	VEC(struct rsvp_interface) interfaces; /* sorted by name */
 	struct link_addresses addresses;
 	const struct graph *graph; /* may be NULL */
+	uint64_t owners; /* a digest of its addresses */
 	const struct ledger *requests;
 	struct ledger *reports;
 
@@ -108,6 +109,7 @@ struct rsvp {
 	uint64_t sequence; /* of RFC 2747 */
 	uint64_t random;
 	uint64_t log_second, log_lines;
+	unsigned int in_review;
 	struct alarm refresh, expiry, review;
 };
 
@@ -126,8 +128,13 @@ void rsvp_configure(struct rsvp *rsvp, const struct rsvpd_conf *file,
 		    const struct rsvp_devices *devices,
 		    struct link_addresses addresses);
 void rsvp_set_graph(struct rsvp *rsvp, const struct graph *graph);
-/* Has every LSP looked at soon, as after a change of the IGP's routes. */
-void rsvp_review(struct rsvp *rsvp);
+
+#define REVIEW_ROUTED 0x01 /* after a change of the IGP's routes */
+#define REVIEW_PROTECTED 0x02 /* ... of a bypass */
+#define REVIEW_ALL (REVIEW_ROUTED | REVIEW_PROTECTED)
+
+/* Has those LSPs looked at soon. */
+void rsvp_review(struct rsvp *rsvp, unsigned int what);
 /* Tears every LSP down, and tells the neighbours at once. */
 void rsvp_clear(struct rsvp *rsvp);
 

@@ -116,9 +116,9 @@ test_the_head_keeps_to_the_path_mtu()
 	add a routing explicit hops 10.1.2.2/10.2.3.3/10.3.4.4 "${FAR[@]}"
 	wait_for 20 arrives
 	assert_match 'mtu 1396' "$(ip -n "${ns[1]}" route show 198.51.100.0/24)"
-	on 1 ping -qc1 -W20 -M do -s 1368 -I 203.0.113.1 198.51.100.1 >/dev/null
+	on 1 ping -qc1 -W20 -M 'do' -s 1368 -I 203.0.113.1 198.51.100.1 >/dev/null
 	change a routing explicit hops 10.1.2.2/10.2.5.5/10.4.5.4 "${FAR[@]}"
-	wait_for 20 on 1 ping -qc1 -W2 -M do -s 1468 -I 203.0.113.1 198.51.100.1 &>/dev/null
+	wait_for 20 on 1 ping -qc1 -W2 -M 'do' -s 1468 -I 203.0.113.1 198.51.100.1 &>/dev/null
 	finish 1
 }
 

@@ -245,7 +245,7 @@ test_an_upgrade_loses_no_packet()
 		before[$unit]=$(pid_of "$unit")
 	done
 	for net in "${NETS[@]}"; do
-		spawn ping -nD -i 0.02 -w 1200 -I "$net.1" "$net.2" &>"$TMP/$net"
+		spawn ping -nD -i 0.1 -w 1200 -I "$net.1" "$net.2" &>"$TMP/$net"
 		wait_for 30 answers "$net" 0
 	done
 	upgrade

@@ -207,7 +207,7 @@ upgrade()
 
 replies()
 {
-	grep -c 'bytes from' "$TMP/$1"
+	grep -c 'bytes from' "$TMP/$1" || true
 }
 
 # answers NET COUNT: more than that many by now.

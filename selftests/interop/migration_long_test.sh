@@ -58,7 +58,7 @@ count()
 has_converged()
 {
 	views before && count '255.0.[13]/32",false' 2 && count 'ff::[13]/128' 2 &&
-		count 'Engineering Metric: 77' 4
+		count 'Engineering Metric: 77' 4 && looks_the_same
 }
 
 looks_the_same()

@@ -327,20 +327,22 @@ resume()
 	defer explain_failure
 }
 
-# What LDP has on each router, which the topology alone decides.
+# What LDP has in each module, less labels and IDs: the topology alone decides that.
 census()
 {
 	local n
 
 	for n in 1 2 3 4 5; do
-		te $n -j show summary owner ldp | jq -c '..|objects|[.labels, .nexthops]'
+		te $n -j show labels owner ldp |
+			jq -c ".[] | [$n, \"label\", .paths[]?.port]" | sort
+		te $n -j show nexthops owner ldp |
+			jq -c ".[] | [$n, \"next hop\", .via, (.out | length), .users > 0]" | sort
 	done
 }
 
 has_census()
 {
-	census >"$TMP/status"
-	cmp -s "$TMP/status" "$HOME_DIR/census"
+	census | diff -u "$HOME_DIR/census" - >"$TMP/status"
 }
 
 test_everything_comes_up()
@@ -351,6 +353,7 @@ test_everything_comes_up()
 	te 9 broker service add s trunk t from-port uni to-port uni >/dev/null
 	converge
 	census >"$HOME_DIR/census"
+	te 2 -batch - <<<$'show labels\nshow nexthops'; ldp 2 show lsps #DBG
 }
 
 test_it_converges_after_the_faults()
@@ -379,7 +382,8 @@ test_nothing_is_left_behind()
 	local n
 
 	resume
-	wait_for 120 has_census
+	te 2 -batch - <<<$'show labels\nshow nexthops'; ldp 2 show lsps #DBG
+	wait_for 20 has_census
 	te 9 broker service delete s
 	te 9 broker trunk delete t
 	te_conf 1

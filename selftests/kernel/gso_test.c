@@ -12,7 +12,7 @@
 
 #include "rig.h"
 
-#define BULK (1 << 20)
+#define BULK (1 << 19)
 
 static struct router *host, *head, *transit, *tail;
 
@@ -95,6 +95,9 @@ static void transfer(struct router *source, const char *to)
 
 static void bulk(struct router *source)
 {
+	/* Or TCP would size its packets by the speed of this machine. */
+	router_enter(source);
+	sysctl_set("ipv4/tcp_min_tso_segs", 32);
 	transfer(source, FAR4);
 	transfer(source, FAR6);
 	router_enter(head);

@@ -9,7 +9,9 @@
 #include <linux/netfilter_ipv4.h>
 #include <linux/netfilter_ipv6.h>
 #include <net/ip.h>
+#include <net/ip6_route.h>
 #include <net/ipv6.h>
+#include <net/ipv6_stubs.h>
 #include <net/l3mdev.h>
 #include <net/lwtunnel.h>
 #include <net/netfilter/nf_conntrack.h>
@@ -109,6 +111,36 @@ static void enter(const struct mte_output *output, struct sk_buff *skb)
 		mte_send(&pkt, action->nexthop);
 }
 
+/*
+ * IPv6 fragments only after us, both what this router sends and what connection
+ * tracking has reassembled. An LSP would have to drop it.
+ */
+static bool awaits_fragmenting(struct sk_buff *skb)
+{
+	return skb->ignore_df && skb->protocol == htons(ETH_P_IPV6) &&
+	       !skb_is_gso(skb) &&
+	       skb->len > min_not_zero((unsigned int)IP6CB(skb)->frag_max_size,
+				       ip6_skb_dst_mtu(skb));
+}
+
+/* IPv6 passes no argument of ours along with the fragments. */
+static DEFINE_PER_CPU(const struct mte_output *, fragments_output);
+
+static int send_fragment(struct net *net, struct sock *sk, struct sk_buff *skb)
+{
+	enter(__this_cpu_read(fragments_output), skb);
+	return 0;
+}
+
+static void fragment(const struct mte_output *output, struct sk_buff *skb)
+{
+	const struct mte_output *outer = __this_cpu_read(fragments_output);
+
+	__this_cpu_write(fragments_output, output);
+	ipv6_stub->ipv6_fragment(output->tn->net, skb->sk, skb, send_fragment);
+	__this_cpu_write(fragments_output, outer);
+}
+
 /* As the ingress device would, this splits what mpls_gso could not. */
 static void label(struct mte_net *tn, struct sk_buff *skb,
 		  const struct mte_action *action)
@@ -119,6 +151,8 @@ static void label(struct mte_net *tn, struct sk_buff *skb,
 	    (skb->encapsulation || !skb_gso_ok(skb, MTE_INGRESS_FEATURES))) {
 		skb_reset_mac_header(skb);
 		mte_segment(&entry.output, skb);
+	} else if (unlikely(awaits_fragmenting(skb))) {
+		fragment(&entry.output, skb);
 	} else {
 		enter(&entry.output, skb);
 	}

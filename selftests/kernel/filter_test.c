@@ -184,6 +184,20 @@ TEST(local_packets_are_finished_and_control_is_spared)
 	expect(1, udp(.src = OWN6, .tos = control));
 }
 
+TEST(local_datagrams_are_fragmented)
+{
+	edge();
+	for (int v6 = 0; v6 < 2; v6++) {
+		int fd = bound(SOCK_DGRAM, v6 ? OWN6 : OWN4);
+
+		ADD(filter, TO(v6 ? FAR6 : FAR4), INTO(1, EF));
+		SYS(send_datagram(fd, udp(v6, .len = 4000)));
+		for (int i = 0; i < 3; i++)
+			EXPECT_EQ(LX(100, 5, 64), lse_at(await(1), 0));
+	}
+	expect_quiet();
+}
+
 TEST(only_ports_and_the_ingress_device_are_filtered)
 {
 	edge();

@@ -14,6 +14,8 @@
 #define SAMPLE_INTERVAL (HZ / MTE_SAMPLES)
 /* A change below the threshold waits this long for others to join it. */
 #define SMALL_CHANGE_DELAY (29 * HZ)
+/* In per cent of its reservations, which leave out labels and framing. */
+#define EF_ALLOWANCE 150
 
 u64 mte_class_rate(const struct mte_account *account, u8 class, bool transit)
 {
@@ -112,12 +114,28 @@ static bool has_changed(const struct mte_account *a, u64 threshold)
 	return false;
 }
 
+/* EF that was promised bandwidth must not have to yield to the other classes. */
+static u32 ef_share(const struct mte_port *port)
+{
+	u64 share = mte_port_setting(port, MPLS_TE_A_PORT_EF_SHARE), needed;
+	const struct mte_account *a = &port->account;
+
+	if (mte_port_has_setting(port, MPLS_TE_A_PORT_EF_SHARE) || !a->capacity)
+		return share;
+	needed = DIV64_U64_ROUND_UP(a->reserved_ef * EF_ALLOWANCE, a->capacity);
+	return clamp(needed, share, 100ULL);
+}
+
 /* After any change to the reservations. */
 void mte_account_changed(struct mte_port *port)
 {
 	struct mte_account *a = &port->account;
 	u32 percent = mte_port_setting(port, MPLS_TE_A_PORT_UPDATE_THRESHOLD);
 
+	if (a->ef_share != ef_share(port)) {
+		a->ef_share = ef_share(port);
+		mte_queues_configure(port);
+	}
 	if (has_changed(a, mte_percent(a->reservable, percent)))
 		announce(port, MPLS_TE_CMD_BANDWIDTH_NTF);
 }
@@ -294,6 +312,7 @@ void mte_account_open(struct mte_port *port)
 	INIT_LIST_HEAD(&a->flows);
 	for (owner = 0; owner < MTE_OWNERS; owner++)
 		xa_init_flags(&a->shares[owner], XA_FLAGS_ACCOUNT);
+	a->ef_share = ef_share(port);
 	a->sampled = ktime_get_ns();
 	schedule_delayed_work(&port->tn->sample_work, SAMPLE_INTERVAL);
 }

@@ -32,6 +32,8 @@ struct mte_announced {
  * @capacity: as configured, or else @speed
  * @reservable: never less than what is reserved, outside the lock
  * @reserved: what is denied to each priority
+ * @reserved_ef: what is held for EF, at any priority
+ * @ef_share: the per cent of @capacity within which EF has priority
  * @reservations: all on this port, held or not
  * @shares: the sets of reservations that share, by owner and number
  * @flows: those admitted
@@ -50,6 +52,8 @@ struct mte_account {
 	u64 capacity;
 	u64 reservable;
 	u64 reserved[MPLS_TE_MAX_PRIORITIES];
+	u64 reserved_ef;
+	u32 ef_share;
 	struct list_head reservations;
 	struct xarray shares[MTE_OWNERS];
 	struct list_head flows;

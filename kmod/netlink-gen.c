@@ -464,7 +464,7 @@ static const struct nla_policy mpls_te_meter_get_nl_policy[MPLS_TE_A_METER_OWNER
 	[MPLS_TE_A_METER_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 };
 
-static const struct nla_policy mpls_te_reservation_add_nl_policy[MPLS_TE_A_RESERVATION_STANDBY + 1] = {
+static const struct nla_policy mpls_te_reservation_add_nl_policy[MPLS_TE_A_RESERVATION_EF + 1] = {
 	[MPLS_TE_A_RESERVATION_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_reservation_id_range),
 	[MPLS_TE_A_RESERVATION_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_RESERVATION_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
@@ -475,9 +475,10 @@ static const struct nla_policy mpls_te_reservation_add_nl_policy[MPLS_TE_A_RESER
 	[MPLS_TE_A_RESERVATION_SHARE] = NLA_POLICY_MIN(NLA_U32, 1),
 	[MPLS_TE_A_RESERVATION_RISK] = NLA_POLICY_MIN(NLA_U32, 1),
 	[MPLS_TE_A_RESERVATION_STANDBY] = { .type = NLA_FLAG, },
+	[MPLS_TE_A_RESERVATION_EF] = { .type = NLA_FLAG, },
 };
 
-static const struct nla_policy mpls_te_reservation_set_nl_policy[MPLS_TE_A_RESERVATION_STANDBY + 1] = {
+static const struct nla_policy mpls_te_reservation_set_nl_policy[MPLS_TE_A_RESERVATION_EF + 1] = {
 	[MPLS_TE_A_RESERVATION_ID] = NLA_POLICY_FULL_RANGE(NLA_U32, &mpls_te_a_reservation_id_range),
 	[MPLS_TE_A_RESERVATION_OWNER] = NLA_POLICY_MAX(NLA_U8, 6),
 	[MPLS_TE_A_RESERVATION_NAME] = { .type = NLA_NUL_STRING, .len = MPLS_TE_MAX_NAME, },
@@ -488,6 +489,7 @@ static const struct nla_policy mpls_te_reservation_set_nl_policy[MPLS_TE_A_RESER
 	[MPLS_TE_A_RESERVATION_SHARE] = NLA_POLICY_MIN(NLA_U32, 1),
 	[MPLS_TE_A_RESERVATION_RISK] = NLA_POLICY_MIN(NLA_U32, 1),
 	[MPLS_TE_A_RESERVATION_STANDBY] = { .type = NLA_FLAG, },
+	[MPLS_TE_A_RESERVATION_EF] = { .type = NLA_FLAG, },
 };
 
 static const struct nla_policy mpls_te_reservation_del_nl_policy[MPLS_TE_A_RESERVATION_OWNER + 1] = {
@@ -947,14 +949,14 @@ const struct genl_ops mpls_te_nl_ops[60] = {
 		.cmd		= MPLS_TE_CMD_RESERVATION_ADD,
 		.doit		= mpls_te_nl_reservation_add_doit,
 		.policy		= mpls_te_reservation_add_nl_policy,
-		.maxattr	= MPLS_TE_A_RESERVATION_STANDBY,
+		.maxattr	= MPLS_TE_A_RESERVATION_EF,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{
 		.cmd		= MPLS_TE_CMD_RESERVATION_SET,
 		.doit		= mpls_te_nl_reservation_set_doit,
 		.policy		= mpls_te_reservation_set_nl_policy,
-		.maxattr	= MPLS_TE_A_RESERVATION_STANDBY,
+		.maxattr	= MPLS_TE_A_RESERVATION_EF,
 		.flags		= GENL_UNS_ADMIN_PERM,
 	},
 	{

@@ -81,6 +81,11 @@ static inline struct mte_port *mte_port_find(struct mte_net *tn, u32 ifindex)
 	return xa_load(&tn->ports, ifindex);
 }
 
+static inline bool mte_port_has_setting(const struct mte_port *port, int attr)
+{
+	return port->settings[attr - MTE_FIRST_SETTING];
+}
+
 u64 mte_port_setting(const struct mte_port *port, int attr);
 u32 mte_port_overhead(const struct mte_port *port);
 int mte_check_device(struct mte_request *req, u32 ifindex);

@@ -59,7 +59,7 @@ static void configure(const struct mte_port *port, struct Qdisc *sch)
 		.capacity = port->account.capacity,
 		.overhead = mte_port_overhead(port),
 		.mtu = READ_ONCE(port->dev->mtu),
-		.ef_share = mte_port_setting(port, MPLS_TE_A_PORT_EF_SHARE),
+		.ef_share = port->account.ef_share,
 		.buffer = mte_port_setting(port, MPLS_TE_A_PORT_BUFFER),
 		.threshold = mte_port_setting(
 			port, MPLS_TE_A_PORT_CONGESTION_THRESHOLD),

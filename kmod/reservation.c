@@ -14,12 +14,14 @@
  * @size: how many @members there are
  * @members: those of one risk are adjacent
  * @need: what they take together, at each priority
+ * @ef_need: the largest that is held for EF
  */
 struct mte_share {
 	u32 number;
 	u32 size;
 	struct list_head members;
 	u64 need[MPLS_TE_MAX_PRIORITIES];
+	u64 ef_need;
 };
 
 /* Whether @r stands in the way of a request at @priority. */
@@ -46,6 +48,22 @@ static u64 share_need(const struct mte_share *share, u8 priority)
 	return need;
 }
 
+static void book_ef(const struct mte_reservation *r)
+{
+	u64 *sum = &r->port->account.reserved_ef, need = 0;
+	const struct mte_reservation *member;
+
+	if (!r->share) {
+		*sum += r->held ? r->bandwidth : -r->bandwidth;
+		return;
+	}
+	list_for_each_entry(member, &r->share->members, share_node)
+		if (member->held && member->ef)
+			need = max(need, member->bandwidth);
+	*sum += need - r->share->ef_need;
+	r->share->ef_need = need;
+}
+
 void mte_reservation_book(struct mte_reservation *r, bool held)
 {
 	u64 *reserved = r->port->account.reserved, need;
@@ -54,6 +72,8 @@ void mte_reservation_book(struct mte_reservation *r, bool held)
 	if (r->held == held)
 		return;
 	r->held = held;
+	if (r->ef)
+		book_ef(r);
 	for (priority = 0; priority <= MTE_LOWEST; priority++) {
 		if (!denies(r, priority))
 			continue;
@@ -165,6 +185,7 @@ static struct mte_reservation *parse(struct mte_request *req)
 	r->setup = setup;
 	r->hold = hold;
 	r->standby = attrs[MPLS_TE_A_RESERVATION_STANDBY];
+	r->ef = attrs[MPLS_TE_A_RESERVATION_EF];
 	mte_name_parse(&r->name, attrs[MPLS_TE_A_RESERVATION_NAME]);
 	list_add_tail(&r->port_node, &port->account.reservations);
 	err = share ? share_join(req, r, share) : 0;
@@ -265,8 +286,8 @@ static int reservation_fill(struct sk_buff *skb, struct mte_net *tn,
 	       (r->share && nla_put_u32(skb, MPLS_TE_A_RESERVATION_SHARE,
 					r->share->number)) ||
 	       mte_put_given(skb, MPLS_TE_A_RESERVATION_RISK, r->risk) ||
-	       (r->standby &&
-		nla_put_flag(skb, MPLS_TE_A_RESERVATION_STANDBY)) ||
+	       mte_put_flag(skb, MPLS_TE_A_RESERVATION_STANDBY, r->standby) ||
+	       mte_put_flag(skb, MPLS_TE_A_RESERVATION_EF, r->ef) ||
 	       nla_put_u8(skb, MPLS_TE_A_RESERVATION_STANDING,
 			  r->held ? MPLS_TE_STANDING_HELD :
 				    MPLS_TE_STANDING_PREEMPTED);

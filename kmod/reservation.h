@@ -18,6 +18,7 @@
  * @hold: its holding priority
  * @held: it is in the books
  * @standby: it is lent to lower priorities
+ * @ef: it is for EF
  * @name: the owner's name for it
  * @victim: scratch space for preemption
  * @victim.node: among those that may lose their bandwidth
@@ -34,7 +35,7 @@ struct mte_reservation {
 	u64 bandwidth;
 	u32 risk;
 	u8 setup, hold;
-	bool held, standby;
+	bool held, standby, ef;
 	struct mte_name name;
 	struct {
 		struct list_head node;

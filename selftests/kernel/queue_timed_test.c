@@ -62,6 +62,34 @@ TEST(ef_is_capped_but_may_borrow)
 	EXPECT_NEAR(CAPACITY, s[0].delivered, 1);
 }
 
+TEST(the_cap_makes_way_for_reserved_ef)
+{
+	struct stream s[] = { STREAM(E_LSP, 5, CAPACITY * 9 / 10),
+			      STREAM(E_LSP, 0, CAPACITY) };
+
+	router();
+	/* As in make-before-break, these count once. */
+	for (uint32_t id = 1; id <= 2; id++)
+		ADD(reservation, .id = id, .port = rig->port[1].ifindex,
+		    .bandwidth = CAPACITY * 4 / 10, .share = 1, .ef = true);
+	ADD(reservation, .id = 3, .port = rig->port[1].ifindex,
+	    .bandwidth = CAPACITY / 2);
+	RUN(s);
+	EXPECT_NEAR(CAPACITY * 0.6, s[0].delivered, 2);
+	SET(reservation, .id = 3, .port = rig->port[1].ifindex,
+	    .bandwidth = CAPACITY / 2, .ef = true);
+	RUN(s);
+	EXPECT_EQ(s[0].sent, s[0].received);
+	SET(port, QUEUED(1), .capacity = CAPACITY, .ef_share = 30);
+	RUN(s);
+	EXPECT_NEAR(CAPACITY * 0.3, s[0].delivered, 2);
+	SET(port, QUEUED(1), .capacity = CAPACITY);
+	for (uint32_t id = 1; id <= 3; id++)
+		DEL(reservation, .id = id);
+	RUN(s);
+	EXPECT_NEAR(CAPACITY * 0.5, s[0].delivered, 2);
+}
+
 TEST(weights_share_what_is_left)
 {
 	struct stream s[] = {

@@ -42,7 +42,8 @@ static int reserve(struct crlsp *lsp, struct error *err)
 				    TE_GIVEN(bandwidth, lsp->bandwidth),
 				    TE_GIVEN(setup, lsp->setup),
 				    TE_GIVEN(hold, lsp->hold),
-				    .standby = lsp->standby };
+				    .standby = lsp->standby,
+				    .ef = sig_diffserv_has_ef(&lsp->diffserv) };
 	struct addr ingress = sig_addr(lsp->ingress);
 	struct data_plane *dp = dataplane_of(lsp);
 

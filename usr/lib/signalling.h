@@ -252,6 +252,9 @@ static inline bool sig_diffserv_given(const struct sig_diffserv *ds)
 	return ds->has_class || ds->phbs.n;
 }
 
+/* Whether the LSP names EF. The standard map, which has every class, does not. */
+bool sig_diffserv_has_ef(const struct sig_diffserv *ds);
+
 /* The body of RFC 3270's object or TLV. LDP sets the top bit of an L-LSP's. */
 void sig_diffserv_write(struct writer *w, const struct sig_diffserv *ds,
 			bool mark_l_lsp);

@@ -63,6 +63,14 @@ static bool look_up(const uint16_t *table, size_t n, uint16_t code,
 	return false;
 }
 
+bool sig_diffserv_has_ef(const struct sig_diffserv *ds)
+{
+	vec_each(phb, &ds->phbs)
+		if (*phb == MPLS_TE_PHB_EF)
+			return true;
+	return ds->has_class && ds->class == MPLS_TE_CLASS_EF;
+}
+
 void sig_diffserv_write(struct writer *w, const struct sig_diffserv *ds,
 			bool mark_l_lsp)
 {

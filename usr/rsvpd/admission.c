@@ -75,6 +75,7 @@ uint32_t rsvp_book(struct rsvp_lsp *lsp, const struct rsvp_path *path,
 		TE_GIVEN(setup, MAX(a->setup, a->hold)),
 		TE_GIVEN(hold, a->hold),
 		.standby = path->terms.recovery.standby,
+		.ef = sig_diffserv_has_ef(&path->diffserv),
 	};
 	char name[4 * sizeof(a->name)];
 	struct error err;

@@ -544,7 +544,9 @@ attribute-sets:
         type: u8
         enum: queues
       - name: ef-share
-        doc: How many per cent of the capacity EF may take first; 50 by default.
+        doc: |
+          How many per cent of the capacity EF may take first. By default 50, or
+          more if its reservations need that.
         type: u8
         checks: {min: 1, max: 100}
       - name: weight-be
@@ -921,6 +923,11 @@ attribute-sets:
           For an idle backup. The bandwidth is lent to priorities lower than
           `hold`, and denied to all others. Replace it without this flag to
           take the loan back.
+        type: flag
+      - name: ef
+        doc: |
+          It is for expedited forwarding. Unless the port has an `ef-share`,
+          EF's priority there grows to cover it.
         type: flag
   - name: flow
     attributes:
@@ -1682,10 +1689,10 @@ operations:
       do:
         request: &reservation-write
           attributes: [id, owner, name, port, bandwidth, setup, hold, share,
-                       risk, standby]
+                       risk, standby, ef]
         reply: &reservation-all
           attributes: [id, owner, name, port, bandwidth, setup, hold, share,
-                       risk, standing, standby]
+                       risk, standing, standby, ef]
     - name: reservation-set
       doc: Reserve, or resize. If that fails, the old reservation stands.
       attribute-set: reservation

@@ -13,7 +13,7 @@
 DATAPLANE=kernel
 # Twenty units. A frame of 1,000 bytes takes 8 ms, so the queues are made longer.
 CAPACITY=1M UNIT=50000
-PORT='ef-share: 100%, buffer: 200ms'
+PORT='buffer: 200ms'
 SECONDS_PLAYED=90
 
 te_network
@@ -150,7 +150,7 @@ test_flows_survive_a_restart()
 	wait_for 60 ted_has_all_links 1
 	assert_match 'joined an LSP' \
 		"$(te 1 flow add more destination 10.255.0.4 dscp 46 class ef rate 200k)"
-	wait_for 30 shows 2 reservations 'map(.bandwidth) | max == 500000'
+	wait_for 30 shows 2 reservations 'all(.ef) and (map(.bandwidth) | max == 500000)'
 	end_case
 }
 

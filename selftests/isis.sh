@@ -141,7 +141,8 @@ shows()
 	local answer
 
 	# shellcheck disable=SC2086
-	answer=$(ctl "$1" -j show $2 2>/dev/null) && jq -e "$3" <<<"$answer" >/dev/null
+	answer=$(on "$1" tectl -r "$TMP/$1" -j show $2 2>/dev/null) &&
+		jq -e "$3" <<<"$answer" >/dev/null
 }
 
 # neighbors_up N COUNT

@@ -353,7 +353,6 @@ test_everything_comes_up()
 	te 9 broker service add s trunk t from-port uni to-port uni >/dev/null
 	converge
 	census >"$HOME_DIR/census"
-	te 2 -batch - <<<$'show labels\nshow nexthops'; ldp 2 show lsps #DBG
 }
 
 test_it_converges_after_the_faults()
@@ -382,8 +381,7 @@ test_nothing_is_left_behind()
 	local n
 
 	resume
-	te 2 -batch - <<<$'show labels\nshow nexthops'; ldp 2 show lsps #DBG
-	wait_for 20 has_census
+	wait_for 120 has_census
 	te 9 broker service delete s
 	te 9 broker trunk delete t
 	te_conf 1

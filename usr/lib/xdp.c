@@ -53,16 +53,17 @@ static bool info_of(int fd, struct bpf_prog_info *info)
 	return !bpf_obj_get_info_by_fd(fd, info, &len);
 }
 
-static int load(struct xdp *xdp)
+static int load(struct xdp *xdp, bool may_read_kernel)
 {
-	struct transit *skeleton = xdp->skeleton;
+	struct transit *skeleton = transit__open();
 	struct bpf_prog_info info;
 	int cpus = libbpf_num_possible_cpus();
 	void *counters;
 
-	skeleton->rodata->may_read_kernel =
-		libbpf_probe_bpf_helper(BPF_PROG_TYPE_XDP,
-					BPF_FUNC_probe_read_kernel, NULL) > 0;
+	*xdp = (struct xdp){ .skeleton = skeleton };
+	if (!skeleton)
+		return -1;
+	skeleton->rodata->may_read_kernel = may_read_kernel;
 	if (cpus < 0 ||
 	    bpf_map__set_max_entries(skeleton->maps.counters, cpus) ||
 	    transit__load(skeleton))
@@ -85,8 +86,14 @@ static int load(struct xdp *xdp)
 int xdp_load(struct xdp *xdp, struct error *err)
 {
 	libbpf_set_print(relay);
-	*xdp = (struct xdp){ .skeleton = transit__open() };
-	if (xdp->skeleton && !load(xdp))
+	if (!load(xdp, true))
+		return 0;
+	/*
+	 * A kernel without tracing, or in lockdown, lets no program read its
+	 * memory. libbpf's probe for that misreads the verifier of Linux 6.12.
+	 */
+	xdp_close(xdp);
+	if (!load(xdp, false))
 		return 0;
 	error_sys(err, "cannot load the XDP program");
 	xdp_close(xdp);

@@ -327,22 +327,27 @@ resume()
 	defer explain_failure
 }
 
-# What LDP has in each module, less labels and IDs: the topology alone decides that.
+# Where LDP sends each prefix, which the topology alone decides.
 census()
 {
 	local n
 
 	for n in 1 2 3 4 5; do
-		te $n -j show labels owner ldp |
-			jq -c ".[] | [$n, \"label\", .paths[]?.port]" | sort
-		te $n -j show nexthops owner ldp |
-			jq -c ".[] | [$n, \"next hop\", .via, (.out | length), .users > 0]" | sort
+		ldp $n show lsps | awk '{ print $1, $2, $3, $6, $7 }'
 	done
 }
 
 has_census()
 {
 	census | diff -u "$HOME_DIR/census" - >"$TMP/status"
+}
+
+# The module has the labels that ldpd has given for prefixes, and nothing that is idle.
+ldp_agrees()
+{
+	diff -u <(ldp_value "$1" lsps '.[].in | numbers | select(. > 15)' | sort -u) \
+		<(te "$1" -j show labels owner ldp | jq '.[].in' | sort) >"$TMP/status" &&
+		shows "$1" 'nexthops owner ldp' 'all(.users > 0)'
 }
 
 test_everything_comes_up()
@@ -384,10 +389,13 @@ test_nothing_is_left_behind()
 	wait_for 120 has_census
 	te 9 broker service delete s
 	te 9 broker trunk delete t
-	te_conf 1
-	hang_up 1
+	for n in 1 4; do
+		te_conf $n
+		hang_up $n
+	done
 	for n in 1 2 3 4 5; do
 		wait_for 120 is_bare $n
+		wait_for 60 ldp_agrees $n
 		wait_for 60 has_nothing_of_gtop $n
 	done
 	: >"$TMP/passed"

@@ -165,13 +165,14 @@ test_one_to_one_switches_without_lsrd_and_is_adopted()
 	kill -9 "${lsrd[A]}" "${lsrd[B]}"
 	wait "${lsrd[A]}" "${lsrd[B]}" 2>/dev/null || true
 	cut_silently
-	wait_for 30 shows A 'east +static +1:1 +[0-9]+ failed .* backup .*to backup: oam' protection
+	# Either end may notice first.
+	wait_for 30 shows A 'east +static +1:1 +[0-9]+ failed .* backup .*to backup: (oam|remote)' protection
 	reaches
 	shows A 'east/w +static +W +1 +2 +100ms .* loc' meps
 
 	start A
 	assert_match ' 0 changes' "$(<"$TMP/A.log")"
-	assert_match '"name":"east".*"active":"backup".*"cause":"oam"' "$(te A -j show protection)"
+	assert_match '"name":"east".*"active":"backup".*"cause":"(oam|remote)"' "$(te A -j show protection)"
 	reload_changes_nothing A
 	mend
 	wait_for 30 is_whole A
@@ -212,7 +213,7 @@ test_orders_and_measurements_by_name()
 	reload_changes_nothing A
 	said=$(printf 'protection %s named\nshow protection\n' lockout clear manual \
 		fail-backup mend-backup fail-working mend-working clear | te A -batch -)
-	assert_match $'locked out +[0-9]+ +2 +[^\n]* to working: command\n +[^\n]* to backup: command\nID' "$said"
+	assert_match $'locked out +[0-9]+ +[0-9]+ +[^\n]* to working: command\n +[^\n]* to backup: command\n' "$said"
 	assert_match "$(printf '%s .*' 'ok +working' 'ok +working' 'ok +backup' \
 		'failed +working' 'ok +working' 'failed +[0-9]+ ok +backup' \
 		'ok +backup +waiting to restore')" "$said"

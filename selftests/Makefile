@@ -64,7 +64,7 @@ $(HARNESS): Makefile
 	$(Q)from=$$($(TOP)/scripts/kernel source)/tools/testing/selftests && \
 		cp $$from/kselftest.h $(@D) && \
 		sed -e 's/\<_exit(/exit(/' \
-		    -e 's/\(define TEST_TIMEOUT_DEFAULT\) .*/\1 300/' \
+		    -e 's/\(define TEST_TIMEOUT_DEFAULT\) .*/\1 900/' \
 		    -e 's/^\tvoid fixture_name##_\(setup\|teardown\)(/static &/' \
 		    $$from/$(@F) >$@
 

@@ -141,6 +141,10 @@ TEST(a_protection_and_a_group_lose_nothing_with_the_carrier)
 	EXPECT_TRUE(is_fast(IN(100), 1, OUT));
 
 	carrier(1, false);
+	/* That kernel lets no program read the carrier, so XDP must be told. */
+	if (!strcmp(getenv("TURNOUT_VM"), "debug"))
+		WAIT_FOR(!GET(port, .ifindex = rig->port[1].ifindex).up &&
+			 GET(protection, .id = 3).working_failed);
 	is_fast(IN(100), 2, bypassed);
 	EXPECT_TRUE(is_fast(IN(100), 2, bypassed));
 	WAIT_FOR(is_fast(IN(101), 2, bypassed));

@@ -91,6 +91,14 @@ test_the_preempted_find_another_path()
 	finish 1 2
 }
 
+# A router that has yet to learn its routes again refuses, and is avoided for a while.
+returns_to_the_best_pair()
+{
+	te 1 tunnel reoptimize a
+	nap 5
+	goes a 2 3
+}
+
 test_one_to_one_lends_its_backup_and_survives_two_failures()
 {
 	begin
@@ -119,8 +127,7 @@ test_one_to_one_lends_its_backup_and_survives_two_failures()
 	silence 3 delete
 	link 2 up
 	network_is_whole
-	te 1 tunnel reoptimize a
-	wait_for 90 goes a 2 3
+	wait_for 90 returns_to_the_best_pair
 	says 2 reservations 'to4 +80M +4 +4'
 	finish 1
 }

@@ -175,10 +175,13 @@ TEST(local_packets_are_finished_and_control_is_spared)
 	ADD(filter, TO(FAR6), INTO(1, EF));
 	SYS(send_datagram(fd, udp(.v6 = true)));
 	expect(1, mpls(udp(.src = OWN6), LX(100, 5, 64)));
-	SYS(setsockopt(fd, SOL_UDP, UDP_SEGMENT, &size, sizeof(size)));
-	SYS(send_datagram(fd, udp(.v6 = true, .len = 48 + 3 * size)));
-	for (int i = 0; i < 3; i++)
-		EXPECT_EQ(LX(100, 5, 64), lse_at(await(1), 0));
+	/* Linux 6.1 segments UDP only for a device that offloads checksums. */
+	if (strcmp(getenv("TURNOUT_VM"), "6.1") != 0) {
+		SYS(setsockopt(fd, SOL_UDP, UDP_SEGMENT, &size, sizeof(size)));
+		SYS(send_datagram(fd, udp(.v6 = true, .len = 48 + 3 * size)));
+		for (int i = 0; i < 3; i++)
+			EXPECT_EQ(LX(100, 5, 64), lse_at(await(1), 0));
+	}
 	SYS(setsockopt(fd, SOL_IPV6, IPV6_TCLASS, &control, sizeof(control)));
 	SYS(send_datagram(fd, udp(.v6 = true)));
 	expect(1, udp(.src = OWN6, .tos = control));

@@ -224,12 +224,17 @@ test_orders_and_measurements_by_name()
 	assert_fails '"answered":false' te A -j mep delay named/w count 1 timeout 10ms
 }
 
+# The first packets may find only one of the paths ready.
+arrives_twice()
+{
+	reaches && shows B 'duplicate +[1-9]' drops
+}
+
 test_one_plus_one()
 {
 	trunk 2nd '' 'scheme: 1+1'
 	start A M B
-	reaches
-	wait_for 30 shows B 'duplicate +[1-9]' drops
+	wait_for 30 arrives_twice
 	shows A '2nd +static +1\+1 ' protection 2nd
 	reload_changes_nothing A
 	take_down M mb

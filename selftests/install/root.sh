@@ -75,7 +75,7 @@ boot()
 	[[ ! -w /dev/kvm ]] || ! grep -qwE 'vmx|svm' /proc/cpuinfo || cpu=(-accel kvm)
 	rm -f "$ROOT/usr/sbin/policy-rc.d" "$1/disk"
 	quietly mkfs.ext4 -d "$ROOT" "$1/disk" 6G
-	timeout 3000 qemu-system-x86_64 "${cpu[@]}" -smp 2 -m 1G -nodefaults \
+	timeout 3000 "$("$TOP/scripts/qemu")" "${cpu[@]}" -smp 2 -m 1G -nodefaults \
 		-display none -no-reboot -drive "file=$1/disk,format=raw,if=virtio,cache=unsafe" \
 		-serial "file:$1/console" -serial "file:$1/ktap" \
 		-kernel "$ROOT/vmlinuz" -initrd "$ROOT/initrd.img" \

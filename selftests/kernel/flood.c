@@ -12,6 +12,7 @@ struct flood {
 	pthread_t thread;
 	int tap;
 	const struct frame *frame;
+	void (*drain)(void);
 	atomic_bool stop;
 	atomic_ulong tried;
 	uint64_t taken;
@@ -26,6 +27,8 @@ static void *pour(void *arg)
 		for (int i = 0; i < BURST; i++)
 			flood->taken += write(flood->tap, flood->frame->data,
 					      flood->frame->len) > 0;
+		if (flood->drain)
+			flood->drain();
 		flood->tried += BURST;
 		/* Or every grace period would wait for the scheduler's tick. */
 		usleep(100);
@@ -33,15 +36,22 @@ static void *pour(void *arg)
 	return NULL;
 }
 
-struct flood *flood_start(unsigned int n, const struct frame *frame)
+struct flood *flood_drained(unsigned int n, const struct frame *frame,
+			    void (*drain)(void))
 {
 	struct flood *flood = xzalloc(sizeof(*flood));
 
+	flood->drain = drain;
 	flood->tap = rig->port[n].tap;
 	flood->frame = ether(rig->port[n].mac, rig->port[n].peer_mac, frame);
 	CHECK(!pthread_create(&flood->thread, NULL, pour, flood));
 	flood_continue(flood);
 	return flood;
+}
+
+struct flood *flood_start(unsigned int n, const struct frame *frame)
+{
+	return flood_drained(n, frame, NULL);
 }
 
 /* The first burst may have begun before the call. */

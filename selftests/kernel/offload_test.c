@@ -2,7 +2,6 @@
 /* What is offered to a driver, and what happens when it says no. */
 
 #include <kselftest_harness.h>
-#include <sched.h>
 
 #include "oam.h"
 
@@ -29,10 +28,11 @@ static void router(unsigned int entries)
 /* Whether a packet to that label is switched without the module. */
 static bool chip_forwards(uint32_t in)
 {
-	const char *before = file_read(CHIP);
+	/* The count of entries before the comma may change by itself. */
+	const char *before = strchr(file_read(CHIP), ',');
 
 	FORWARDS(IN(in), OUT);
-	return !!strcmp(before, file_read(CHIP));
+	return !!strcmp(before, strchr(file_read(CHIP), ','));
 }
 
 static bool sent_to(const uint8_t *mac)
@@ -117,15 +117,7 @@ TEST(unloading_under_traffic)
 {
 	struct flood *flood;
 	uint64_t sent;
-	cpu_set_t one;
 
-	/*
-	 * The chip's hooks patch the kernel's receive path, and QEMU may then
-	 * run stale code on another CPU that is in the middle of it.
-	 */
-	CPU_ZERO(&one);
-	CPU_SET(0, &one);
-	SYS(sched_setaffinity(0, sizeof(one), &one));
 	router_new(1);
 	sink_add(1);
 	ADD(nexthop, .id = 1, VIA(1));

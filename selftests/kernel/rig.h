@@ -107,6 +107,9 @@ void inject_raw(unsigned int n, const struct frame *frame);
  * deadline. Stopping tells how many the tap took.
  */
 struct flood *flood_start(unsigned int n, const struct frame *frame);
+/* The same, and that thread calls drain() so often that no tap overflows. */
+struct flood *flood_drained(unsigned int n, const struct frame *frame,
+			    void (*drain)(void));
 /* Returns once it has tried some more. */
 void flood_continue(struct flood *flood);
 uint64_t flood_stop(struct flood *flood);

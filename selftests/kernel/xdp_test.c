@@ -5,7 +5,6 @@
 #include <bpf/libbpf.h>
 #include <kselftest_harness.h>
 #include <linux/ethtool.h>
-#include <sched.h>
 
 #include "fastpath.h"
 #include "lib/fastpath.h"
@@ -171,16 +170,16 @@ static void upgrade(void)
 	xdp_close(&xdp);
 }
 
-static uint64_t drain(unsigned int n)
+static uint64_t arrived;
+
+static void drain(void)
 {
 	struct frame *frame;
-	uint64_t count = 0;
 
-	for (; (frame = take(n)); count++) {
+	for (; (frame = take(1)); arrived++) {
 		expect_same(OUT, frame);
 		free(frame);
 	}
-	return count;
 }
 
 TEST(attaching_upgrading_and_detaching_lose_nothing)
@@ -188,18 +187,12 @@ TEST(attaching_upgrading_and_detaching_lose_nothing)
 	struct flood *flood;
 	uint64_t sent;
 	uint32_t id;
-	cpu_set_t one;
 
-	/* Attaching patches the kernel; see unloading_under_traffic. */
-	CPU_ZERO(&one);
-	CPU_SET(0, &one);
-	SYS(sched_setaffinity(0, sizeof(one), &one));
 	router_new(2);
-	dev_set(rig->port[1].ifindex, IFLA_TXQLEN, 32000);
 	ADD(nexthop, .id = 1, VIA(1));
 	SWAP(100, 1);
 
-	flood = flood_start(0, IN(100));
+	flood = flood_drained(0, IN(100), drain);
 	fastpath(true);
 	id = program_on(0);
 	fastpath_sync(rig->te, rig->rtnl);
@@ -215,7 +208,8 @@ TEST(attaching_upgrading_and_detaching_lose_nothing)
 	sent = flood_stop(flood);
 
 	EXPECT_EQ(0, program_on(0) | program_on(1) | fastpath_of(0).program);
-	EXPECT_EQ(sent, drain(1));
+	drain();
+	EXPECT_EQ(sent, arrived);
 	EXPECT_EQ(sent, GET(port, .ifindex = rig->port[1].ifindex).tx_packets);
 	EXPECT_EQ(sent, GET(port, .ifindex = rig->port[0].ifindex).rx_packets);
 	expect_quiet();

@@ -5,6 +5,8 @@
 
 # shellcheck source=selftests/lib.sh
 . "${0%/*}/../lib.sh"
+# shellcheck source=selftests/ldp.sh
+. "$TOP/selftests/ldp.sh"
 
 accepted()
 {
@@ -90,6 +92,7 @@ END
 	assert_fails "neither 'router isis' nor" tectl import frr /dev/null
 }
 
+# start [PATH]: lsrd, which may know $TMP/conf by another name.
 start()
 {
 	printf 'router-id: 192.0.2.1\ndataplane: none\n' >"$TMP/conf"
@@ -97,63 +100,238 @@ start()
 	sed 's/2.1/2.2/' "$TMP/conf" >"$TMP/new"
 	spawn socat -u "UNIX-RECV:$TMP/notify" "CREATE:$TMP/ready"
 	wait_for 10 test -S "$TMP/notify"
-	NOTIFY_SOCKET=$TMP/notify spawn lsrd -c "$TMP/conf" -r "$TMP" 2>"$TMP/log"
+	NOTIFY_SOCKET=$TMP/notify spawn lsrd -c "${1-$TMP/conf}" -r "$TMP" 2>"$TMP/log"
+	lsrd=$!
 	wait_for 30 grep -qs READY=1 "$TMP/ready"
 }
 
-ctl()
+te()
 {
 	tectl -r "$TMP" "$@"
 }
 
 runs_as()
 {
-	[[ $(ctl show daemons) == *" $1 "* ]]
+	[[ $(te show daemons) == *" $1 "* ]]
 }
 
 test_apply_checks_shows_and_reloads()
 {
 	start
 	echo 'prots: {}' >"$TMP/bad"
-	assert_fails 'bad:1: .*prots.*nothing was changed' ctl apply "$TMP/bad"
-	assert_match '-router-id: 192.0.2.1.\+router-id: 192.0.2.2' "$(ctl apply "$TMP/new" --check)"
+	assert_fails 'bad:1: .*prots.*nothing was changed' te apply "$TMP/bad"
+	assert_match '-router-id: 192.0.2.1.\+router-id: 192.0.2.2' "$(te apply "$TMP/new" --check)"
 	runs_as 192.0.2.1
-	ctl apply "$TMP/new" >/dev/null
+	te apply "$TMP/new" >/dev/null
 	runs_as 192.0.2.2
 	assert_eq 640 "$(stat -c %a "$TMP/conf")"
-	assert_fails 'no change is unconfirmed' ctl rollback
+	assert_fails 'no change is unconfirmed' te rollback
 
 	# Only the running daemon can know that this takes another tunnel's next hop.
-	ctl -batch - <<<'tunnel add a to 192.0.2.9 nexthop 5'
+	te -batch - <<<'tunnel add a to 192.0.2.9 nexthop 5'
 	echo 'tunnels: {b: {to: 192.0.2.9, nexthop: 5}}' | cat "$TMP/new" - >"$TMP/bad"
-	assert_fails 'next hop 5 is that of tunnel a.*rolled back' ctl apply "$TMP/bad"
+	assert_fails 'next hop 5 is that of tunnel a.*rolled back' te apply "$TMP/bad"
 	cmp "$TMP/new" "$TMP/conf"
 }
 
 test_what_is_not_confirmed_is_rolled_back()
 {
 	start
-	ctl apply "$TMP/new" --confirm 1h >/dev/null
-	assert_fails "waits for 'tectl confirm'" ctl status
-	assert_fails 'last change is unconfirmed' ctl apply "$TMP/new"
-	ctl rollback
+	te apply "$TMP/new" --confirm 1h >/dev/null
+	assert_fails "waits for 'tectl confirm'" te status
+	assert_fails 'last change is unconfirmed' te apply "$TMP/new"
+	te rollback
 	runs_as 192.0.2.1
-	ctl apply "$TMP/new" --confirm 1s >/dev/null
+	te apply "$TMP/new" --confirm 1s >/dev/null
 	wait_for 30 runs_as 192.0.2.1
-	assert_fails 'may have been rolled back' ctl confirm
-	ctl apply "$TMP/new" --confirm 1h >/dev/null
-	ctl confirm
+	assert_fails 'may have been rolled back' te confirm
+	te apply "$TMP/new" --confirm 1h >/dev/null
+	te confirm
 	runs_as 192.0.2.2
 	assert_fails '' compgen -G "$TMP/conf.*"
 }
 
 test_status_names_the_trouble()
 {
-	assert_fails 'none is running' ctl status
+	assert_fails 'none is running' te status
 	start
 	echo 'ldp: {}' >>"$TMP/conf"
-	ctl -batch - <<<'tunnel add a to 192.0.2.9'
-	assert_fails "has 'ldp', but ldpd is not running.*tunnels +0 of 1 +a is down" ctl status
+	te -batch - <<<'tunnel add a to 192.0.2.9'
+	assert_fails "has 'ldp', but ldpd is not running.*tunnels +0 of 1 +a is down" te status
+}
+
+# Sets $timer to the process that holds the copy of the old file.
+find_timer()
+{
+	local fd
+
+	for fd in /proc/[0-9]*/fd/[3-9]; do
+		[[ $fd -ef $TMP/conf.unconfirmed ]] || continue
+		timer=${fd#/proc/} timer=${timer%%/*}
+		return
+	done
+	false
+}
+
+apply_on_trial()
+{
+	# A pipe closes only when the timer has left the terminal.
+	assert_match Applied "$(te apply "$TMP/new" --confirm 1h)"
+	wait_for 30 find_timer
+}
+
+says()
+{
+	[[ $("${@:2}" 2>&1) =~ $1 ]]
+}
+
+test_a_timer_is_for_its_own_change_alone()
+{
+	local timer earlier
+
+	start
+	apply_on_trial
+	earlier=$timer
+	kill -STOP "$earlier"
+	defer eval "kill -CONT $earlier 2>/dev/null"
+	te rollback
+	apply_on_trial
+	kill -TERM "$earlier"
+	kill -CONT "$earlier"
+	wait_for 30 test ! -e "/proc/$earlier/fd/0"
+	runs_as 192.0.2.2
+
+	# As at a shutdown, and then as at a loss of power.
+	kill -TERM "$timer"
+	wait_for 30 runs_as 192.0.2.1
+	apply_on_trial
+	kill -KILL "$timer"
+	wait_for 30 says 'lost its timer' te status
+	te rollback
+	runs_as 192.0.2.1
+}
+
+test_a_refused_change_is_undone_though_the_terminal_is_gone()
+{
+	local pid
+
+	start
+	te -batch - <<<'tunnel add a to 192.0.2.9 nexthop 5'
+	echo 'tunnels: {b: {to: 192.0.2.9, nexthop: 5}}' >>"$TMP/new"
+	cp "$TMP/conf" "$TMP/old"
+	exec 3> >(:)
+	wait $!
+	env --default-signal tectl -r "$TMP" apply "$TMP/new" >/dev/null 2>&3 &
+	pid=$!
+	wait "$pid" || true
+	assert_match 'next hop 5' "$(<"$TMP/log")"
+	cmp "$TMP/old" "$TMP/conf"
+	assert_fails '' compgen -G "$TMP/conf.*"
+}
+
+test_apply_copes_with_a_daemon_that_is_down()
+{
+	local pid
+
+	start
+	ldpd -c "$TMP/conf" -r "$TMP" 2>/dev/null &
+	pid=$!
+	wait_for 30 test -S "$TMP/ldpd.sock"
+	kill -KILL "$pid"
+	wait "$pid" 2>/dev/null || true
+	echo 'ldp: {intrefaces: {}}' | cat "$TMP/new" - >"$TMP/bad"
+	assert_fails 'bad:3: .*intrefaces.*ldpd refuses' te apply "$TMP/bad"
+	echo 'ldp: {}' >>"$TMP/new"
+	te apply "$TMP/new" >/dev/null 2>"$TMP/said"
+	assert_match 'ldpd is not running' "$(<"$TMP/said")"
+	cmp "$TMP/new" "$TMP/conf"
+
+	end_process "$lsrd"
+	te apply "$TMP/new" --check 2>/dev/null
+	assert_fails intrefaces te apply "$TMP/bad" --check
+}
+
+test_long_a_stuck_daemon_is_named()
+{
+	start
+	kill -STOP "$lsrd"
+	defer kill -CONT "$lsrd"
+	assert_fails 'daemons +0 of 1 +lsrd did not answer' te status
+	assert_fails 'did not answer; nothing was changed' te apply "$TMP/new"
+}
+
+test_apply_takes_a_pipe_and_shows_every_line_as_text()
+{
+	local said
+
+	ln -s conf "$TMP/link"
+	start "$TMP/link"
+	printf '# \302\205\r' >>"$TMP/new"
+	printf 'sysctls: false\r# harmless\n' >>"$TMP/new"
+	said=$(te apply <(cat "$TMP/new"))
+	assert_match '\+# \\xc2\\x85.\+sysctls: false.\+# harmless' "$said"
+	cmp "$TMP/new" "$TMP/conf"
+	test -L "$TMP/link"
+	said=$(echo 'dataplane: none' | iconv -t UTF-16 | te apply - --check)
+	assert_match '-router-id: 192.0.2.2. dataplane: none' "$said"
+}
+
+test_apply_changes_nothing_unless_it_can_go_back()
+{
+	start
+	cp "$TMP/conf" "$TMP/old"
+	assert_fails 'another tectl is changing' flock "$TMP" tectl -r "$TMP" apply "$TMP/new"
+	cmp "$TMP/old" "$TMP/conf"
+	echo 'not: [valid' >>"$TMP/conf"
+	assert_fails 'has changed since the daemons read it' te status
+	assert_fails 'nothing to roll back to' te apply "$TMP/new" --confirm 1h
+}
+
+# The disk has room for the copy of the old file, and none for the new.
+test_a_full_disk_changes_nothing()
+{
+	((EUID == 0)) || skip "mounting needs root"
+	mkdir "$TMP/etc"
+	ln -s ../conf "$TMP/etc/conf"
+	start "$TMP/etc/conf"
+	# shellcheck disable=SC2016
+	assert_fails 'nothing was changed: .*No space left on device.conf$' unshare -m sh -ec '
+		mount -t tmpfs -o nr_blocks=2 tmpfs "$1/etc"
+		cp "$1/conf" "$1/etc"
+		tectl -r "$1" apply "$1/new" || { cmp "$1/conf" "$1/etc/conf"; ls "$1/etc"; false; }
+	' - "$TMP"
+	runs_as 192.0.2.1
+}
+
+health()
+{
+	on "$1" tectl -r "$TMP/$1" status
+}
+
+test_status_knows_a_silent_link_from_an_idle_daemon()
+{
+	local daemon
+
+	routers 1 2
+	connect 1 2
+	printf 'router-id: 10.255.0.1\ndataplane: none\nports: {to2: {}}\n' >"$TMP/1/conf"
+	for daemon in lsrd isisd ldpd rsvpd; do
+		run_daemon 1 "$daemon"
+	done
+	wait_for 30 says 'daemons +4 of 4' health 1
+	health 1 >/dev/null
+
+	on 1 tectl -r "$TMP/1" apply - >/dev/null <<'END'
+router-id: 10.255.0.9
+dataplane: none
+ports: {to2: {}, to3: {}}
+isis: {net: 49.0001.0000.0000.0001.00, level: 2, overload: true, interfaces: {to2: {}}}
+ldp: {interfaces: {to2: {}}}
+rsvp: {interfaces: {to3: {}}}
+END
+	assert_fails "$(printf '%s.*' 'no device has the address 10.255.0.9' \
+		"to3 is under 'ports'" 'to2 has no neighbour: no hello' 'level 2 is overloaded' \
+		'LDP discovery +0 of 1 +to2: no hello' 'to3 is absent')" health 1
 }
 
 completes()

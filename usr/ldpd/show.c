@@ -143,6 +143,7 @@ static void show_discovery(const struct discovery *d,
 	}
 	json_put_flag(to, "synchronised", d->synchronised);
 	json_put_number(to, "refused", d->refused);
+	json_put_flag(to, "usable", !discovery_fault(d));
 	json_put_text(to, "reason",
 		      discovery_fault(d) ?: (*d->loss ? d->loss : d->refusal));
 }

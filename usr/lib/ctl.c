@@ -354,13 +354,17 @@ static json_t *converse(int fd, const json_t *request)
 	return sent ? json_load_callback(read_reply, &fd, 0, NULL) : NULL;
 }
 
-json_t *ctl_request(const char *rundir, const char *daemon, json_t *request,
-		    struct error *err)
+json_t *ctl_request_within(const char *rundir, const char *daemon,
+			   json_t *request, int seconds, struct error *err)
 {
+	const struct timeval patience = { .tv_sec = seconds };
 	int fd = ctl_connect(rundir, daemon, 0, err);
 	json_t *result = NULL;
 
 	if (fd >= 0) {
+		setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience,
+			   sizeof(patience));
+
 		json_t *reply = converse(fd, request);
 		const char *text =
 			json_string_value(json_object_get(reply, "error"));
@@ -375,4 +379,11 @@ json_t *ctl_request(const char *rundir, const char *daemon, json_t *request,
 	}
 	json_decref(request);
 	return result;
+}
+
+json_t *ctl_request(const char *rundir, const char *daemon, json_t *request,
+		    struct error *err)
+{
+	return ctl_request_within(rundir, daemon, request, CTL_TIMEOUT_SECONDS,
+				  err);
 }

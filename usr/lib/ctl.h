@@ -56,5 +56,7 @@ int ctl_connect(const char *rundir, const char *daemon, int flags,
 /* Takes over the request. Returns the result, or NULL with the error set. */
 json_t *ctl_request(const char *rundir, const char *daemon, json_t *request,
 		    struct error *err);
+json_t *ctl_request_within(const char *rundir, const char *daemon,
+			   json_t *request, int seconds, struct error *err);
 
 #endif

@@ -32,6 +32,7 @@ struct shell {
 	uint64_t started;
 	unsigned int reloads;
 	struct error reload_error; /* of the last one */
+	struct stat read; /* the file, when it was last taken */
 };
 
 static void usage(FILE *to, const char *name)
@@ -92,6 +93,16 @@ static int parse_options(struct shell *sh, int argc, char **argv)
 	return EXIT_USAGE;
 }
 
+static bool file_changed(const struct shell *sh)
+{
+	struct stat now;
+
+	return stat(sh->d.conf_path, &now) || now.st_ino != sh->read.st_ino ||
+	       now.st_size != sh->read.st_size ||
+	       now.st_mtim.tv_sec != sh->read.st_mtim.tv_sec ||
+	       now.st_mtim.tv_nsec != sh->read.st_mtim.tv_nsec;
+}
+
 static void *load(struct daemon *d, struct error *err)
 {
 	return conf_load(d->conf_path, d->ops->schema, router_sections, err);
@@ -132,8 +143,11 @@ static void notify_ready(void)
 static int reload(struct shell *sh)
 {
 	struct error *err = &sh->reload_error;
-	void *conf = load(&sh->d, err);
+	struct stat file = {};
+	void *conf;
 
+	stat(sh->d.conf_path, &file);
+	conf = load(&sh->d, err);
 	if (!conf || adopt(&sh->d, conf, err)) {
 		log_error("%s", err->text);
 		log_warn(
@@ -141,6 +155,7 @@ static int reload(struct shell *sh)
 		return -err->code;
 	}
 	err->code = 0;
+	sh->read = file;
 	sh->reloads++;
 	log_info("reloaded %s", sh->d.conf_path);
 	return 0;
@@ -156,6 +171,7 @@ static json_t *status(const struct shell *sh)
 		json_text(sh->d.conf_path), "reloads", sh->reloads);
 
 	json_object_update_new(result, record_json(&router_schema, sh->d.conf));
+	json_put_flag(result, "file-changed", file_changed(sh));
 	if (failure->code)
 		json_object_set_new(result, "reload-error",
 				    json_text(failure->text));
@@ -275,6 +291,7 @@ static int run(struct shell *sh, struct error *err)
 	if (lock < 0)
 		return lock;
 	sh->started = loop_now();
+	stat(sh->d.conf_path, &sh->read);
 	sh->d.base = precise_base();
 	signal(SIGPIPE, SIG_IGN);
 	for (size_t i = 0; i < ARRAY_SIZE(signals); i++) {

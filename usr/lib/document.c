@@ -10,12 +10,7 @@
 #define READ_CHUNK 65536
 #define QUOTE_MAX 60
 
-struct source {
-	unsigned char *data;
-	size_t len;
-};
-
-static int read_file(const char *path, struct source *src, struct error *err)
+int document_read(const char *path, struct contents *src, struct error *err)
 {
 	FILE *file = fopen(path, "re");
 	size_t got;
@@ -37,7 +32,7 @@ static int read_file(const char *path, struct source *src, struct error *err)
 	return ret;
 }
 
-static void open_parser(yaml_parser_t *parser, const struct source *src)
+static void open_parser(yaml_parser_t *parser, const struct contents *src)
 {
 	const unsigned char *head = src->data;
 
@@ -51,7 +46,7 @@ static void open_parser(yaml_parser_t *parser, const struct source *src)
 }
 
 /* Once escaped, the line shows up tabs and spaces that are not spaces. */
-static void quote_line(const struct source *src, struct error *err)
+static void quote_line(const struct contents *src, struct error *err)
 {
 	char text[QUOTE_MAX + 1] = "";
 	unsigned int line = 1;
@@ -72,7 +67,7 @@ static void quote_line(const struct source *src, struct error *err)
 }
 
 /* After a key it makes one word of the pair, and only a later line is wrong. */
-static void name_no_break_space(const struct source *src, struct error *err)
+static void name_no_break_space(const struct contents *src, struct error *err)
 {
 	static const char space[] = "\xc2\xa0";
 	unsigned int line = 1, found = 0;
@@ -87,7 +82,7 @@ static void name_no_break_space(const struct source *src, struct error *err)
 			    "; line %u has a no-break space", found);
 }
 
-static int syntax_error(const yaml_parser_t *parser, const struct source *src,
+static int syntax_error(const yaml_parser_t *parser, const struct contents *src,
 			struct error *err)
 {
 	const char *problem = parser->problem ?: "out of memory";
@@ -113,7 +108,7 @@ static int syntax_error(const yaml_parser_t *parser, const struct source *src,
 }
 
 /* libyaml takes quadratic time in the depth, and has no limit of its own. */
-static int check_outline(const struct source *src, struct error *err)
+static int check_outline(const struct contents *src, struct error *err)
 {
 	int depth = 0, documents = 0, ret = 0;
 	yaml_parser_t parser;
@@ -149,8 +144,8 @@ static int check_outline(const struct source *src, struct error *err)
 
 int document_load(const char *path, yaml_document_t *doc, struct error *err)
 {
-	struct source src = {};
-	int ret = read_file(path, &src, err) ?: check_outline(&src, err);
+	struct contents src = {};
+	int ret = document_read(path, &src, err) ?: check_outline(&src, err);
 	yaml_parser_t parser;
 
 	if (!ret) {

@@ -170,6 +170,11 @@ void table_cells(struct table *table, const json_t *item, const char *keys)
 	}
 }
 
+const char *json_get_text(const json_t *object, const char *key)
+{
+	return json_string_value(json_object_get(object, key)) ?: "";
+}
+
 void json_put_text(json_t *to, const char *key, const char *text)
 {
 	if (text && *text)

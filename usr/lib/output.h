@@ -48,6 +48,9 @@ void json_print_words(FILE *file, const json_t *value);
 /* A JSON string from any bytes: what is not UTF-8 is escaped as in logs. */
 json_t *json_text(const char *text);
 
+/* The text of a member, which is empty if there is none. */
+const char *json_get_text(const json_t *object, const char *key);
+
 /* Members of an object. A value is taken over; an empty text is left out. */
 #define json_put json_object_set_new
 void json_put_text(json_t *to, const char *key, const char *text);

@@ -7,11 +7,6 @@
 
 #define LINE_SIZE 2048
 
-static const char *text_of(const json_t *item, const char *key)
-{
-	return json_string_value(json_object_get(item, key)) ?: "";
-}
-
 static uint64_t number_of(const json_t *item, const char *key)
 {
 	return json_integer_value(json_object_get(item, key));
@@ -33,7 +28,8 @@ static void list_cell(struct table *t, const json_t *list, const char *key)
 
 	json_array_foreach(list, i, item)
 		text_append(line, sizeof(line), "%s%s", i ? " > " : "",
-			    key ? text_of(item, key) : json_string_value(item));
+			    key ? json_get_text(item, key) :
+				  json_string_value(item));
 	table_cell(t, line);
 }
 
@@ -112,7 +108,7 @@ static void link_rows(struct table *t, const json_t *link)
 
 static void trunk_rows(struct table *t, const json_t *trunk)
 {
-	const char *active = text_of(trunk, "active");
+	const char *active = json_get_text(trunk, "active");
 
 	table_cells(t, trunk, "name from-name to-name");
 	rate_cell(t, trunk, "bandwidth");
@@ -187,7 +183,7 @@ static void manual_rows(struct table *t, const json_t *lsp)
 			json_array_get(json_object_get(hop, "out"), 0);
 
 		text_append(line, sizeof(line), "%s%s", i ? " > " : "",
-			    text_of(hop, "name"));
+			    json_get_text(hop, "name"));
 		if (label)
 			text_append(line, sizeof(line), " (%lld)",
 				    json_integer_value(label));

@@ -14,7 +14,8 @@ static int is_socket(const struct dirent *entry)
 	return dot && !strcmp(dot, ".sock");
 }
 
-json_t *daemons_ask(struct cli *cli, const char *command)
+/* Returns the results; a daemon that fails is reported. */
+static json_t *daemons_ask(struct cli *cli, const char *command)
 {
 	struct dirent **entries = NULL;
 	int count = scandir(cli->rundir, &entries, is_socket, alphasort);

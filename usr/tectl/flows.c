@@ -23,11 +23,6 @@ static const struct object booking_object = {
 	&te_flow_kind,
 };
 
-static const char *text_of(const json_t *object, const char *key)
-{
-	return json_string_value(json_object_get(object, key)) ?: "";
-}
-
 static json_t *ask(struct cli *cli, const char *command, const char *key,
 		   json_t *value)
 {
@@ -97,7 +92,8 @@ static int list_pages(struct listing *l)
 		for (n = 0; n < json_array_size(page); n++) {
 			list_flow(l, json_array_get(page, n));
 			text_copy(last, sizeof(last),
-				  text_of(json_array_get(page, n), "name"));
+				  json_get_text(json_array_get(page, n),
+						"name"));
 		}
 		json_decref(page);
 	} while (n);
@@ -170,17 +166,18 @@ static int await(struct cli *cli, const char *name)
 	int ret;
 
 	while ((flow = fetch(cli, name)) &&
-	       !strcmp(text_of(flow, "state"), "pending") &&
+	       !strcmp(json_get_text(flow, "state"), "pending") &&
 	       loop_now() < deadline) {
 		json_decref(flow);
 		nanosleep(&(struct timespec){ .tv_nsec = POLL_TIME }, NULL);
 	}
 	if (!flow)
 		return -cli->err.code;
-	if (!strcmp(text_of(flow, "state"), "admitted"))
+	if (!strcmp(json_get_text(flow, "state"), "admitted"))
 		return show_one(cli, flow);
 	ret = error_set(&cli->err, ENOSPC, "flow %s is %s: %s", name,
-			text_of(flow, "state"), text_of(flow, "reason"));
+			json_get_text(flow, "state"),
+			json_get_text(flow, "reason"));
 	json_decref(flow);
 	return ret;
 }

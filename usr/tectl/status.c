@@ -1,14 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* "status": how much of each kind is well, and the first few things that are not. */
-#include <limits.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "lib/ctl.h"
-#include "lib/document.h"
-#include "lib/text.h"
+#include "lib/rtnl.h"
+#include "tectl/commit.h"
 #include "tectl/tectl.h"
 
 #define MAX_TROUBLES 3
@@ -23,14 +21,9 @@ struct subject {
 struct status {
 	struct cli *cli;
 	struct listing listing;
-	json_t *daemons;
+	struct census census;
 	unsigned int unwell;
 };
-
-static const char *text_of(const json_t *object, const char *key)
-{
-	return json_string_value(json_object_get(object, key)) ?: "";
-}
 
 static void __printf(3, 4)
 	judge(struct subject *s, bool well, const char *fmt, ...)
@@ -74,125 +67,158 @@ static void conclude(struct status *st, struct subject *s)
 	json_decref(s->troubles);
 }
 
-static const json_t *running(const struct status *st, const char *name)
+static void check_daemons(struct status *st)
 {
-	const json_t *daemon;
-	size_t i;
+	struct subject s = { "daemons" };
 
-	json_array_foreach(st->daemons, i, daemon)
-		if (!strcmp(text_of(daemon, "daemon"), name))
-			return daemon;
-	return NULL;
+	census_each(r, &st->census) {
+		const char *refusal = json_get_text(r->status, "reload-error");
+
+		if (r->status)
+			judge(&s, !*refusal, "%s refused the last reload: %s",
+			      r->name, refusal);
+		else if (r->silence.code)
+			judge(&s, false, "%s", r->silence.text);
+		else if (r->section)
+			judge(&s, false,
+			      "the file has '%s', but %s is not running",
+			      r->section, r->name);
+		if (r->silence.code == EACCES)
+			break;
+	}
+	if (!s.total)
+		judge(&s, false, "none is running in %s", st->cli->rundir);
+	conclude(st, &s);
 }
 
-static bool has_section(yaml_document_t *doc, const char *section)
+static void check_file(struct status *st)
 {
-	const yaml_node_t *root = yaml_document_get_root_node(doc);
+	static const char *const troubles[] = {
+		[COMMIT_TIMED] = "the last change waits for 'tectl confirm'",
+		[COMMIT_ABANDONED] =
+			"the last change has lost its timer; use 'tectl confirm' or 'tectl rollback'",
+	};
+	struct subject s = { "configuration" };
+	const char *trouble = NULL;
+	char current[PATH_MAX];
+	struct error err;
 
-	if (!root || root->type != YAML_MAPPING_NODE)
-		return false;
-	for (const yaml_node_pair_t *pair = root->data.mapping.pairs.start;
-	     pair < root->data.mapping.pairs.top; pair++) {
-		const yaml_node_t *key = yaml_document_get_node(doc, pair->key);
+	if (!st->census.first)
+		return;
+	if (!commit_locate(&st->census, st->cli->rundir, current, &err))
+		trouble = troubles[commit_state(current)];
+	if (!trouble && !census_file_in_force(&st->census))
+		trouble =
+			"the file has changed since the daemons read it; use 'tectl reload'";
+	judge(&s, !trouble, "%s", trouble ?: "");
+	conclude(st, &s);
+}
 
-		if (key->type == YAML_SCALAR_NODE &&
-		    !strcmp((const char *)key->data.scalar.value, section))
+static bool is_up(const json_t *item)
+{
+	static const char *const good[] = { "up", "passive", "operational" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(good); i++)
+		if (!strcmp(json_get_text(item, "state"), good[i]))
 			return true;
-	}
 	return false;
 }
 
-static void check_daemons(struct status *st)
+static void judge_state(struct subject *s, const json_t *item, const char *name)
 {
-	static const char *const needs[][2] = {
-		{ "lsrd", "ports" }, { "isisd", "isis" },
-		{ "ldpd", "ldp" },   { "rsvpd", "rsvp" },
-		{ "gtopd", "gtop" }, { "gtop-broker", "broker" },
-	};
-	const char *file = text_of(json_array_get(st->daemons, 0), "file");
-	char previous[PATH_MAX];
-	struct subject s = { "daemons" }, conf = { "configuration" };
-	yaml_document_t doc;
-	struct error err;
-	bool read = *file && !document_load(file, &doc, &err);
+	const char *reason = json_get_text(
+		item, json_object_get(item, "error") ? "error" : "reason");
 
-	for (size_t i = 0; i < ARRAY_SIZE(needs); i++) {
-		const json_t *daemon = running(st, needs[i][0]);
-
-		if (daemon)
-			judge(&s, !*text_of(daemon, "reload-error"),
-			      "%s refused the last reload: %s", needs[i][0],
-			      text_of(daemon, "reload-error"));
-		else if (read && has_section(&doc, needs[i][1]))
-			judge(&s, false,
-			      "the file has '%s', but %s is not running",
-			      needs[i][1], needs[i][0]);
-	}
-	if (!s.total && st->cli->err.code == EACCES)
-		judge(&s, false, "%s", st->cli->err.text);
-	else if (!s.total)
-		judge(&s, false, "none is running in %s", st->cli->rundir);
-	conclude(st, &s);
-	snprintf(previous, sizeof(previous), "%s" UNCONFIRMED, file);
-	if (*file)
-		judge(&conf, access(previous, F_OK),
-		      "the last change waits for 'tectl confirm'");
-	conclude(st, &conf);
-	if (read)
-		yaml_document_delete(&doc);
+	judge(s, is_up(item), "%s is %s%s%s", name,
+	      json_get_text(item, "state"), *reason ? ": " : "", reason);
 }
 
-/* Lists of a daemon's, whose items are well if "state" is one of "good". */
+static json_int_t number_of(const json_t *item, const char *key)
+{
+	return json_integer_value(json_object_get(item, key));
+}
+
+static void judge_circuit(struct subject *s, const json_t *item,
+			  const char *name)
+{
+	const char *drop = json_get_text(item, "last-drop");
+
+	if (strcmp(json_get_text(item, "state"), "up") != 0)
+		judge_state(s, item, name);
+	else if (!number_of(item, "neighbors"))
+		judge(s, false, "%s has no neighbour: %s", name,
+		      *json_get_text(item, "reason") ?
+			      json_get_text(item, "reason") :
+			      drop);
+	else
+		judge(s, strcmp(json_get_text(item, "ldp-sync"), "waiting"),
+		      "%s has the highest metric until LDP is ready there",
+		      name);
+}
+
+static void judge_level(struct subject *s, const json_t *item, const char *name)
+{
+	judge(s,
+	      !json_is_true(json_object_get(item, "overload")) &&
+		      !number_of(item, "unadvertised"),
+	      "level %lld %s", number_of(item, "level"),
+	      number_of(item, "unadvertised") ?
+		      "has more prefixes than its LSPs hold" :
+		      "is overloaded, so it carries no transit");
+}
+
+static void judge_discovery(struct subject *s, const json_t *item,
+			    const char *name)
+{
+	const char *reason = json_get_text(item, "reason");
+
+	judge(s,
+	      json_object_get(item, "neighbor") &&
+		      !json_is_false(json_object_get(item, "usable")),
+	      "%s: %s", name, *reason ? reason : "no hello has been heard");
+}
+
+static void judge_session(struct subject *s, const json_t *item,
+			  const char *name)
+{
+	judge_state(s, item, "the session");
+}
+
+/* Lists of a daemon's. */
 static const struct view {
-	const char *subject, *daemon, *command, *good[2], *name, *reason;
-	const char *if_empty;
+	const char *subject, *daemon, *command, *name;
+	void (*judge)(struct subject *s, const json_t *item, const char *name);
 } views[] = {
-	{ "IS-IS interfaces",
-	  "isisd",
-	  "interfaces",
-	  { "up", "passive" },
-	  "interface",
-	  "reason" },
-	{ "IS-IS neighbours",
-	  "isisd",
-	  "neighbors",
-	  { "up" },
-	  "interface",
-	  "reason",
-	  "none is heard; is 'network' the same at both ends, and the MTU?" },
-	{ "LDP neighbours",
-	  "ldpd",
-	  "neighbors",
-	  { "operational" },
-	  "neighbor",
-	  "reason" },
-	{ "LDP pseudowires", "ldpd", "pseudowires", { "up" }, "name", "reason" },
-	{ "tunnels", "lsrd", "tunnels", { "up" }, "name", "error" },
+	{ "IS-IS interfaces", "isisd", "interfaces", "interface",
+	  judge_circuit },
+	{ "IS-IS neighbours", "isisd", "neighbors", "interface", judge_state },
+	{ "IS-IS levels", "isisd", "summary", "", judge_level },
+	{ "LDP discovery", "ldpd", "discovery", "source", judge_discovery },
+	{ "LDP neighbours", "ldpd", "neighbors", "neighbor", judge_state },
+	{ "LDP pseudowires", "ldpd", "pseudowires", "name", judge_state },
+	{ "RSVP interfaces", "rsvpd", "interfaces", "interface", judge_state },
+	{ "RSVP bypasses", "rsvpd", "bypasses", "interface", judge_state },
+	{ "tunnels", "lsrd", "tunnels", "name", judge_state },
+	{ "PCE", "lsrd", "pce", "", judge_session },
+	{ "broker", "gtopd", "session", "", judge_session },
 };
 
 static void check_view(struct status *st, const struct view *view)
 {
+	const struct resident *r = census_find(&st->census, view->daemon);
 	struct subject s = { view->subject };
 	json_t *items, *item;
 	struct error err;
 	size_t i;
 
-	if (!running(st, view->daemon))
+	if (!r->status)
 		return;
 	items = ctl_request(st->cli->rundir, view->daemon,
 			    json_pack("{ss}", "command", view->command), &err);
-	json_array_foreach(items, i, item) {
-		const char *state = text_of(item, "state"),
-			   *reason = text_of(item, view->reason);
-
-		judge(&s,
-		      !strcmp(state, view->good[0]) ||
-			      (view->good[1] && !strcmp(state, view->good[1])),
-		      "%s is %s%s%s", text_of(item, view->name), state,
-		      *reason ? ": " : "", reason);
-	}
-	if (!items || (!s.total && view->if_empty))
-		judge(&s, false, "%s", items ? view->if_empty : err.text);
+	json_array_foreach(items, i, item)
+		view->judge(&s, item, json_get_text(item, view->name));
+	if (!items)
+		judge(&s, false, "%s", err.text);
 	json_decref(items);
 	conclude(st, &s);
 }
@@ -296,24 +322,73 @@ static void check_forwarding(struct status *st)
 	conclude(st, &s);
 }
 
+/* A port whose device is missing is not in the module, and so not counted there. */
+static void check_devices(struct status *st)
+{
+	struct subject s = { "devices" };
+	const json_t *port;
+	size_t i;
+
+	json_array_foreach(json_object_get(st->census.first, "ports"), i, port)
+		judge(&s, if_nametoindex(json_get_text(port, "name")),
+		      "%s is under 'ports', but there is no such device",
+		      json_get_text(port, "name"));
+	conclude(st, &s);
+}
+
+static void check_router_id(struct status *st)
+{
+	const char *text = json_get_text(st->census.first, "router-id");
+	struct link_addresses addresses = {};
+	struct subject s = { "router ID" };
+	bool found = false;
+	struct error err;
+	struct nl *nl = *text ? nl_open(NETLINK_ROUTE, &err) : NULL;
+
+	if (nl && !link_addresses_dump(nl, &addresses, &err)) {
+		vec_each(address, &addresses)
+			found |= !strcmp(addr_text(&address->local).s, text);
+		judge(&s, found, "no device has the address %s; put it on lo",
+		      text);
+	}
+	free(addresses.v);
+	nl_close(nl);
+	conclude(st, &s);
+}
+
+/* A broker needs no module, and forwards nothing. */
+static void check_router(struct status *st)
+{
+	const json_t *first = st->census.first;
+
+	if (first && first == census_find(&st->census, "gtop-broker")->status)
+		return;
+	check_forwarding(st);
+	check_router_id(st);
+	check_devices(st);
+	if (!first || !strcmp(json_get_text(first, "dataplane"), "kernel"))
+		check_module(st);
+}
+
 static int status(struct cli *cli, const struct command *self)
 {
 	struct status st = { cli,
 			     { cli, .headings = "SUBJECT >WELL TROUBLE" } };
-	const char *dataplane;
+	const char *file;
 	int ret = cli_end(cli);
 
 	if (ret)
 		return ret;
-	st.daemons = daemons_ask(cli, "status");
-	dataplane = text_of(json_array_get(st.daemons, 0), "dataplane");
+	census_take(&st.census, cli->rundir);
+	file = json_get_text(st.census.first, "file");
+	if (*file == '/')
+		census_read(&st.census, file);
 	check_daemons(&st);
-	check_forwarding(&st);
-	if (!*dataplane || !strcmp(dataplane, "kernel"))
-		check_module(&st);
+	check_file(&st);
+	check_router(&st);
 	for (size_t i = 0; i < ARRAY_SIZE(views); i++)
 		check_view(&st, &views[i]);
-	json_decref(st.daemons);
+	census_free(&st.census);
 	listing_close(&st.listing, 0);
 	cli->failed |= !!st.unwell;
 	return 0;

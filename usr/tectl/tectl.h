@@ -133,13 +133,8 @@ int report_show(struct cli *cli, const struct report *report, json_t *request);
 		 te_##kind##_docs[value] :            \
 		 "")
 
-/* Asks them all, and returns the results; one that fails is reported. */
-json_t *daemons_ask(struct cli *cli, const char *command);
-
 extern const struct command status_command, apply_command, confirm_command,
 	rollback_command, import_command;
-/* After the file's name: the file before a change that "apply" may roll back. */
-#define UNCONFIRMED ".unconfirmed"
 
 /* tunnels.c */
 extern const struct object tunnel_object;

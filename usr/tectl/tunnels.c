@@ -29,11 +29,6 @@ static const struct field selection_fields[] = {
 static const struct schema selection_schema = { SCHEMA(
 	"tunnel", struct selection, selection_fields) };
 
-static const char *text_of(const json_t *object, const char *key)
-{
-	return json_string_value(json_object_get(object, key)) ?: "";
-}
-
 static uint64_t number_of(const json_t *object, const char *key)
 {
 	return json_integer_value(json_object_get(object, key));
@@ -58,7 +53,8 @@ static void path_cell(struct table *table, const json_t *leg)
 
 	json_array_foreach(hops ?: json_object_get(leg, "route"), i, hop)
 		text_append(text.s, sizeof(text.s), "%s%s", i ? " > " : "",
-			    json_string_value(hop) ?: text_of(hop, "router"));
+			    json_string_value(hop) ?:
+				    json_get_text(hop, "router"));
 	table_cell(table, text.s);
 }
 
@@ -82,11 +78,11 @@ static void tunnel_rows(struct table *table, const json_t *item)
 	const json_t *leg;
 	size_t i;
 
-	if (*text_of(item, "error"))
+	if (*json_get_text(item, "error"))
 		text_append(error, sizeof(error), "%llus ago: %s",
 			    (unsigned long long)number_of(item,
 							  "error-seconds"),
-			    text_of(item, "error"));
+			    json_get_text(item, "error"));
 	json_array_foreach(json_object_get(item, "legs"), i, leg) {
 		table_cells(table, i ? NULL : item,
 			    "name to protection state nexthop packets");
@@ -125,12 +121,12 @@ static int give_up(struct cli *cli, const json_t *tunnel)
 {
 	return error_set(&cli->err, ENETUNREACH,
 			 "tunnel %s is %s, and lsrd keeps trying: %s",
-			 text_of(tunnel, "name"),
-			 !strcmp(text_of(tunnel, "state"), "up") ?
+			 json_get_text(tunnel, "name"),
+			 !strcmp(json_get_text(tunnel, "state"), "up") ?
 				 "as it was" :
-				 text_of(tunnel, "state"),
-			 *text_of(tunnel, "error") ?
-				 text_of(tunnel, "error") :
+				 json_get_text(tunnel, "state"),
+			 *json_get_text(tunnel, "error") ?
+				 json_get_text(tunnel, "error") :
 				 "its far end has sent no OAM");
 }
 

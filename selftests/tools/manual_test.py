@@ -20,12 +20,97 @@ READERS = {
     "gtop": ("gtopd", {"brokers": "192.0.2.10"}),
     "broker": ("gtop-broker", {}),
 }
+VERBS = ["show", "add", "replace", "delete"]
+TEXT = "\n".join(PAGES.values())
+# What is set as code: a word in a sentence does not describe a key.
+CODE = "\n".join(re.findall(r"(?s:```.*?```)|`[^`]*`|^    .*", TEXT, re.M))
+# The sources that hold the keys of turnout.yaml.
+SCHEMAS = [
+    "*/conf.c",
+    "lsrd/*_conf.c",
+    "lsrd/meters.c",
+    "lsrd/pcc.c",
+    "lsrd/pseudowires.c",
+    "isisd/policy.c",
+    "lib/path_constraints.c",
+    "lib/pcep_link.h",
+    "lib/ranges.[ch]",
+    "lib/router.c",
+    "lib/tls.c",
+]
+# How examples spell the programs, and what only a router could look up.
+STAND_INS = {
+    r"^te ": "tectl ",
+    r"^broker ": "tectl broker ",
+    r"^scripts/telab exec \S+ -- ": "",
+    r"\beth\d\b": "lo",
+    r"((?:mep|protection) \S+|flow delete) (east|east/w|video|NAME)(?= |$)": r"\1 1",
+    r"(?<= )(PREFIX|ADDRESS|ROUTER-ID|ID)(/\.\.\.)?(?= |$)": "10.255.0.1",
+    r"(?<= )RATE\b": "1M",
+    r"(?<= )BYTES\b": "100",
+}
 
 
 def blocks(language):
     for page, text in PAGES.items():
         for block in re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S):
             yield page.name, block
+
+
+def configurations():
+    """Whole examples, and the files that shell examples write."""
+    yield from blocks("yaml")
+    for name, block in blocks("sh"):
+        for text in re.findall(r"<<END\n(.*?)^END", block, re.M | re.S):
+            yield name, re.sub(r"\$(\d)", r"\1", text)
+
+
+def commands():
+    """Those on lines of their own and in sentences, with every optional word."""
+    lines = "".join(block for _, block in blocks(r"\w*")).replace("\\\n", "")
+    found = re.findall(r"^(?:\$ )?(.+)", lines, re.M)
+    found += re.findall(r"^    (?:\$ )?(.+)", TEXT, re.M)
+    found += re.findall(r"`((?:tectl|ldpctl) [^`]*)`", TEXT)
+    for example in found:
+        line = " ".join(re.sub(r" [#|>].*|[][]", "", example).split())
+        for pattern, stand_in in STAND_INS.items():
+            line = re.sub(pattern, stand_in, line)
+        if re.match(r"(tectl|ldpctl) (?!.*(VERB|OBJECT|-batch|\.\.\.))", line):
+            yield line
+
+
+def help_after(*words):
+    """With "help" at its end, a command is parsed and not carried out."""
+    with tempfile.TemporaryDirectory() as rundir:
+        return run(words[0], "-r", rundir, *words[1:], "help")
+
+
+def grammar(*words):
+    """Each word that may follow these, after the words that lead to it."""
+    usage, *rest = help_after(*words).stdout.split("\n")
+    choices = re.findall(r"^  ([a-z]\S*)", "\n".join(rest), re.M)
+    if not usage.endswith(" WORD ..."):
+        # The first is the key, which is written without its name.
+        yield from ((*words, field) for field in choices[1:])
+        return
+    for word in choices:
+        yield (*words, word)
+        # "tectl VERB OBJECT" is "tectl OBJECT VERB", and "replace" is like "add".
+        if word != "replace" and (words != ("tectl",) or word not in VERBS):
+            yield from grammar(*words, word)
+
+
+def keys():
+    """Each key of the configuration, with its default if the schema has one."""
+    for path in (p for pattern in SCHEMAS for p in (TOP / "usr").glob(pattern)):
+        for key, rest in re.findall(
+            r'\{ [A-Z_]+\("([a-z0-9-]+)",([^{}]*)\}', path.read_text()
+        ):
+            yield key, "".join(re.findall(r'\.preset = "(.*?)"', rest))
+
+
+def has_word(text, word):
+    return re.search(rf"(?<![\w-])(--)?{re.escape(word)}(?![\w-])", text)
 
 
 def anchors(text):
@@ -41,6 +126,8 @@ def run(*command):
 
 
 class Manual(unittest.TestCase):
+    maxDiff = None
+
     def test_every_link_leads_somewhere(self):
         broken = []
         for page, text in PAGES.items():
@@ -69,7 +156,7 @@ class Manual(unittest.TestCase):
         return [result.stderr for result in results if result.returncode]
 
     def test_every_configuration_is_accepted(self):
-        examples = [(n, yaml.safe_load(b)) for n, b in blocks("yaml")]
+        examples = [(n, yaml.safe_load(b)) for n, b in configurations()]
         self.assertGreater(len(examples), 15)
         faults = [
             (name, self.faults_of(example))
@@ -88,21 +175,44 @@ class Manual(unittest.TestCase):
                 result = run(TOP / "scripts/telab", "check", file.name)
             self.assertEqual(0, result.returncode, result.stderr)
 
-    def test_every_command_has_its_words(self):
-        """With "help" at its end, a command is parsed and not carried out."""
-        pattern = r"^(?:    |\$ )?((?:tectl|ldpctl) [a-z][^#|>\[\n]*)$"
-        commands = {
-            line
-            for text in PAGES.values()
-            for line in re.findall(pattern, re.sub(r" +#.*|\\\n", "", text), re.M)
-        }
-        self.assertGreater(len(commands), 40)
-        with tempfile.TemporaryDirectory() as rundir:
-            said = {
-                line: run(
-                    *line.replace(" ", f" -r {rundir} ", 1).split(), "help"
-                ).stderr
-                for line in commands
-            }
-        unknown = r"unknown|ambiguous|did you mean"
-        self.assertEqual({}, {k: v for k, v in said.items() if re.search(unknown, v)})
+    def test_every_command_is_understood(self):
+        lines = set(commands())
+        self.assertGreater(len(lines), 100)
+        said = {line: help_after(*line.split()) for line in lines}
+        self.assertEqual({}, {k: v.stderr for k, v in said.items() if v.returncode})
+
+    def test_every_command_and_word_is_described(self):
+        reference = PAGES[TOP / "Documentation/commands.md"]
+        paths = [*grammar("tectl"), *grammar("ldpctl")]
+        self.assertGreater(len(paths), 400)
+        missing = [
+            " ".join(path)
+            for path in paths
+            if not has_word(reference if len(path) == 2 else CODE, path[-1])
+        ]
+        self.assertEqual([], missing)
+
+    def test_every_key_is_described_with_its_default(self):
+        found = set(keys())
+        self.assertGreater(len(found), 150)
+        self.assertEqual([], [key for key, _ in found if not has_word(CODE, key)])
+        rows = re.sub(r"(?<=\d),(?=\d{3})", "", TEXT).split("\n")
+        wrong = [
+            (key, default)
+            for key, default in found
+            if default
+            and not any(has_word(r, key) and has_word(r, default) for r in rows)
+        ]
+        self.assertEqual([], wrong)
+
+    def test_the_reference_lists_every_section(self):
+        source = (TOP / "usr/lib/router.c").read_text()
+        table = re.search(r"router_sections\[\] = \{(.*?)\}", source, re.S)[1]
+        reference = PAGES[TOP / "Documentation/configuration.md"]
+        sections = re.findall(r'"(.*?)"', table)
+        self.assertEqual([], [s for s in sections if f"| [`{s}`](" not in reference])
+
+    def test_every_rfc_that_is_cited_is_among_the_standards(self):
+        standards = PAGES[TOP / "Documentation/standards.md"]
+        cited = set(re.findall(r"RFC\s(\d+)", TEXT))
+        self.assertEqual([], [n for n in cited if not has_word(standards, n)])

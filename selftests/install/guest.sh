@@ -37,7 +37,7 @@ explain_failure()
 healthy()
 {
 	tectl status && ip netns exec second tectl -r /run/second status
-} >/dev/null
+} &>/dev/null
 
 pings()
 {
@@ -293,6 +293,7 @@ test_a_killed_daemon_comes_back()
 test_xdp_needs_its_drop_in()
 {
 	defer explain_failure
+	ip netns exec second ethtool -K wire gro on tx off >/dev/null
 	sed -i 's/{capacity: 100M/&, fastpath: xdp/' "$CONF"
 	systemctl reload turnout-lsrd
 	wait_for 10 logged turnout-lsrd 'no fast path'
@@ -302,7 +303,8 @@ test_xdp_needs_its_drop_in()
 	systemctl daemon-reload
 	systemctl restart turnout-lsrd
 	assert_match 'prog/xdp' "$(ip link show dev wire)"
-	assert_match 'wire +xdp' "$(tectl show fastpath)"
+	assert_match 'wire +xdp +xdp' "$(tectl show fastpath)"
+	all_pass
 	passed=1
 }
 
@@ -320,7 +322,7 @@ test_an_old_module_is_named()
 {
 	insmod "${0%/*}/old/old.ko"
 	defer rmmod old
-	assert_fails 'label-get.*module is too old' tectl show labels
+	assert_fails 'no command.*module is too old' tectl show labels
 	assert_fails 'attribute.*module is too old' tectl range replace user first 16 last 99
 	assert_fails 'module is too old' lsrd
 }

@@ -43,7 +43,7 @@ bootstrap()
 # What a router has before Turnout comes. The cloud kernel is the smallest.
 furnish()
 {
-	apt_install systemd-sysv udev kmod iproute2 iputils-ping frr lldpd \
+	apt_install systemd-sysv udev kmod iproute2 ethtool iputils-ping frr lldpd \
 		linux-{image,headers}-cloud-amd64
 }
 

@@ -3,10 +3,12 @@
 #include "kselftest_harness.h"
 #include "lib/attrs.h"
 #include "lib/cursor.h"
+#include "lib/log.h"
 #include "lib/output.h"
 #include "lib/te.h"
 #include "lib/ted.h"
 #include "lib/units.h"
+#include "logbook.h"
 
 static struct error err;
 
@@ -102,6 +104,13 @@ TEST(prefixes)
 	EXPECT_EQ(0, strcmp("2001:db8::1/128", prefix_text(&p).s));
 	EXPECT_NE(0, prefix_parse("10.0.0.0/33", &p, &err));
 	EXPECT_NE(0, prefix_parse("10.0.0.0/", &p, &err));
+}
+
+TEST(a_log_message_stays_one_line_of_text)
+{
+	logbook_open();
+	log_warn("%s is up", "a\033[m\nb");
+	EXPECT_EQ(1, logbook_close("warning: a\\x1b[m\\x0ab is up\n"));
 }
 
 TEST(tables_align_and_stay_text)

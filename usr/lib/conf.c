@@ -233,8 +233,11 @@ static int read_value(struct walk *w, yaml_node_t *node, const struct field *f,
 
 	if (!value)
 		return blame(w, node);
-	if (++w->values > CONF_MAX_VALUES)
-		return expected(w, node, "fewer values in one file");
+	if (++w->values > CONF_MAX_VALUES) {
+		error_set(w->err, E2BIG, "a file has at most %d values",
+			  CONF_MAX_VALUES);
+		return blame(w, node);
+	}
 	if (f->schema)
 		return read_record(w, (struct filling){ f->schema, value },
 				   node, node);

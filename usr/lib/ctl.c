@@ -12,6 +12,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "lib/log.h"
 #include "lib/output.h"
 #include "lib/text.h"
 #include "lib/tree.h"
@@ -291,10 +292,13 @@ void ctl_publish(struct ctl *ctl, const char *command, json_t *event)
 
 		if (strcmp(client->topic, command) != 0)
 			continue;
-		if (evbuffer_get_length(backlog) > CTL_MAX_BACKLOG)
-			client_close(client);
-		else
+		if (evbuffer_get_length(backlog) <= CTL_MAX_BACKLOG) {
 			client_write(client, message);
+			continue;
+		}
+		log_warn("a subscriber to %s is %d MiB behind, and is dropped",
+			 command, CTL_MAX_BACKLOG >> 20);
+		client_close(client);
 	}
 	json_decref(message);
 }

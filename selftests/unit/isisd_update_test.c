@@ -89,6 +89,26 @@ TEST(both_ends_say_why_an_adjacency_will_not_form)
 	}
 }
 
+TEST(only_active_interfaces_are_heard)
+{
+	struct sim *sim = sim_new(2, 1);
+	struct sim_segment *segment = sim_segment(sim);
+
+	sim_attach(sim, 0, segment, "passive: true");
+	sim_attach(sim, 1, segment, "");
+	sim_start_all(sim, L2);
+	/* A port that came after the file was read is not in it. */
+	sim_link(sim, 0, 1, "");
+	sim_review(sim->routers.v[0]);
+	sim_start(sim, 1, L2);
+	sim_run(sim, SEC(30));
+	EXPECT_NE(0, circuit_find(sim_isis(sim, 1), 3)->counters.sent);
+	vec_each(c, &sim_isis(sim, 0)->circuits)
+		EXPECT_TRUE(TAILQ_EMPTY(&(*c)->adjacencies));
+	EXPECT_EQ(1, DATABASE(0)->n_lsps);
+	sim_free(sim);
+}
+
 TEST(one_shared_area_address_is_enough)
 {
 	struct sim *sim = sim_new(2, 1);

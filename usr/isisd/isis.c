@@ -204,6 +204,10 @@ void isis_configure(struct isis *isis, const struct isisd_conf *conf,
 		adopt(isis, conf);
 	vec_each(c, &isis->circuits)
 		circuit_configure(*c, devices);
+	/* A later one may have given up the pseudonode that an earlier lacks. */
+	vec_each(c, &isis->circuits)
+		if ((*c)->trouble)
+			circuit_configure(*c, devices);
 	add_own_prefixes(isis, devices);
 	level_each(level, isis)
 		originate_check(level);

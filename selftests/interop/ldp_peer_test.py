@@ -261,6 +261,16 @@ class Faults(Rig):
             self.assertIsNone(peer.receive())
             peer.open(ROUTER, flags=ON_DEMAND)
 
+    def test_no_session_without_a_hello(self):
+        self.start(PAPER)
+        self.up.dial(ROUTER)
+        self.up.offer(ROUTER, flags=ON_DEMAND)
+        self.other.open(ROUTER, flags=ON_DEMAND)
+        self.assertEqual(1, len(self.show("neighbors")))
+        self.up.tcp.setblocking(False)
+        self.assertRaises(BlockingIOError, self.up.tcp.recv, 1)
+        self.up.open(ROUTER, flags=ON_DEMAND)
+
     def test_bad_terms(self):
         self.start(f"{PAPER}, merge: no")
         for code, receiver, more, terms in (

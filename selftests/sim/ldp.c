@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/param.h>
+#include <syslog.h>
 #include <unistd.h>
 
 #include "lib/conf.h"
@@ -231,6 +232,12 @@ static void on_sync_changed(struct ldp *ldp)
 static void on_event(struct ldp *ldp, int level, const char *subject,
 		     const char *text)
 {
+	struct net_router *router = router_of(ldp);
+
+	if (level > LOG_WARNING)
+		return;
+	router->warnings++;
+	text_copy(router->warning, sizeof(router->warning), text);
 }
 
 static const struct ldp_io io = {

@@ -26,6 +26,8 @@ struct net_router {
 	/* The types of the messages that it has sent, in order, and the latest. */
 	char said[256];
 	struct ldp_msg last;
+	unsigned int warnings;
+	char warning[256]; /* the latest */
 };
 
 struct net {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Address messages, by which a next hop is known as a peer. */
 #include <stdlib.h>
+#include <syslog.h>
 
 #include "ldpd/fec.h"
 
@@ -101,6 +102,18 @@ static size_t place_of(const struct addrs *addrs, const struct addr *addr)
 	return low;
 }
 
+static bool has_room(struct peer *peer)
+{
+	if (peer->addresses.n < MAX_PEER_ADDRESSES)
+		return true;
+	if (!peer->session.crowded)
+		ldp_event(peer->ldp, LOG_WARNING, peer->name.s,
+			  "has %d addresses; more are ignored",
+			  MAX_PEER_ADDRESSES);
+	peer->session.crowded = true;
+	return false;
+}
+
 void addresses_receive(struct peer *peer, struct ldp_msg *msg)
 {
 	struct addrs *set = &peer->addresses;
@@ -116,7 +129,7 @@ void addresses_receive(struct peer *peer, struct ldp_msg *msg)
 				(after - 1) * sizeof(addr));
 			set->n--;
 		} else if (msg->type == LDP_ADDRESS && !known &&
-			   set->n < MAX_PEER_ADDRESSES) {
+			   has_room(peer)) {
 			vec_push(set);
 			memmove(&set->v[at + 1], &set->v[at],
 				after * sizeof(addr));

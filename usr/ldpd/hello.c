@@ -117,22 +117,35 @@ static struct discovery *target_of(struct ldp *ldp, const struct heard *h)
 {
 	const struct addr *from = &h->datagram->from;
 	struct addr lsr = lsr_addr(h->id.lsr);
-	size_t invited = 0;
 	struct discovery *d;
 
-	TAILQ_FOREACH(d, &ldp->discoveries, node) {
+	TAILQ_FOREACH(d, &ldp->discoveries, node)
 		if (d->target.family == from->family &&
 		    (!addr_compare(&d->target, from) ||
 		     !addr_compare(&d->target, &h->transport) ||
 		     !addr_compare(&d->target, &lsr)))
 			return d;
-		invited += !d->configured;
-	}
 	if (!ldp->conf->accept_targeted ||
-	    !(h->msg.hello.flags & HELLO_REQUEST) || invited >= MAX_TARGETS ||
+	    !(h->msg.hello.flags & HELLO_REQUEST) ||
 	    !conf_transport(ldp->conf, from->family))
 		return NULL;
 	return discovery_add(ldp, addr_text(from).s, from);
+}
+
+/* A target that was made for this hello, and goes if it is refused. */
+static bool is_newcomer(const struct discovery *d)
+{
+	return !d->configured && TAILQ_EMPTY(&d->adjacencies);
+}
+
+static size_t count_invited(const struct ldp *ldp)
+{
+	const struct discovery *d;
+	size_t count = 0;
+
+	TAILQ_FOREACH(d, &ldp->discoveries, node)
+		count += !d->configured;
+	return count;
 }
 
 /* Whether a session to this address would be with another router. */
@@ -151,6 +164,8 @@ static const char *judge_envelope(const struct discovery *d,
 	const struct datagram *in = h->datagram;
 	struct addr group = all_routers(in->from.family);
 
+	if (is_newcomer(d) && count_invited(d->ldp) > MAX_TARGETS)
+		return "there are too many targets";
 	if (h->id.lsr == d->ldp->id.lsr)
 		return "it has our own router ID";
 	if (d->ldp->conf->require_password &&
@@ -226,17 +241,19 @@ static const char *judge_peer(struct ldp *ldp, struct peer *peer,
 static void refuse(struct discovery *d, const struct addr *from,
 		   const char *why)
 {
+	uint64_t *count = is_newcomer(d) ? &d->ldp->refused_newcomers :
+					   &d->refused;
 	char text[REASON_SIZE] = "";
 
 	text_append(text, sizeof(text), "refused a hello from %s: %s",
 		    addr_text(from).s, why);
 	/* A flood is logged ever more rarely. */
-	if (!(d->refused & (d->refused - 1)) && strcmp(text, d->refusal) != 0)
+	if (!(*count & (*count - 1)) && strcmp(text, d->refusal) != 0)
 		ldp_event(d->ldp, LOG_WARNING, d->name, "%s", text);
-	d->refused++;
+	++*count;
 	d->loss[0] = '\0';
 	text_copy(d->refusal, sizeof(d->refusal), text);
-	if (!d->configured && TAILQ_EMPTY(&d->adjacencies))
+	if (is_newcomer(d))
 		discovery_free(d, "");
 }
 

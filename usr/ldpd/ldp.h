@@ -131,6 +131,7 @@ struct ldp {
 	TAILQ_HEAD(, peer) peers;
 	size_t n_peers, n_unsolicited;
 	uint64_t stray_hellos; /* refused, and of no interface or target */
+	uint64_t refused_newcomers; /* hellos that asked for ours */
 
 	RB_HEAD(fec_tree, fec) fecs;
 	RB_HEAD(paths_tree, paths) paths;

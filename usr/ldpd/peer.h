@@ -65,6 +65,7 @@ struct session {
 	bool synchronised; /* it has sent its labels, or had time to */
 	unsigned int end_of_lib_owed, end_of_lib_heard; /* families */
 	bool overflowed; /* it has reached max-bindings, and we have said so */
+	bool crowded; /* likewise MAX_PEER_ADDRESSES */
 	bool starved, refused; /* it, or we, said No Label Resources */
 	bool broken; /* to be closed once the caller's work is done */
 	size_t backlog;

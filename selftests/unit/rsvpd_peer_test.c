@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Router 1 between two scripted neighbours, which do what ours never would. */
 #include "kselftest_harness.h"
+#include "logbook.h"
 #include "sim/rsvp.h"
 
 #define NO_EXTRA ((struct blob){})
@@ -467,6 +468,151 @@ TEST_F(peer, a_neighbour_that_has_restarted_has_time_to_refresh)
 		say(self->mesh, 0, &alive, NO_EXTRA);
 		RUN(SECONDS(0.95));
 	}
+}
+
+#define DROPPED(n) rsvp_interface(self->rsvp, MESH_IFINDEX(n))->last_drop
+
+TEST_F(peer, only_its_interfaces_are_heard)
+{
+	say(self->mesh, 7, &self->path, NO_EXTRA);
+	mesh_start(self->mesh, 1, "interfaces: {to2}");
+	PATH(NO_EXTRA);
+	EXPECT_TRUE(RB_EMPTY(&self->rsvp->neighbors));
+	mesh_start(self->mesh, 1, "interfaces: {to0, to2}");
+	PATH(NO_EXTRA);
+	EXPECT_EQ(1, self->rsvp->n_lsps);
+}
+
+TEST_F(peer, an_interface_has_256_strangers_and_any_router)
+{
+	struct rsvp_msg msg = { RSVP_PATH_TEAR, 0, 255,
+				HAS(SESSION) | HAS(HOP) };
+
+	vec_each(a, &self->rsvp->addresses)
+		a->prefix = prefix_of(&a->local, 16);
+	for (uint32_t i = 0; i <= 256; i++) {
+		EXPECT_STREQ("", DROPPED(0));
+		msg.hop.addr = mesh_addr(0, 1) + 1000 + i;
+		say(self->mesh, 0, &msg, NO_EXTRA);
+	}
+	EXPECT_STREQ("from 10.1.2.1: there are too many neighbours",
+		     DROPPED(0));
+	PATH(NO_EXTRA);
+	EXPECT_EQ(1, self->rsvp->n_lsps);
+}
+
+TEST_F(peer, a_session_has_256_lsps)
+{
+	spec(self->tspec, SERVICE_GENERAL, 0);
+	for (self->path.sender.id = 1; self->path.sender.id <= 256;
+	     self->path.sender.id++)
+		PATH(NO_EXTRA);
+	EXPECT_EQ(0, SENT(PATH_ERR));
+	logbook_open();
+	PATH(NO_EXTRA);
+	EXPECT_EQ(1, logbook_close("its session has 256 LSPs already"));
+	EXPECT_EQ(ERR_SYSTEM, LAST(PATH_ERR)->error.what);
+	EXPECT_EQ(256, self->rsvp->n_lsps);
+	self->path.session.tunnel++;
+	PATH(NO_EXTRA);
+	EXPECT_EQ(257, self->rsvp->n_lsps);
+}
+
+/* An object that must travel on, and that brings the message to this size. */
+static struct blob padding(const struct rsvp_msg *msg, size_t size)
+{
+	static const uint8_t zeros[2 * RSVP_MAX_STORED];
+	static uint8_t buf[2 * RSVP_MAX_STORED];
+	struct writer w = writer_of(buf, sizeof(buf));
+	struct blob body;
+
+	rsvp_encode(&w, msg);
+	body = (struct blob){ zeros, size - w.len - sizeof(uint32_t) };
+	w = writer_of(buf, sizeof(buf));
+	rsvp_write_object(&w, 0xfc, 1, body);
+	return blob_written(&w);
+}
+
+TEST_F(peer, a_path_or_resv_has_4096_bytes)
+{
+	PATH(padding(&self->path, 4100));
+	EXPECT_EQ(ERR_SYSTEM, LAST(PATH_ERR)->error.what);
+	PATH(padding(&self->path, 8000));
+	EXPECT_EQ(2, SENT(PATH_ERR));
+	EXPECT_EQ(0, mesh_leftovers(self->mesh));
+	PATH(padding(&self->path, 4096));
+	EXPECT_TRUE(carries(LAST(PATH), padding(&self->path, 4096)));
+
+	RESV(padding(&self->resv, 4100));
+	EXPECT_EQ(ERR_SYSTEM, LAST(RESV_ERR)->error.what);
+	RESV(padding(&self->resv, 8000));
+	EXPECT_EQ(2, SENT(RESV_ERR));
+	EXPECT_EQ(0, SENT(RESV));
+	RESV(padding(&self->resv, 4096));
+	EXPECT_TRUE(carries(LAST(RESV), padding(&self->resv, 4096)));
+}
+
+static struct blob recorded(unsigned int hops)
+{
+	static uint8_t buf[RSVP_MAX_STORED];
+	struct writer w = writer_of(buf, sizeof(buf));
+
+	while (hops--)
+		rsvp_record_write(&w,
+				  &(struct rsvp_recorded){ 0xc0000200 + hops,
+							   RSVP_NO_LABEL });
+	return blob_written(&w);
+}
+
+TEST_F(peer, a_recorded_route_has_2048_bytes)
+{
+	self->path.has |= HAS(RECORD_ROUTE);
+	for (unsigned int hops = 255; hops <= 256; hops++) {
+		self->path.record = recorded(hops);
+		self->resv.flows[0].record = self->path.record;
+		PATH(NO_EXTRA);
+		RESV(NO_EXTRA);
+		EXPECT_EQ(hops == 255 ? 2048 : 0, LAST(PATH)->record.len);
+		EXPECT_EQ(hops == 255 ? 2048 : 0,
+			  LAST(RESV)->flows->record.len);
+		EXPECT_EQ(MBIT(40), RESERVED());
+	}
+}
+
+TEST_F(peer, a_resv_has_32_flows)
+{
+	spec(self->tspec, SERVICE_GENERAL, 0);
+	spec(self->flowspec, SERVICE_CONTROLLED_LOAD, 0);
+	for (self->resv.n_flows = 0; self->resv.n_flows < 32;
+	     self->path.sender.id++) {
+		PATH(NO_EXTRA);
+		self->resv.flows[self->resv.n_flows++] = (struct rsvp_flow){
+			self->path.sender, 16, self->resv.flows[0].spec
+		};
+	}
+	RESV(EXTRA("\0\14\12\7\12\377\0\1\0\0\0\77\0\10\20\1\0\0\0\20"));
+	EXPECT_STREQ("from 10.2.3.3: more than 32 flows", DROPPED(2));
+	EXPECT_EQ(0, self->rsvp->labels.used);
+	RESV(NO_EXTRA);
+	EXPECT_EQ(32, self->rsvp->labels.used);
+}
+
+TEST_F(peer, the_257th_message_waits_for_an_acknowledgement)
+{
+	uint8_t buf[16];
+	struct writer w = writer_of(buf, sizeof(buf));
+
+	spec(self->tspec, SERVICE_GENERAL, 0);
+	RUN(SECONDS(1));
+	say_many(self->mesh, self->path, 300);
+	RUN(SECONDS(0.3));
+	EXPECT_EQ(256, SENT(PATH));
+	rsvp_write_id(&w, CLASS_ID_ACK, CTYPE_ACK,
+		      &(struct rsvp_id){ self->rsvp->epoch,
+					 LAST(PATH)->id.number });
+	say(self->mesh, 2, &(struct rsvp_msg){ RSVP_ACK, RSVP_CAPABLE },
+	    blob_written(&w));
+	EXPECT_EQ(257, SENT(PATH));
 }
 
 TEST_HARNESS_MAIN

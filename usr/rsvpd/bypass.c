@@ -183,8 +183,14 @@ struct rsvp_bypass *rsvp_bypass_get(struct rsvp *rsvp,
 	struct rsvp_bypass *bypass = find(rsvp, key);
 
 	if (!bypass) {
-		if (rsvp->n_bypasses == RSVP_MAX_BYPASSES)
+		if (rsvp->n_bypasses == RSVP_MAX_BYPASSES) {
+			rsvp_warn(
+				rsvp,
+				"no bypass to %s: there are %d bypasses already",
+				rsvp_addr_text(key->merge).s,
+				RSVP_MAX_BYPASSES);
 			return NULL;
+		}
 		bypass = xzalloc(sizeof(*bypass));
 		bypass->rsvp = rsvp;
 		bypass->key = *key;

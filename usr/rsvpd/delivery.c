@@ -344,6 +344,21 @@ static bool has_room(struct rsvp_neighbor *n, enum rsvp_type type)
 	       n->n_singles < n->most_users + SPARE_ERRORS;
 }
 
+/* An error quotes its cause, and that may have been refused for its size. */
+static void encode_to_fit(struct writer *w, const struct rsvp_msg *msg)
+{
+	struct rsvp_msg bare;
+
+	rsvp_encode(w, msg);
+	if (!w->failed)
+		return;
+	bare = *msg;
+	bare.has &= ~HAS(ADSPEC);
+	bare.body = (struct reader){};
+	*w = writer_of(w->buf, w->size);
+	rsvp_encode(w, &bare);
+}
+
 void rsvp_send(struct rsvp_neighbor *n, const struct rsvp_msg *msg,
 	       const struct rsvp_envelope *envelope)
 {
@@ -351,9 +366,15 @@ void rsvp_send(struct rsvp_neighbor *n, const struct rsvp_msg *msg,
 	struct writer w = writer_of(buf, sizeof(buf));
 	struct single *single;
 
-	rsvp_encode(&w, msg);
-	if (w.failed || !rsvp_neighbor_reachable(n) || !has_room(n, msg->type))
+	encode_to_fit(&w, msg);
+	if (w.failed || !rsvp_neighbor_reachable(n))
 		return;
+	if (!has_room(n, msg->type)) {
+		rsvp_warn(n->rsvp,
+			  "neighbour %s: too much is waiting; a %s is dropped",
+			  rsvp_addr_text(n->addr).s, rsvp_type_name(msg->type));
+		return;
+	}
 	single = xzalloc(sizeof(*single) + w.len);
 	single->out.to = n;
 	if (envelope)

@@ -72,8 +72,20 @@ struct rsvp_lsp *rsvp_lsp_new(struct rsvp *rsvp, const struct rsvp_lsp_key *key,
 
 	rsvp_sender_each(other, rsvp, key)
 		senders++;
-	if (senders == RSVP_MAX_SENDERS || rsvp->n_lsps == RSVP_MAX_LSPS)
+	if (senders == RSVP_MAX_SENDERS) {
+		rsvp_warn(
+			rsvp,
+			"no room for an LSP from %s: its session has %d LSPs already",
+			rsvp_addr_text(key->sender.addr).s, RSVP_MAX_SENDERS);
 		return NULL;
+	}
+	if (rsvp->n_lsps == RSVP_MAX_LSPS) {
+		rsvp_warn(
+			rsvp,
+			"no room for an LSP from %s: there are %d LSPs already",
+			rsvp_addr_text(key->sender.addr).s, RSVP_MAX_LSPS);
+		return NULL;
+	}
 	lsp = xzalloc(sizeof(*lsp));
 	lsp->rsvp = rsvp;
 	lsp->key = *key;

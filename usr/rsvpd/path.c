@@ -258,8 +258,12 @@ static void answer_afresh(struct rsvp_upstream *up, struct rsvp_neighbor *from,
 static bool has_room(const struct rsvp_neighbor *from,
 		     const struct rsvp_upstream *up)
 {
-	return (up && up->path.from == from) ||
-	       from->paths < from->rsvp->conf->max_lsps;
+	if ((up && up->path.from == from) ||
+	    from->paths < from->rsvp->conf->max_lsps)
+		return true;
+	rsvp_warn(from->rsvp, "neighbour %s: has reached 'max-lsps', %u",
+		  rsvp_addr_text(from->addr).s, from->rsvp->conf->max_lsps);
+	return false;
 }
 
 static uint32_t take_backup(struct rsvp_lsp *lsp, struct rsvp_neighbor *from,

@@ -9,6 +9,7 @@
 #include "lib/agenda.h"
 #include "lib/graph.h"
 #include "lib/label_pool.h"
+#include "lib/log.h"
 #include "lib/rtnl.h"
 #include "lib/units.h"
 #include "rsvpd/conf.h"
@@ -142,6 +143,8 @@ void rsvp_clear(struct rsvp *rsvp);
 uint64_t rsvp_random(struct rsvp *rsvp);
 /* Whether an event that neighbours can cause at will may be logged now. */
 bool rsvp_may_log(struct rsvp *rsvp);
+#define rsvp_warn(rsvp, ...) \
+	(rsvp_may_log(rsvp) ? log_warn(__VA_ARGS__) : (void)0)
 struct rsvp_interface *rsvp_interface(struct rsvp *rsvp, uint32_t ifindex);
 bool rsvp_holds(const struct rsvp *rsvp, const struct sig_step *step);
 bool rsvp_is_local(const struct rsvp *rsvp, uint32_t addr);

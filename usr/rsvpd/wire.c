@@ -242,11 +242,16 @@ static int read_objects(struct rsvp_msg *msg, struct error *err)
 	struct rsvp_raw object;
 	struct blob spec = {};
 
-	while (rsvp_next_object(&r, &object))
-		if (!take(msg, &object, &spec))
-			return error_set(err, EBADMSG,
-					 "a bad object of class %u",
-					 object.class);
+	while (rsvp_next_object(&r, &object)) {
+		if (take(msg, &object, &spec))
+			continue;
+		if (object.class == CLASS_FILTER_SPEC &&
+		    msg->n_flows == RSVP_MAX_FLOWS)
+			return error_set(err, EBADMSG, "more than %d flows",
+					 RSVP_MAX_FLOWS);
+		return error_set(err, EBADMSG, "a bad object of class %u",
+				 object.class);
+	}
 	if (r.failed)
 		return error_set(err, EBADMSG, "an object has a bad length");
 	for (const uint32_t *set = required[msg->type]; *set; set++)

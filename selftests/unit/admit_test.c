@@ -251,7 +251,7 @@ TEST_F(edge, an_lsp_whose_link_has_gone_takes_no_flow)
 	admit_release(&self->a, self->last);
 	self->last->to = sim_router_id(9);
 	EXPECT_EQ(0, decide(self));
-	WHY("the TE database has no path to 10.255.0.9");
+	WHY("the TE database has no path to 10.255.0.9 within 32 hops");
 }
 
 TEST_F(edge, nor_does_one_through_an_overloaded_router)

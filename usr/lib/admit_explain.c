@@ -81,8 +81,8 @@ static void say_outcome(struct text t, const struct admit_flow *flow)
 			say(t, "no LSP or path has room");
 		break;
 	case ADMIT_UNREACHABLE:
-		say(t, "the TE database has no path to %s",
-		    addr_text(&flow->to).s);
+		say(t, "the TE database has no path to %s within %d hops",
+		    addr_text(&flow->to).s, PATH_MAX_WAYPOINTS);
 		break;
 	case ADMIT_FULL:
 		say(t, "there are %d LSPs already", ADMIT_MAX_LSPS);

@@ -91,7 +91,7 @@ struct tunnel_advice {
 
 struct tunnel {
 	struct tunnel_conf conf; /* first, so that a name can be a key */
-	RB_ENTRY(tunnel) node;
+	RB_ENTRY(tunnel) node, head_node;
 	TAILQ_ENTRY(tunnel) queue;
 	struct tunnels *set;
 	uint8_t origin;
@@ -147,6 +147,7 @@ struct tunnels {
 	struct te_range labels;
 	struct sig_channel channels[SIG_PROTOCOLS];
 	RB_HEAD(tunnel_tree, tunnel) by_name;
+	RB_HEAD(tunnel_heads, tunnel) by_head; /* the dying too */
 	struct tunnel *by_number[TUNNEL_NUMBERS]; /* the dying too */
 	uint16_t last_number;
 	size_t count, n_mirrors, in_flight;

@@ -13,6 +13,31 @@ static int by_name(const struct tunnel *a, const struct tunnel *b)
 
 RB_GENERATE_LOCAL(tunnel_tree, tunnel, node, by_name)
 
+static int by_head(const struct tunnel *a, const struct tunnel *b)
+{
+	return compare(a->head, b->head);
+}
+
+RB_GENERATE_LOCAL(tunnel_heads, tunnel, head_node, by_head)
+
+/* The tunnel, dying or not, that is entered by a next hop. */
+static struct tunnel *holder_of(const struct tunnels *set, uint32_t nexthop)
+{
+	struct tunnel *t = RB_ROOT(&set->by_head);
+
+	while (t && t->head != nexthop)
+		t = nexthop < t->head ? RB_LEFT(t, head_node) :
+					RB_RIGHT(t, head_node);
+	return t;
+}
+
+static void give_up_head(struct tunnel *t)
+{
+	if (holder_of(t->set, t->head) == t)
+		RB_REMOVE(tunnel_heads, &t->set->by_head, t);
+	t->head = 0;
+}
+
 void tunnels_init(struct tunnels *set)
 {
 	TAILQ_INIT(&set->waiting);
@@ -45,6 +70,7 @@ void tunnel_free(struct tunnel *t)
 {
 	if (t->set) {
 		t->set->by_number[t->number] = NULL;
+		give_up_head(t);
 		alarm_cancel(&t->review);
 		alarm_cancel(&t->timer);
 	}
@@ -82,6 +108,8 @@ static void enter(struct tunnels *set, struct tunnel *t)
 	alarm_init(&t->review, set->agenda, tunnel_review, t);
 	alarm_init(&t->timer, set->agenda, tunnel_timer, t);
 	RB_INSERT(tunnel_tree, &set->by_name, t);
+	if (t->head)
+		RB_INSERT(tunnel_heads, &set->by_head, t);
 	set->by_number[t->number] = t;
 	set->last_number = t->number;
 	++*counter(set, t->origin);
@@ -130,15 +158,6 @@ static uint16_t free_number(const struct tunnels *set, bool needs_labels)
 	return 0;
 }
 
-/* The tunnel, dying or not, that has a next hop of the operator's choosing. */
-static struct tunnel *holder_of(const struct tunnels *set, uint32_t nexthop)
-{
-	for (size_t i = 0; nexthop && i < TUNNEL_NUMBERS; i++)
-		if (set->by_number[i] && set->by_number[i]->head == nexthop)
-			return set->by_number[i];
-	return NULL;
-}
-
 static struct tunnel *create(struct tunnels *set,
 			     const struct tunnel_conf *conf,
 			     enum tunnel_origin origin, struct error *err)
@@ -148,17 +167,22 @@ static struct tunnel *create(struct tunnels *set,
 	uint16_t number = free_number(set, conf->scheme);
 	struct tunnel *t, *before = holder_of(set, conf->nexthop);
 
-	if (*counter(set, origin) >= limit || !number) {
+	if (*counter(set, origin) >= limit) {
+		error_set(err, ENOSPC, "there are %zu %s already", limit,
+			  origin == ORIGIN_MIRROR ?
+				  "tails of protected tunnels" :
+				  "tunnels");
+		return NULL;
+	}
+	if (!number) {
 		error_set(
 			err, ENOSPC,
-			number ?
-				"there are %zu tunnels already" :
-				"no labels are left for more than %zu tunnels; widen label-ranges.tunnel",
+			"no labels are left for more than %zu tunnels; widen label-ranges.tunnel",
 			*counter(set, origin));
 		return NULL;
 	}
 	if (before)
-		before->head = 0;
+		give_up_head(before);
 	t = xzalloc(sizeof(*t));
 	t->conf = *conf;
 	t->origin = origin;

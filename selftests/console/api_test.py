@@ -267,15 +267,36 @@ class Guards(ApiRig):
         policy = self.http("GET", "/").headers["Content-Security-Policy"]
         self.assertRegex(policy, "^default-src 'none'; script-src 'self';")
 
-    def test_idle_connections_make_room(self):
+    def test_sizes_to_the_byte(self):
+        self.start(web=web())
+        lines = ["GET / HTTP/1.1", "Host: localhost", "Padding: "]
+        for size, status in ((8193, b"400"), (8192, b"200")):
+            connection = self.connect()
+            padding = "x" * (size - len("".join(lines)))
+            connection.send(("\r\n".join(lines) + padding + "\r\n\r\n").encode())
+            self.assertEqual(status, connection.sock.recv(99).split()[1])
+        for size, status, trunks in ((16385, 413, 0), (16384, 201, 1)):
+            body = json.dumps(TRUNK).ljust(size).encode()
+            self.assertEqual(status, self.http("POST", "/api/v1/trunks", body).status)
+            self.assertEqual(trunks, len(self.trunks()))
+
+    def test_the_oldest_connection_makes_room_unless_it_is_a_stream(self):
+        def served(connection):
+            connection.request("GET", "/api/v1/status")
+            return connection.getresponse().read()
+
         self.broker = self.make_broker(web=web())
-        stream = self.http("GET", "/api/v1/stream")
-        idle = [self.connect() for _ in range(300)]
-        for connection in idle:
-            connection.connect()
-        self.assertEqual(200, self.http("GET", "/").status)
+        streams = [self.http("GET", "/api/v1/stream") for _ in range(64)]
+        self.assertEqual({200}, {stream.status for stream in streams})
+        idle = [self.connect() for _ in range(256 - 64)]
+        self.assertTrue(all(map(served, idle)) and served(idle[0]))
+        refusal = self.http("GET", "/api/v1/stream")
+        self.assertEqual(503, refusal.status)
+        self.assertIn(b"too many consoles", refusal.read())
         self.assertEqual(b"", idle[0].sock.recv(1))
-        self.assertEqual(b"event: hello\n", stream.readline())
+        self.assertTrue(served(idle[1]))
+        while b"changed" not in (line := streams[0].readline()):
+            self.assertTrue(line)
 
     def test_other_addresses_need_tls(self):
         self.broker = self.make_broker()

@@ -100,8 +100,19 @@ static void changed(struct agent *a, enum gtop_kind update)
 		alarm_within(&a->push, 0);
 }
 
+/* Those who collect the records stop at the limit. */
+static void warn_if_filled(size_t before, size_t now, size_t most,
+			   const char *what)
+{
+	if (before < most && now == most)
+		log_warn("the broker is told of %zu %s, and of no more", most,
+			 what);
+}
+
 void agent_set_inventory(struct agent *a, struct gtop_inventory *inventory)
 {
+	warn_if_filled(a->inventory.neighbours.n, inventory->neighbours.n,
+		       GTOP_MAX_NEIGHBOURS, "neighbours");
 	if (record_compare(&gtop_inventory_schema, ALL_FIELDS, inventory,
 			   &a->inventory))
 		changed(a, GTOP_LLDP_UPDATE);
@@ -113,6 +124,8 @@ void agent_set_manuals(struct agent *a, struct gtop_manuals *manuals)
 {
 	bool same = manuals->n == a->manuals.n;
 
+	warn_if_filled(a->manuals.n, manuals->n, GTOP_MAX_MANUAL,
+		       "hand-made entries");
 	for (size_t i = 0; same && i < manuals->n; i++)
 		same = !record_compare(gtop_schema(GTOP_MANUAL), ALL_FIELDS,
 				       &manuals->v[i], &a->manuals.v[i]);

@@ -12,7 +12,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 import pcep_peer as p
-from gtop_rig import BUILD, CABLES, CAPACITY, NAMES, A, Refusal, Rig, build, gtop
+from gtop_rig import BUILD, CABLES, CAPACITY, NAMES, A, Refusal, Rig, build, gtop, web
 from pcep_peer import (
     CREATED,
     DELEGATED,
@@ -316,6 +316,16 @@ class Access(PceRig):
         self.broker.keys["allow"] = ["127.0.5.2"]
         self.broker.reload()
         self.assertEqual(p.CLOSE, first.receive().kind)
+
+    def test_by_default_it_listens_on_loopback_alone(self):
+        self.broker = self.make_broker(web=web())
+        self.broker.stop()
+        del self.broker.keys["listen"]
+        self.broker.start()
+        ports = [self.broker.keys["port"], self.broker.keys["web"]["port"]]
+        for port in ports:
+            (line,) = p.run("ss", "-Hltn", f"sport = {port}").decode().splitlines()
+            self.assertEqual(f"127.0.0.1:{port}", line.split()[3])
 
     def test_tcp_md5(self):
         try:

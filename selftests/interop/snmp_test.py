@@ -66,6 +66,30 @@ class Switch(Rig):
                 if answer:
                     front.sendto(answer, broker)
 
+    def test_an_answer_counts_by_its_id_and_not_by_its_source(self):
+        front, back, agent = self.udp(), self.udp(), self.snmpd()
+        elsewhere = self.enterContext(socket.socket(type=socket.SOCK_DGRAM))
+        elsewhere.bind(("127.0.0.2", 0))
+
+        def relay():
+            with suppress(OSError):
+                while True:
+                    question, broker = front.recvfrom(4096)
+                    back.sendto(question, agent)
+                    answer = back.recv(65536)
+                    # The ID is the first integer, and may be of any length.
+                    at = answer.index(b"secret") + len(b"secret") + 1
+                    at += 3 + (answer[at] & 0x7F if answer[at] & 0x80 else 0)
+                    stray = answer[:at] + bytes([answer[at] ^ 1]) + answer[at + 1 :]
+                    front.sendto(stray.replace(b"switch", b"stray!"), broker)
+                    elsewhere.sendto(answer, broker)
+
+        threading.Thread(target=relay, daemon=True).start()
+        device = {"community": "secret", "port": front.getsockname()[1]}
+        self.broker = self.make_broker(snmp={"127.0.0.1": device})
+        self.assertEqual(1, self.call("pollDevices")["answered"])
+        self.assertEqual(["switch"], [node["name"] for node in self.call("listNodes")])
+
     def test_it_is_read(self):
         front = self.udp()
         threading.Thread(

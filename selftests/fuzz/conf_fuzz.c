@@ -7,7 +7,7 @@
 
 #include "fuzz/file.h"
 #include "fuzz/fuzz.h"
-#include "fuzz/schemas.h"
+#include "tectl/schemas.h"
 #include "lib/conf.h"
 #include "lib/router.h"
 #include "lib/text.h"

@@ -113,6 +113,8 @@ static void put_frr_line(struct writer *w, const struct frr_rule *rule)
 			at += strcspn(at, " ") - 1;
 		else if (*at == '$')
 			put_value(w);
+		else if (*at == '%')
+			write_bytes(w, "level-1", lrand48() % 2 * 7);
 		else
 			write_bytes(w, at, 1);
 	}

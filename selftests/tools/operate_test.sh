@@ -17,6 +17,17 @@ accepted()
 	done
 }
 
+listed()
+{
+	grep 'not carried over: ' "$TMP/said" | cut -d: -f2 | xargs
+}
+
+# converts: standard input, into $TMP/conf and $TMP/said.
+converts()
+{
+	tectl import frr - >"$TMP/conf" 2>"$TMP/said"
+}
+
 test_every_frr_file_of_the_corpus_converts()
 {
 	local file count=0
@@ -72,24 +83,145 @@ END
 	diff -u - "$TMP/conf" <<'END'
 router-id: 192.0.2.1
 ports:
-  eth0: {capacity: 100000000, subscription: "80%", colors: [3]}
+  eth0: {capacity: 100000000, queues: none, subscription: "80%", colors: [3]}
   eth1: {}
 isis:
   net: [49.0001.0000.0000.0001.00]
   ipv6: false
+  route-protocol: 87
   redistribute: [bgp]
   export: [{source: bgp, into: 1, action: reject}]
   interfaces:
     eth0: {keys: {algorithm: hmac-md5, secret: "a:b#c"}, metric: 7, hello-multiplier: 10}
 ldp:
   control: ordered
+  gtsm: true
   interfaces:
     eth0: {hello-interval: 2s}
     eth1: {}
 END
-	assert_eq '5 13 14 15' "$(cut -d: -f2 "$TMP/said" | xargs)"
+	assert_eq '5 13 14 15' "$(listed)"
 	assert_fails '' grep secret "$TMP/said"
 	assert_fails "neither 'router isis' nor" tectl import frr /dev/null
+}
+
+test_import_keeps_levels_and_ip_versions_apart()
+{
+	converts <<'END'
+ip router-id 192.0.2.1
+interface eth0
+ ip router isis x
+ ipv6 router isis x
+ isis circuit-type level-1
+ isis network point-to-point
+ isis metric level-2 20
+ isis metric level-1 100
+ isis priority 9 level-1
+interface lan
+ ipv6 router isis x
+interface customer
+ ip router isis red
+router isis red vrf red
+ net 49.0002.0000.0000.0002.00
+router isis x
+ is-type level-2-only
+ net 49.0001.0000.0000.0001.00
+ max-lsp-lifetime level-2 3600
+ domain-password md5 key authenticate snp send-only
+ mpls-te router-address 192.0.2.7
+ redistribute ipv4 bgp level-2 metric 5
+ segment-routing srv6
+  interface sr0
+ exit
+ mpls ldp-sync
+router isis x
+ net 49.0001.0000.0000.0001.00
+mpls ldp
+ address-family ipv4
+  ttl-security disable
+  interface eth0
+ address-family ipv6
+  discovery transport-address 2001:db8::1
+  ttl-security disable
+  label local advertise explicit-null
+  interface lan
+l2vpn v type vpls
+ mtu 9000
+ member pseudowire pw0
+  neighbor lsr-id 192.0.2.2
+  pw-id 1
+END
+	accepted "$TMP/conf"
+	diff -u - "$TMP/conf" <<'END'
+router-id: 192.0.2.1
+ports:
+  eth0: {}
+  lan: {}
+isis:
+  net: [49.0001.0000.0000.0001.00]
+  level: 2
+  traffic-engineering: false
+  route-protocol: 87
+  lsp-lifetime: 3600s
+  domain-keys: {algorithm: hmac-md5, secret: key}
+  redistribute: [bgp]
+  export: [{source: bgp, prefix: "0.0.0.0/0", min-length: 1, metric: 5}, {source: bgp, prefix: "::/0", action: reject}]
+  interfaces:
+    eth0: {network: point-to-point, metric: 20, hello-multiplier: 10, ldp-sync: true}
+    lan: {hello-multiplier: 10}
+ldp:
+  ipv6-transport-address: "2001:db8::1"
+  pseudowires:
+    pw0: {peer: 192.0.2.2, id: 1, mtu: 9000}
+  gtsm: false
+  interfaces:
+    eth0: {ipv6: false}
+    lan: {ipv4: false}
+END
+	assert_eq '14 15 23 24' "$(listed)"
+	assert_match "$(printf '%s.*' 'takes the place of 192.0.2.7' "one 'explicit-null' serves both" \
+		"customer: .*'router isis red'" 'must sign theirs' 'lan: IS-IS will route IPv4')" \
+		"$(<"$TMP/said")"
+}
+
+test_import_reads_a_file_however_it_was_saved()
+{
+	local change
+
+	cat >"$TMP/frr" <<'END'
+interface eth0
+ ip router isis x
+interface eth1
+ ip router isis x
+ isis metric 7
+mpls ldp
+ router-id 192.0.2.1
+ address-family ipv4
+  interface eth0
+  exit
+ exit-address-family
+router isis x
+ net 49.0001.0000.0000.0001.00
+END
+	converts <"$TMP/frr"
+	mv "$TMP/conf" "$TMP/plain"
+	for change in 'sed s/^/\t/' 'sed s/^\x20*//' 'sed s/\x20/\xc2\xa0/g' 'tr \n \r' \
+		'iconv -t UTF-16' 'iconv -t UTF-16BE'; do
+		set -f
+		$change <"$TMP/frr" | converts
+		diff -u "$TMP/plain" "$TMP/conf"
+	done
+}
+
+test_import_keeps_secrets_and_warns_of_what_will_be_refused()
+{
+	printf '%b\n' 'key chain c' ' key 1' '  key-string s3cret' 'interface eth0' \
+		' ip ospf message-digest-key 1 md5 s3cret' ' ip router isis x' ' isis metric 0' \
+		' isis password md5 s3cret\xe9' ' description \e[2J' 'password\ts3cret' \
+		'router isis x' ' net 49.0001.0000.0000.0001.00' | converts
+	assert_eq '1 2 3 5 8 9 10' "$(listed)"
+	assert_fails '' grep -e s3cret -e $'\e' "$TMP/said"
+	assert_match 'isisd will refuse the result; mend its line 7: .*metric' "$(<"$TMP/said")"
 }
 
 # start [PATH]: lsrd, which may know $TMP/conf by another name.

@@ -9,28 +9,6 @@
 #include "lib/text.h"
 #include "tectl/frr.h"
 
-#define FRR_HELLO_MULTIPLIER "10"
-
-static const char *text_of(const json_t *object, const char *key)
-{
-	return json_string_value(json_object_get(object, key));
-}
-
-static json_t *member(json_t *object, const char *key)
-{
-	if (!json_object_get(object, key))
-		json_put(object, key, json_object());
-	return json_object_get(object, key);
-}
-
-static void warn(const char *file, const char *what, const char *name)
-{
-	char safe[256];
-
-	text_escape(safe, sizeof(safe), name);
-	fprintf(stderr, "%s: %s%s\n", file, what, safe);
-}
-
 /* As zebra does it: the highest address of the loopback. */
 static void put_loopback_id(json_t *tree, const json_t *frr)
 {
@@ -55,166 +33,168 @@ static void put_loopback_id(json_t *tree, const json_t *frr)
 		json_put_text(tree, "router-id", addr_text(&best).s);
 }
 
-static void choose_router_id(json_t *tree, const json_t *frr, const char *file)
+/* Neighbours know their LDP passwords by the ID that LDP had. */
+static void choose_router_id(const struct frr_draft *d)
 {
-	const char *te_id = text_of(frr, "te-id");
-	const char *id = text_of(frr, "ldp-id") ?:
-				 te_id		?:
-						  text_of(frr, "router-id");
+	const char *te_id = tree_text(d->frr, "te-id");
+	const char *id = tree_text(d->frr, "ldp-id") ?:
+				 tree_text(d->frr, "router-id");
 
 	if (id)
-		json_put_text(tree, "router-id", id);
+		json_put_text(d->tree, "router-id", id);
 	else
-		put_loopback_id(tree, frr);
-	if (te_id && strcmp(te_id, id) != 0)
-		warn(file,
-		     "there is one router ID, so LDP's takes the place of ",
-		     te_id);
-	if (!text_of(tree, "router-id"))
-		warn(file,
-		     "there is no router ID; add 'router-id: ADDRESS', with an IPv4 address that is on lo",
-		     "");
+		put_loopback_id(d->tree, d->frr);
+	if (!tree_text(d->tree, "router-id") || !tree_text(d->frr, "ldp"))
+		json_put_text(d->tree, "router-id", te_id);
+	id = tree_text(d->tree, "router-id");
+	if (!id)
+		frr_note(
+			d, 0,
+			"there is no router ID; add 'router-id: ADDRESS', with an IPv4 address that is on lo");
+	else if (te_id && strcmp(te_id, id) != 0)
+		frr_note(
+			d, 0,
+			"there is one router ID, so LDP's takes the place of %s",
+			te_id);
 }
 
-static void add_color(json_t *port, unsigned long color)
+static const char *link_param(const struct frr_draft *d, const char *table,
+			      const char *port)
 {
-	tree_put(port, "colors", json_sprintf("%lu", color), true);
+	return tree_text(json_object_get(d->frr, table), port);
 }
 
-static void put_bandwidth(json_t *port, const char *name, const json_t *frr,
-			  const char *file)
+/* 0 unless it is a number. */
+static double bytes_of(const char *text)
 {
-	const char *most = text_of(json_object_get(frr, "bytes"), name);
-	const char *part = text_of(json_object_get(frr, "reservable"), name);
-	double bytes = most ? strtod(most, NULL) : 0;
+	char *end;
+	double bytes = strtod(text, &end);
 
-	if (most)
+	return *end ? 0 : bytes;
+}
+
+static void put_bandwidth(const struct frr_draft *d, json_t *port,
+			  const char *name)
+{
+	const char *most = link_param(d, "bytes", name);
+	const char *part = link_param(d, "reservable", name);
+	double bytes = most ? bytes_of(most) : 0;
+
+	/* FRR only advertises it, and our queues would shape the traffic to it. */
+	if (most) {
 		json_put(port, "capacity", json_sprintf("%.0f", bytes * 8));
+		json_put_text(port, "queues", "none");
+	}
 	if (part && bytes > 0)
 		json_put(port, "subscription",
-			 json_sprintf("%.0f%%",
-				      100 * strtod(part, NULL) / bytes));
+			 json_sprintf("%.0f%%", 100 * bytes_of(part) / bytes));
 	else if (part)
-		warn(file, "max-rsv-bw is not carried over without max-bw, on ",
-		     name);
+		frr_note(d, 0,
+			 "%s: max-rsv-bw is not carried over without max-bw",
+			 name);
 }
 
-static void finish_port(json_t *port, const char *name, const json_t *frr,
-			const char *file)
+static void put_colors(const struct frr_draft *d, json_t *port,
+		       const char *name)
 {
-	const char *mask = text_of(json_object_get(frr, "masks"), name);
+	const char *text = link_param(d, "masks", name) ?: "0";
+	char *end;
+	unsigned long mask = strtoul(text, &end, 16);
 	const json_t *color;
 	size_t i;
 
-	put_bandwidth(port, name, frr, file);
-	for (i = 0; mask && i < PORT_MAX_COLORS; i++)
-		if (strtoul(mask, NULL, 16) >> i & 1)
-			add_color(port, i);
-	json_array_foreach(json_object_get(json_object_get(frr, "colors"),
+	if (*end || mask > UINT32_MAX) {
+		frr_note(d, 0, "%s: admin-grp %s is not carried over", name,
+			 text);
+		mask = 0;
+	}
+	for (i = 0; i < PORT_MAX_COLORS; i++)
+		if (mask >> i & 1)
+			tree_put(port, "colors", json_sprintf("%zu", i), true);
+	json_array_foreach(json_object_get(json_object_get(d->frr, "colors"),
 					   name),
 			   i, color) {
-		const char *bit = text_of(json_object_get(frr, "affinities"),
-					  json_string_value(color));
+		const char *bit = link_param(d, "affinities",
+					     json_string_value(color));
 
 		if (bit)
-			add_color(port, strtoul(bit, NULL, 10));
+			tree_put(port, "colors", json_string(bit), true);
 		else
-			warn(file, "no affinity-map defines ",
-			     json_string_value(color));
+			frr_note(d, 0, "%s: no affinity-map defines %s", name,
+				 json_string_value(color));
 	}
 }
 
-static void finish_ldp(json_t *tree, const json_t *frr)
+static void finish_ldp_link(const struct frr_draft *d, const char *name,
+			    json_t *scoped, enum frr_scope families)
 {
-	json_t *ldp = member(tree, "ldp"), *link;
-	bool dual = text_of(ldp, "ipv6-transport-address") &&
-		    text_of(frr, "ldp-ipv4");
+	enum frr_scope used = (json_object_get(scoped, "1") ? FRR_FIRST : 0) |
+			      (json_object_get(scoped, "2") ? FRR_SECOND : 0);
+	json_t *link;
+
+	/* No neighbour is there, and it can be no port. */
+	if (!strcmp(name, "lo"))
+		return;
+	link = tree_member(
+		tree_member(tree_member(d->tree, "ldp"), "interfaces"), name);
+	frr_choose(d, link, scoped, used, false, name);
+	if (families & ~used & FRR_FIRST)
+		json_put_text(link, "ipv4", "false");
+	if (families & ~used & FRR_SECOND)
+		json_put_text(link, "ipv6", "false");
+	tree_member(tree_member(d->tree, "ports"), name);
+}
+
+static void finish_pseudowires(const struct frr_draft *d, json_t *ldp)
+{
+	json_t *wires = json_object_get(ldp, "pseudowires"), *l2vpn, *unused;
+	const char *vpn_name, *name;
+
+	json_object_foreach(json_object_get(d->frr, "l2vpns"), vpn_name, l2vpn)
+		json_object_foreach(json_object_get(l2vpn, "wires"), name,
+				    unused)
+			json_object_set(json_object_get(wires, name), "mtu",
+					json_object_get(l2vpn, "mtu"));
+}
+
+static void finish_ldp(const struct frr_draft *d)
+{
+	json_t *ldp = tree_member(d->tree, "ldp"), *link;
+	enum frr_scope families = FRR_FIRST;
 	const char *name;
 
-	if (!text_of(frr, "ldp-ipv4") && text_of(ldp, "ipv6-transport-address"))
+	if (tree_text(ldp, "ipv6-transport-address"))
+		families = tree_text(d->frr, "ldp-ipv4") ? FRR_BOTH :
+							   FRR_SECOND;
+	if (families == FRR_SECOND)
 		json_put_text(ldp, "ipv4", "false");
-	json_object_foreach(json_object_get(frr, "ldp-links"), name, link) {
-		static const char *const versions[] = { "ipv4", "ipv6" };
-
-		/* No neighbour is there, and it can be no port. */
-		if (!strcmp(name, "lo"))
-			continue;
-		for (size_t i = 0; i < ARRAY_SIZE(versions); i++)
-			if (json_object_del(link, versions[i]) && dual)
-				json_put_text(link, versions[i], "false");
-		json_object_set(member(ldp, "interfaces"), name, link);
-		member(member(tree, "ports"), name);
-	}
+	frr_choose(d, ldp, tree_member(d->frr, "families"), families, false,
+		   "ldp");
+	if (!tree_text(ldp, "gtsm") && tree_text(d->frr, "ldp-sync"))
+		frr_note(
+			d, 0,
+			"GTSM is left off, since with ldp-sync it can keep a session down");
+	else if (!tree_text(ldp, "gtsm"))
+		json_put_text(ldp, "gtsm", "true");
+	json_object_foreach(json_object_get(d->frr, "ldp-links"), name, link)
+		finish_ldp_link(d, name, link, families);
+	finish_pseudowires(d, ldp);
 }
 
-/* Ours offers a source at every level, so a rule keeps it out of the other. */
-static void finish_sources(json_t *isis, const json_t *frr)
+void frr_finish(const struct frr_draft *d)
 {
-	const char *source;
-	json_t *levels;
-
-	json_object_foreach(json_object_get(frr, "sources"), source, levels) {
-		tree_put(isis, "redistribute", json_string(source), true);
-		if (json_object_size(levels) == 1 && !text_of(isis, "level"))
-			tree_put(isis, "export",
-				 json_pack("{ss ss ss}", "source", source,
-					   "into",
-					   text_of(levels, "1") ? "2" : "1",
-					   "action", "reject"),
-				 true);
-	}
-}
-
-static void finish_isis(json_t *tree, json_t *frr)
-{
-	json_t *isis = member(tree, "isis"), *unused;
 	const char *name;
+	json_t *port;
 
-	json_object_set(isis, "hostname", json_object_get(frr, "hostname"));
-	if (!text_of(frr, "ipv6"))
-		json_put_text(isis, "ipv6", "false");
-	if (!text_of(frr, "te"))
-		json_put_text(isis, "traffic-engineering", "false");
-	if (!text_of(frr, "signed-snps") &&
-	    (json_object_get(isis, "area-keys") ||
-	     json_object_get(isis, "domain-keys")))
-		json_put_text(isis, "authenticate-snps", "false");
-	finish_sources(isis, frr);
-	json_object_foreach(json_object_get(frr, "routed"), name, unused) {
-		json_t *circuit = member(member(frr, "circuits"), name);
-
-		if (!strcmp(name, "lo"))
-			json_put_text(circuit, "passive", "true");
-		if (!text_of(circuit, "passive") &&
-		    !text_of(circuit, "hello-multiplier"))
-			json_put_text(circuit, "hello-multiplier",
-				      FRR_HELLO_MULTIPLIER);
-		if (!text_of(circuit, "passive") &&
-		    !text_of(circuit, "ldp-sync") && text_of(frr, "ldp-sync"))
-			json_put_text(circuit, "ldp-sync", "true");
-		json_object_set(member(isis, "interfaces"), name, circuit);
+	choose_router_id(d);
+	if (tree_text(d->frr, "ldp"))
+		finish_ldp(d);
+	json_object_del(json_object_get(d->tree, "ports"), "lo");
+	if (!json_object_size(json_object_get(d->tree, "ports")))
+		json_object_del(d->tree, "ports");
+	json_object_foreach(json_object_get(d->tree, "ports"), name, port) {
+		put_bandwidth(d, port, name);
+		put_colors(d, port, name);
 	}
-}
-
-void frr_finish(json_t *tree, const char *file)
-{
-	json_t *frr = member(tree, "frr"), *port;
-	size_t instances = json_array_size(json_object_get(frr, "instances"));
-	const char *name;
-
-	choose_router_id(tree, frr, file);
-	if (text_of(frr, "ldp"))
-		finish_ldp(tree, frr);
-	json_object_del(json_object_get(tree, "ports"), "lo");
-	json_object_foreach(json_object_get(tree, "ports"), name, port)
-		finish_port(port, name, frr, file);
-	if (instances)
-		finish_isis(tree, frr);
-	else
-		json_object_del(tree, "isis");
-	if (instances > 1)
-		warn(file,
-		     "there is one IS-IS instance, so these were merged; check the result",
-		     "");
-	json_object_del(tree, "frr");
+	frr_finish_isis(d);
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The schemas of all daemons, whose own headers do not go together. */
-#ifndef FUZZ_SCHEMAS_H
-#define FUZZ_SCHEMAS_H
+#ifndef TECTL_SCHEMAS_H
+#define TECTL_SCHEMAS_H
 
 #include "lib/schema.h"
 

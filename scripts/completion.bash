@@ -8,6 +8,10 @@ _turnout()
 {
 	local i words=() choices
 
+	# With no choices, bash offers the names of files.
+	COMPREPLY=()
+	[[ ! ${COMP_WORDS[COMP_CWORD - 1]} =~ ^(--?(r|rundir|b|batch)|apply|decode|frr|file|lab|demands)$ ]] ||
+		return 0
 	for ((i = 1; i < COMP_CWORD && ${#words[@]} < 2; i++)); do
 		case ${COMP_WORDS[i]} in
 		-r | -rundir | --rundir | -b | -batch | --batch) ((i++)) ;;
@@ -17,6 +21,11 @@ _turnout()
 	done
 	choices=$("$1" "${words[@]}" help 2>/dev/null </dev/null |
 		sed -n 's/^  \([a-z][a-z0-9-]*\).*/\1/p')
+	if [[ $2 == -* && ${#words[@]} == 0 ]]; then
+		choices='-batch -json -rundir --help --version'
+	elif [[ $2 == -* ]]; then
+		choices=--${choices//$'\n'/ --}
+	fi
 	mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$2")
 }
 

@@ -435,6 +435,18 @@ test_a_full_disk_changes_nothing()
 	runs_as 192.0.2.1
 }
 
+test_apply_keeps_the_acl_of_the_file()
+{
+	# The owner, the user 65534, the group, the mask and the others
+	local acl=02000000'01000600ffffffff02000400feff000004000000ffffffff10000400ffffffff20000000ffffffff'
+	local attribute="import os; at = '$TMP/conf', 'system.posix_acl_access'"
+
+	start
+	python3 -c "$attribute; os.setxattr(*at, bytes.fromhex('$acl'))" || skip "no ACLs here"
+	te apply "$TMP/new" >/dev/null
+	assert_eq "$acl" "$(python3 -c "$attribute; print(os.getxattr(*at).hex())")"
+}
+
 health()
 {
 	on "$1" tectl -r "$TMP/$1" status
@@ -480,6 +492,10 @@ test_words_complete()
 	. "$TOP/scripts/completion.bash"
 	assert_eq tunnels "$(completes tectl -j -r /run show tun)"
 	assert_eq 'protection prefixes' "$(completes tectl tunnel add a to 192.0.2.1 pr)"
+	assert_eq '' "$(completes tectl apply c)"
+	assert_eq '' "$(completes tectl -batch s)"
+	assert_eq --confirm "$(completes tectl apply new.yaml --co)"
+	assert_eq --version "$(completes tectl --v)"
 	assert_eq neighbors "$(completes ldpctl show n)"
 }
 

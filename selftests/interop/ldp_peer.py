@@ -84,15 +84,12 @@ class Peer:
             self.message(HELLO, tlv(0x400, struct.pack("!HH", 600, self.hello_flags)))
         )
 
-    def greet(self) -> None:
+    def connect(self, router: str) -> None:
         with socket.socket(type=socket.SOCK_DGRAM) as udp:
             own = socket.inet_aton(self.address)
             udp.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, own)
             udp.bind((self.address, 0))
             udp.sendto(self.hello(), ("224.0.0.2", PORT))
-
-    def connect(self, router: str) -> None:
-        self.greet()
         self.dial(router)
 
     def dial(self, router: str) -> None:

@@ -4,7 +4,7 @@
 # Sourced by the shell scripts of this directory.
 
 TOP=$(cd "${BASH_SOURCE[0]%/*}/.." && pwd -P)
-CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/turnout
+CACHE=${XDG_CACHE_HOME:-~/.cache}/turnout
 VENV=$CACHE/venv
 
 # Debian leaves depmod, modprobe and others off an ordinary user's PATH.

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/module.h"
+
 static const struct field ingress_fields[] = {
 	{ FIELD("prefix", struct ingress, prefix, prefix),
 	  .help = "The destination." },
@@ -62,6 +64,9 @@ int ingress_device_make(struct nl *rtnl, uint32_t *ifindex, struct error *err)
 	else
 		ret = link_create(rtnl, INGRESS_DEVICE, MPLS_TE_FAMILY_NAME,
 				  err);
+	if (ret == -EOPNOTSUPP)
+		return error_set(err, EOPNOTSUPP, "no %s: " MODULE_TOO_OLD,
+				 INGRESS_DEVICE);
 	/* Another program may have been quicker. */
 	if (ret && ret != -EEXIST)
 		return error_wrap(err, "cannot set up %s", INGRESS_DEVICE);

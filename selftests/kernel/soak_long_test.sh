@@ -333,7 +333,7 @@ census()
 	local n
 
 	for n in 1 2 3 4 5; do
-		ldp $n show lsps | awk '{ print $1, $2, $3, $6, $7 }'
+		ldp $n show lsps | awk '{ print $1, $2, $3, $6, $7 }' | sort
 	done
 }
 

@@ -275,6 +275,12 @@ test_an_upgrade_spares_a_daemon_whose_file_is_bad()
 	assert_match 'The old gtop-broker runs on' \
 		"$(dpkg -i /opt/upgrade/turnout-broker*.deb 2>&1)"
 	assert_eq "$before" "$(pid_of broker)"
+
+	sed -i 's/^broker: .*/broker: {}/' "$CONF"
+	defer chmod "$(stat -c %a "$CONF")" "$CONF"
+	chmod 600 "$CONF"
+	assert_match 'The old gtop-broker runs on' \
+		"$(dpkg -i /opt/upgrade/turnout-broker*.deb 2>&1)"
 }
 
 test_a_killed_daemon_comes_back()

@@ -119,6 +119,23 @@ static bool merge(struct mte_packet *pkt, const struct mte_label *label)
 	return true;
 }
 
+/*
+ * An entropy label belongs to the label above it, whose ending applies to what
+ * lies beneath both. A pair that is not sound stays, and is dropped in its turn.
+ */
+static void pop_entropy(struct mte_packet *pkt)
+{
+	unsigned int end = pkt->popped + 2 * MPLS_HLEN;
+	struct sk_buff *skb = pkt->skb;
+
+	if (!mte_label_follows(pkt, MPLS_LABEL_ENTROPY) ||
+	    lse_bottom(lse_load(skb->data + pkt->popped)) ||
+	    end > MTE_MAX_STACK * MPLS_HLEN || !pskb_may_pull(skb, end))
+		return;
+	pkt->popped = end;
+	pkt->labelled = !lse_bottom(lse_load(skb->data + end - MPLS_HLEN));
+}
+
 /* @label has an ending, and was popped. Returns whether the packet goes on. */
 bool mte_end_label(struct mte_packet *pkt, const struct mte_label *label)
 {
@@ -128,6 +145,7 @@ bool mte_end_label(struct mte_packet *pkt, const struct mte_label *label)
 		mte_pseudowire_receive(ending->pseudowire, pkt);
 		return false;
 	}
+	pop_entropy(pkt);
 	if (ending->mep) {
 		if (mte_gach_follows(pkt)) {
 			mte_gach_receive(ending->mep, pkt);

@@ -12,10 +12,7 @@ struct mte_mep;
 /* Whether the next label is the GAL. */
 static inline bool mte_gach_follows(struct mte_packet *pkt)
 {
-	return pkt->labelled &&
-	       pskb_may_pull(pkt->skb, pkt->popped + MPLS_HLEN) &&
-	       lse_label(lse_load(pkt->skb->data + pkt->popped)) ==
-		       MPLS_LABEL_GAL;
+	return mte_label_follows(pkt, MPLS_LABEL_GAL);
 }
 
 /* All three under RCU, with bottom halves off. */

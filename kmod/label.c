@@ -190,7 +190,8 @@ static int parse_ending(struct mte_request *req, struct mte_label *label)
 
 static struct mte_label *label_parse(struct mte_request *req)
 {
-	bool ends = req->attrs[MPLS_TE_A_LABEL_MEP] ||
+	bool ends = req->attrs[MPLS_TE_A_LABEL_DEVICE] ||
+		    req->attrs[MPLS_TE_A_LABEL_MEP] ||
 		    req->attrs[MPLS_TE_A_LABEL_MERGER] ||
 		    req->attrs[MPLS_TE_A_LABEL_PSEUDOWIRE] ||
 		    req->attrs[MPLS_TE_A_LABEL_IP_ONLY];

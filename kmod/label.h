@@ -25,7 +25,7 @@ struct mte_ending {
  * @pipe: the TTL model is pipe rather than uniform
  * @model: the DiffServ model
  * @n_out: how many labels take the place of the incoming one
- * @has_ending: there is one @ending
+ * @has_ending: there is one @ending, as there always is with a @device
  * @out: the labels, outermost first
  * @ending: see there
  *

@@ -68,6 +68,14 @@ static inline void mte_packet_drop(struct mte_packet *pkt,
 	mte_drop(pkt->tn, pkt->skb, reason);
 }
 
+/* Whether @label lies next beneath those that are popped. */
+static inline bool mte_label_follows(struct mte_packet *pkt, u32 label)
+{
+	return pkt->labelled &&
+	       pskb_may_pull(pkt->skb, pkt->popped + MPLS_HLEN) &&
+	       lse_label(lse_load(pkt->skb->data + pkt->popped)) == label;
+}
+
 static inline void mte_push_lse(struct mte_packet *pkt, u32 lse)
 {
 	if (likely(pkt->n_pushed < MTE_MAX_STACK))

@@ -80,6 +80,13 @@ TEST(continuity_and_rdi)
 	EXPECT_EQ(2, MEP.ccm_received);
 }
 
+TEST(heard_beneath_an_entropy_label)
+{
+	router();
+	inject(0, mpls(gach(54321, CHANNEL_Y1731, ccm()), L(IN, 64), L(7, 64)));
+	EXPECT_EQ(1, MEP.ccm_received);
+}
+
 TEST(strangers_raise_defects_and_block_traffic)
 {
 	router();

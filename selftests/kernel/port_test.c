@@ -183,6 +183,10 @@ TEST(delivery_into_a_vrf)
 
 		inject(0, mpls(udp(.dst = customer), L(100, 9)));
 		expect(3, udp(.dst = customer, .ttl = 8));
+		/* An entropy label must not let it out of the VRF. */
+		inject(0, mpls(udp(.dst = customer), L(100, 9), L(7, 9),
+			       L(54321, 0)));
+		expect(3, udp(.dst = customer, .ttl = 8));
 	}
 	dev_up(vrf, false);
 	DROPS(IN, PORT_DOWN);

@@ -200,6 +200,26 @@ TEST(entropy_label_is_popped_at_egress)
 	DROPS(mpls(udp(), L(ENTROPY, 64)), RESERVED_LABEL);
 }
 
+TEST(entropy_label_hides_nothing_from_an_ending)
+{
+	const struct frame *word = join(bytes(0, 0, 0, 1), udp());
+
+	transit();
+	SET(label, .in = POP, .ip_only = true);
+	FORWARDS(mpls(udp(), L(POP, 10), L(ENTROPY, 10), L(54321, 0)),
+		 udp(.ttl = 9));
+	DROPS(mpls(udp(), L(POP, 10), L(ENTROPY, 10), L(54321, 0), L(SWAP, 9)),
+	      BAD_PAYLOAD);
+	ADD(merger, .id = 1);
+	SET(label, .in = POP, .merger = 1);
+	FORWARDS(mpls(word, L(POP, 10), L(ENTROPY, 10), L(54321, 0)),
+		 udp(.ttl = 9));
+	SET(label, .in = POP, .device = rig->port[0].ifindex);
+	DROPS(mpls(udp(), L(POP, 10), L(ENTROPY, 10)), RESERVED_LABEL);
+	DROPS(resize(mpls(udp(), L(POP, 10), L(ENTROPY, 10), L(54321, 0)), 10),
+	      TRUNCATED);
+}
+
 static struct frame *stacked(const struct frame *frame, uint32_t lse, int n)
 {
 	return n ? mpls(stacked(frame, lse, n - 1), lse) :

@@ -95,12 +95,21 @@ static void reorder(struct mte_packet *pkt, const struct mte_label *label,
 	mte_merger_enqueue(label->ending->merger, number, pkt->skb);
 }
 
+/* RFC 3031, 3.22: beneath an ip-only label, none was meant for our table. */
+static bool may_go_on(struct mte_packet *pkt, const struct mte_ending *ending)
+{
+	if (!ending->ip_only || !pkt->labelled)
+		return true;
+	mte_packet_drop(pkt, MPLS_TE_DROP_BAD_PAYLOAD);
+	return false;
+}
+
 static bool merge(struct mte_packet *pkt, const struct mte_label *label)
 {
 	struct mte_merger *merger = label->ending->merger;
 	u32 word;
 
-	if (!pop_word(pkt, &word))
+	if (!pop_word(pkt, &word) || !may_go_on(pkt, label->ending))
 		return false;
 	if (!(word & MTE_WORD_EXTRA)) {
 		if (mte_merger_reorders(merger)) {
@@ -158,10 +167,5 @@ bool mte_end_label(struct mte_packet *pkt, const struct mte_label *label)
 			return false;
 		}
 	}
-	/* RFC 3031, 3.22: what lies beneath was not meant for our table. */
-	if (ending->ip_only && pkt->labelled) {
-		mte_packet_drop(pkt, MPLS_TE_DROP_BAD_PAYLOAD);
-		return false;
-	}
-	return !ending->merger || merge(pkt, label);
+	return ending->merger ? merge(pkt, label) : may_go_on(pkt, ending);
 }

@@ -111,6 +111,19 @@ TEST(ip_only_keeps_foreign_labels_from_our_table)
 	FORWARDS(mpls(udp(), L(POP, 10)), udp(.ttl = 9));
 }
 
+TEST(ip_only_looks_beneath_a_mergers_word)
+{
+	const struct frame *labels_follow = bytes(8, 0, 0, 1);
+
+	transit();
+	ADD(merger, .id = 1);
+	SET(label, .in = POP, .ip_only = true, .merger = 1);
+	DROPS(mpls(join(labels_follow, mpls(udp(), L(SWAP, 50))), L(POP, 10)),
+	      BAD_PAYLOAD);
+	FORWARDS(mpls(join(bytes(0, 0, 0, 2), udp()), L(POP, 10)),
+		 udp(.ttl = 9));
+}
+
 TEST(pop_and_switch_the_next)
 {
 	transit();

@@ -8,7 +8,7 @@
 #include <net/ndisc.h>
 
 #include "lse.h"
-#include "map.h"
+#include "marking.h"
 #include "qdisc.h"
 
 /* IS-IS in frames too long for an 802.3 length field. */
@@ -72,5 +72,6 @@ static u8 phb_of(struct sk_buff *skb)
 
 u32 mte_classify(struct sk_buff *skb)
 {
+	mte_skip_tags(skb);
 	return mte_phb_tags[phb_of(skb)] | (skb->skb_iif ? MTE_TAG_TRANSIT : 0);
 }

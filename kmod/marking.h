@@ -3,6 +3,7 @@
 #ifndef _MPLS_TE_MARKING_H
 #define _MPLS_TE_MARKING_H
 
+#include <linux/if_vlan.h>
 #include <net/dsfield.h>
 #include <net/inet_ecn.h>
 
@@ -76,6 +77,19 @@ static inline u8 mte_ip_phb(const void *header, __be16 protocol)
 						   ipv6_get_dsfield(header);
 
 	return mte_dscp_phbs[dsfield >> 2];
+}
+
+/*
+ * A frame that is passed on may have its network header at a VLAN tag, where
+ * skb_get_dsfield() would take the VLAN's ID for a DSCP. Move it beyond the tags.
+ */
+static inline void mte_skip_tags(struct sk_buff *skb)
+{
+	int depth;
+
+	if (unlikely(eth_type_vlan(skb->protocol)) &&
+	    vlan_get_protocol_and_depth(skb, skb->protocol, &depth))
+		skb_set_network_header(skb, depth);
 }
 
 /* The header must be writable. ECN is left alone. */

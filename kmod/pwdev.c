@@ -70,6 +70,7 @@ static void send_frame(struct mte_pseudowire *pw, struct sk_buff *skb)
 
 static netdev_tx_t pwdev_xmit(struct sk_buff *skb, struct net_device *dev)
 {
+	mte_skip_tags(skb);
 	rcu_read_lock();
 	send_frame(netdev_priv(dev), skb);
 	rcu_read_unlock();

@@ -103,6 +103,20 @@ TEST(a_vlan_crosses_raw_or_tagged)
 	EXPECT_EQ(MPLS_TE_STATUS_ATTACHMENT_DOWN, STATUS);
 }
 
+TEST(an_inner_vlan_id_is_no_dscp)
+{
+	const struct frame *data = ether(far, near,
+					 vlan(7, vlan(46 << 2, udp())));
+	const struct frame *voice =
+		ether(far, near, vlan(7, vlan(1, udp(.tos = 46 << 2))));
+
+	router();
+	WIRE(CUSTOMER);
+	wire_up();
+	CROSSES(data, data, 0);
+	CROSSES(voice, voice, 5);
+}
+
 /* The bridge has things of its own to say. */
 static bool sends(unsigned int n, const struct frame *wanted)
 {

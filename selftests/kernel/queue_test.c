@@ -108,6 +108,37 @@ TEST(a_flood_of_control_leaves_room_for_our_own)
 		  queue_of(1, MPLS_TE_CLASS_CONTROL).backlog_packets);
 }
 
+/* A pseudowire ends on a VLAN of port 1, which is then plugged. */
+static void attach_customer(void)
+{
+	uint32_t seven;
+
+	router();
+	seven = dev_add("eth1.7", "vlan", .parent = rig->port[1].ifindex,
+			.vlan = 7);
+	sysctl_set("ipv6/conf/eth1.7/disable_ipv6", 1);
+	dev_up(seven, true);
+	ADD(pseudowire, .id = 1, .name = "pw0", .out = 17, .attachment = seven);
+	ADD(label, .in = 16, .pseudowire = 1);
+	plug();
+}
+
+static void to_customer(const struct frame *payload)
+{
+	inject(0, mpls(ether(rig->port[1].peer_mac, rig->port[0].peer_mac,
+			     payload),
+		       L(16, 2)));
+}
+
+TEST(a_customers_vlan_id_is_no_dscp)
+{
+	attach_customer();
+	to_customer(vlan(46 << 2, udp()));
+	EXPECT_EQ(1, queue_of(1, MPLS_TE_CLASS_BE).backlog_packets);
+	to_customer(vlan(1, udp(.tos = 46 << 2)));
+	EXPECT_EQ(1, queue_of(1, MPLS_TE_CLASS_EF).backlog_packets);
+}
+
 TEST(gso_is_split_at_a_low_capacity)
 {
 	static const char data[10000];

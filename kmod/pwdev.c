@@ -155,6 +155,8 @@ static void to_attachment(struct mte_packet *pkt, struct net_device *dev)
 					     MPLS_TE_DROP_PORT_DOWN);
 		return;
 	}
+	/* Queues beneath the attachment must not take it for this host's own. */
+	skb->skb_iif = skb->dev->ifindex;
 	skb->dev = dev;
 	ret = dev_queue_xmit(skb);
 	if (net_xmit_eval(ret))

@@ -139,6 +139,20 @@ TEST(a_customers_vlan_id_is_no_dscp)
 	EXPECT_EQ(1, queue_of(1, MPLS_TE_CLASS_EF).backlog_packets);
 }
 
+TEST(a_customers_flood_leaves_room_for_our_own)
+{
+	uint32_t waiting;
+
+	attach_customer();
+	for (int i = 0; i < 40; i++)
+		to_customer(frame_new(ETH_P_ARP, NULL, 1400));
+	waiting = queue_of(1, MPLS_TE_CLASS_CONTROL).backlog_packets;
+	EXPECT_LT(0, waiting);
+	send_own(ETH_P_ARP, resize(bytes(0), 28));
+	EXPECT_EQ(waiting + 1,
+		  queue_of(1, MPLS_TE_CLASS_CONTROL).backlog_packets);
+}
+
 TEST(gso_is_split_at_a_low_capacity)
 {
 	static const char data[10000];

@@ -66,8 +66,7 @@ static int bandwidth_fill(struct sk_buff *skb, const void *arg)
 			   a->committed_ef) ||
 	       mte_put_u64(skb, MPLS_TE_A_BANDWIDTH_COMMITTED_AF,
 			   a->committed_af) ||
-	       (a->congested &&
-		nla_put_flag(skb, MPLS_TE_A_BANDWIDTH_CONGESTED));
+	       mte_put_flag(skb, MPLS_TE_A_BANDWIDTH_CONGESTED, a->congested);
 }
 
 int mpls_te_nl_bandwidth_get_doit(struct sk_buff *skb, struct genl_info *info)

@@ -305,7 +305,7 @@ static int put_action(struct sk_buff *skb, const struct mte_action *a)
 	       mte_put_given(skb, ATTR(CLASS), a->class) ||
 	       mte_put_given(skb, ATTR(RATE), a->rate) ||
 	       mte_put_given(skb, ATTR(PEAK), a->peak) ||
-	       (a->meter && mte_meter_put_excess(skb, ATTR(YELLOW), a->meter));
+	       (a->meter && mte_put_excess(skb, ATTR(YELLOW), a->meter));
 }
 
 static int filter_fill(struct sk_buff *skb, struct mte_net *tn,
@@ -314,12 +314,12 @@ static int filter_fill(struct sk_buff *skb, struct mte_net *tn,
 	const struct mte_filter *filter = to_filter(object);
 	long idle = jiffies - READ_ONCE(filter->used);
 
-	return mte_name_put(skb, ATTR(NAME), &filter->name) ||
+	return mte_put_name(skb, ATTR(NAME), &filter->name) ||
 	       put_match(skb, &filter->match.key) ||
 	       put_action(skb, mte_deref(tn, filter->action)) ||
 	       mte_put_u64(skb, ATTR(IDLE),
 			   jiffies64_to_nsecs(max(idle, 0L))) ||
-	       mte_volume_put(skb, ATTR(PACKETS),
+	       mte_put_volume(skb, ATTR(PACKETS),
 			      mte_counter_read(filter->counter)) ||
 	       (memchr_inv(filter->note, 0, sizeof(filter->note)) &&
 		nla_put(skb, ATTR(NOTE), sizeof(filter->note), filter->note));

@@ -132,7 +132,7 @@ static int flow_fill(struct sk_buff *skb, struct mte_net *tn,
 {
 	const struct mte_flow *flow = to_flow(object);
 
-	return mte_name_put(skb, MPLS_TE_A_FLOW_NAME, &flow->name) ||
+	return mte_put_name(skb, MPLS_TE_A_FLOW_NAME, &flow->name) ||
 	       nla_put_u32(skb, MPLS_TE_A_FLOW_PORT, flow->port->object.key) ||
 	       nla_put_u8(skb, MPLS_TE_A_FLOW_CLASS, flow->class) ||
 	       mte_put_u64(skb, MPLS_TE_A_FLOW_RATE, flow->rate);

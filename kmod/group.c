@@ -206,7 +206,7 @@ static int group_fill(struct sk_buff *skb, struct mte_net *tn,
 	       nla_put_u8(skb, MPLS_TE_A_GROUP_STATE,
 			  mte_nexthop_state(tn, nexthop)) ||
 	       nla_put_u32(skb, MPLS_TE_A_GROUP_USERS, nexthop->users) ||
-	       mte_volume_put(skb, MPLS_TE_A_GROUP_PACKETS,
+	       mte_put_volume(skb, MPLS_TE_A_GROUP_PACKETS,
 			      mte_nexthop_total(tn, nexthop));
 }
 

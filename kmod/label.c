@@ -268,10 +268,9 @@ static void label_remove(struct mte_net *tn, struct mte_object *object)
 
 static int put_ending(struct sk_buff *skb, const struct mte_ending *ending)
 {
-	return mte_mep_put_id(skb, MPLS_TE_A_LABEL_MEP, ending->mep) ||
-	       mte_merger_put_id(skb, MPLS_TE_A_LABEL_MERGER, ending->merger) ||
-	       (ending->ip_only &&
-		nla_put_flag(skb, MPLS_TE_A_LABEL_IP_ONLY)) ||
+	return mte_put_mep(skb, MPLS_TE_A_LABEL_MEP, ending->mep) ||
+	       mte_put_merger(skb, MPLS_TE_A_LABEL_MERGER, ending->merger) ||
+	       mte_put_flag(skb, MPLS_TE_A_LABEL_IP_ONLY, ending->ip_only) ||
 	       (ending->pseudowire &&
 		nla_put_u32(skb, MPLS_TE_A_LABEL_PSEUDOWIRE,
 			    ending->pseudowire->object.key));
@@ -282,17 +281,16 @@ static int label_fill(struct sk_buff *skb, struct mte_net *tn,
 {
 	const struct mte_label *label = to_label(object);
 
-	return mte_out_put(skb, MPLS_TE_A_LABEL_OUT, label->out,
+	return mte_put_out(skb, MPLS_TE_A_LABEL_OUT, label->out,
 			   label->n_out) ||
 	       (label->nexthop && nla_put_u32(skb, MPLS_TE_A_LABEL_NEXTHOP,
 					      label->nexthop->object.key)) ||
-	       (label->device &&
-		nla_put_u32(skb, MPLS_TE_A_LABEL_DEVICE, label->device)) ||
+	       mte_put_given(skb, MPLS_TE_A_LABEL_DEVICE, label->device) ||
 	       nla_put_u8(skb, MPLS_TE_A_LABEL_TTL, label->pipe) ||
-	       mte_map_fill(skb, MPLS_TE_A_LABEL_MAP, label->map) ||
+	       mte_put_map(skb, MPLS_TE_A_LABEL_MAP, label->map) ||
 	       mte_put_given(skb, MPLS_TE_A_LABEL_MODEL, label->model) ||
 	       put_ending(skb, ending_of(label)) ||
-	       mte_volume_put(skb, MPLS_TE_A_LABEL_PACKETS,
+	       mte_put_volume(skb, MPLS_TE_A_LABEL_PACKETS,
 			      mte_total(tn, &mte_label_kind, object,
 					label->counter));
 }

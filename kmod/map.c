@@ -183,7 +183,7 @@ void mte_map_put(struct mte_map *map)
 	kfree_rcu(map, rcu);
 }
 
-int mte_map_fill(struct sk_buff *skb, int first, const struct mte_map *map)
+int mte_put_map(struct sk_buff *skb, int first, const struct mte_map *map)
 {
 	const struct mte_map_spec *spec = &map->spec;
 	unsigned int i;

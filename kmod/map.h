@@ -39,7 +39,7 @@ extern struct mte_map mte_standard_map;
 /* @first is the attribute "map", which "class" and "phbs" follow. */
 struct mte_map *mte_map_get(struct mte_request *req, int first);
 void mte_map_put(struct mte_map *map);
-int mte_map_fill(struct sk_buff *skb, int first, const struct mte_map *map);
+int mte_put_map(struct sk_buff *skb, int first, const struct mte_map *map);
 
 void mte_maps_init(void);
 

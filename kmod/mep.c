@@ -211,7 +211,7 @@ static int put_config(struct sk_buff *skb, const struct mte_mep_config *config)
 {
 	const struct mpls_te_offload_mep *cc = &config->cc;
 
-	return mte_name_put(skb, MPLS_TE_A_MEP_NAME, &config->name) ||
+	return mte_put_name(skb, MPLS_TE_A_MEP_NAME, &config->name) ||
 	       nla_put_u32(skb, MPLS_TE_A_MEP_NEXTHOP, cc->nexthop) ||
 	       nla_put_string(skb, MPLS_TE_A_MEP_MEG_ID,
 			      (const char *)cc->meg_id + sizeof(icc_prefix)) ||
@@ -335,7 +335,7 @@ void mte_mep_put(struct mte_mep *mep)
 		mep->users--;
 }
 
-int mte_mep_put_id(struct sk_buff *skb, int attr, const struct mte_mep *mep)
+int mte_put_mep(struct sk_buff *skb, int attr, const struct mte_mep *mep)
 {
 	return mep ? nla_put_u32(skb, attr, mep->object.key) : 0;
 }

@@ -138,7 +138,7 @@ static inline u32 mte_mep_status(const struct mte_mep *mep)
 /* Under the namespace's lock. An absent attribute gives NULL. */
 struct mte_mep *mte_mep_get(struct mte_request *req, int attr);
 void mte_mep_put(struct mte_mep *mep);
-int mte_mep_put_id(struct sk_buff *skb, int attr, const struct mte_mep *mep);
+int mte_put_mep(struct sk_buff *skb, int attr, const struct mte_mep *mep);
 void mte_meps_review(struct mte_net *tn);
 void mte_meps_stop(struct mte_net *tn);
 void mte_meps_destroy(struct mte_net *tn);

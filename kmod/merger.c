@@ -358,7 +358,7 @@ static int merger_fill(struct sk_buff *skb, struct mte_net *tn,
 	spin_lock_bh(&m->lock);
 	n = m->counts;
 	spin_unlock_bh(&m->lock);
-	return mte_name_put(skb, MPLS_TE_A_MERGER_NAME, &m->name) ||
+	return mte_put_name(skb, MPLS_TE_A_MERGER_NAME, &m->name) ||
 	       mte_put_given(skb, MPLS_TE_A_MERGER_WAIT, m->wait) ||
 	       mte_put_given(skb, MPLS_TE_A_MERGER_BUFFER, m->buffer) ||
 	       nla_put_u32(skb, MPLS_TE_A_MERGER_USERS, m->users) ||
@@ -394,7 +394,7 @@ void mte_merger_put(struct mte_merger *m)
 		m->users--;
 }
 
-int mte_merger_put_id(struct sk_buff *skb, int attr, const struct mte_merger *m)
+int mte_put_merger(struct sk_buff *skb, int attr, const struct mte_merger *m)
 {
 	return m ? nla_put_u32(skb, attr, m->object.key) : 0;
 }

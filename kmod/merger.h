@@ -15,8 +15,8 @@ void mte_merger_enqueue(struct mte_merger *merger, u32 number,
 /* Under the namespace's lock. An absent attribute gives NULL. */
 struct mte_merger *mte_merger_get(struct mte_request *req, int attr);
 void mte_merger_put(struct mte_merger *merger);
-int mte_merger_put_id(struct sk_buff *skb, int attr,
-		      const struct mte_merger *merger);
+int mte_put_merger(struct sk_buff *skb, int attr,
+		   const struct mte_merger *merger);
 void mte_mergers_destroy(struct mte_net *tn);
 
 #endif

@@ -171,8 +171,8 @@ struct mte_meter *mte_meter_new(u64 cir, u64 pir)
 }
 
 /* Put the yellow packets, and the red ones in the next attribute. */
-int mte_meter_put_excess(struct sk_buff *skb, int yellow_attr,
-			 struct mte_meter *meter)
+int mte_put_excess(struct sk_buff *skb, int yellow_attr,
+		   struct mte_meter *meter)
 {
 	u64 yellow, red;
 
@@ -245,7 +245,7 @@ static int meter_fill(struct sk_buff *skb, struct mte_net *tn,
 	spin_lock_bh(&meter->lock);
 	memcpy(packets, meter->packets, sizeof(packets));
 	spin_unlock_bh(&meter->lock);
-	return mte_name_put(skb, MPLS_TE_A_METER_NAME, &meter->name) ||
+	return mte_put_name(skb, MPLS_TE_A_METER_NAME, &meter->name) ||
 	       mte_put_given(skb, MPLS_TE_A_METER_CIR, meter->committed.rate) ||
 	       mte_put_given(skb, MPLS_TE_A_METER_PIR, meter->peak.rate) ||
 	       mte_put_given(skb, MPLS_TE_A_METER_CBS,
@@ -283,9 +283,9 @@ void mte_meter_put(struct mte_meter *meter)
 		meter->users--;
 }
 
-u32 mte_meter_id(const struct mte_meter *meter)
+int mte_put_meter(struct sk_buff *skb, int attr, const struct mte_meter *meter)
 {
-	return meter->object.key;
+	return meter ? nla_put_u32(skb, attr, meter->object.key) : 0;
 }
 
 void mte_meters_destroy(struct mte_net *tn)

@@ -32,7 +32,7 @@ int mte_out_parse(struct mte_request *req, int type, u32 *out)
 	return n;
 }
 
-int mte_out_put(struct sk_buff *skb, int type, const u32 *out, unsigned int n)
+int mte_put_out(struct sk_buff *skb, int type, const u32 *out, unsigned int n)
 {
 	while (n--)
 		if (nla_put_u32(skb, type, *out++))
@@ -233,11 +233,10 @@ static int put_target(struct sk_buff *skb, const struct mte_nhlfe *nhlfe)
 
 static int put_diffserv(struct sk_buff *skb, const struct mte_nhlfe *nhlfe)
 {
-	return mte_map_fill(skb, MPLS_TE_A_NEXTHOP_MAP, nhlfe->map) ||
+	return mte_put_map(skb, MPLS_TE_A_NEXTHOP_MAP, nhlfe->map) ||
 	       mte_put_given(skb, MPLS_TE_A_NEXTHOP_ROLE, nhlfe->role) ||
 	       mte_put_given(skb, MPLS_TE_A_NEXTHOP_MODEL, nhlfe->model) ||
-	       (nhlfe->meter && nla_put_u32(skb, MPLS_TE_A_NEXTHOP_METER,
-					    mte_meter_id(nhlfe->meter)));
+	       mte_put_meter(skb, MPLS_TE_A_NEXTHOP_METER, nhlfe->meter);
 }
 
 static int nexthop_fill(struct sk_buff *skb, struct mte_net *tn,
@@ -246,16 +245,15 @@ static int nexthop_fill(struct sk_buff *skb, struct mte_net *tn,
 	const struct mte_nexthop *nexthop = to_nexthop(object);
 	const struct mte_nhlfe *nhlfe = to_nhlfe(mte_deref(tn, nexthop->hop));
 
-	return mte_out_put(skb, MPLS_TE_A_NEXTHOP_OUT, nhlfe->out,
+	return mte_put_out(skb, MPLS_TE_A_NEXTHOP_OUT, nhlfe->out,
 			   nhlfe->n_out) ||
 	       put_target(skb, nhlfe) || put_diffserv(skb, nhlfe) ||
 	       nla_put_u8(skb, MPLS_TE_A_NEXTHOP_TTL, nhlfe->pipe) ||
-	       (nhlfe->entropy &&
-		nla_put_flag(skb, MPLS_TE_A_NEXTHOP_ENTROPY)) ||
+	       mte_put_flag(skb, MPLS_TE_A_NEXTHOP_ENTROPY, nhlfe->entropy) ||
 	       nla_put_u8(skb, MPLS_TE_A_NEXTHOP_STATE,
 			  mte_nexthop_state(tn, nexthop)) ||
 	       nla_put_u32(skb, MPLS_TE_A_NEXTHOP_USERS, nexthop->users) ||
-	       mte_volume_put(skb, MPLS_TE_A_NEXTHOP_PACKETS,
+	       mte_put_volume(skb, MPLS_TE_A_NEXTHOP_PACKETS,
 			      mte_nexthop_total(tn, nexthop));
 }
 

@@ -37,6 +37,6 @@ struct mte_nhlfe {
 extern const struct mte_hop_ops mte_nhlfe_ops;
 
 int mte_out_parse(struct mte_request *req, int type, u32 *out);
-int mte_out_put(struct sk_buff *skb, int type, const u32 *out, unsigned int n);
+int mte_put_out(struct sk_buff *skb, int type, const u32 *out, unsigned int n);
 
 #endif

@@ -302,8 +302,8 @@ static int put_counters(struct sk_buff *skb, const struct mte_port *port)
 		sum->packets += one.packets;
 		sum->bytes += one.bytes;
 	}
-	return mte_volume_put(skb, MPLS_TE_A_PORT_RX_PACKETS, rx) ?:
-		       mte_volume_put(skb, MPLS_TE_A_PORT_TX_PACKETS, tx);
+	return mte_put_volume(skb, MPLS_TE_A_PORT_RX_PACKETS, rx) ?:
+		       mte_put_volume(skb, MPLS_TE_A_PORT_TX_PACKETS, tx);
 }
 
 static int port_fill(struct sk_buff *skb, struct mte_net *tn,
@@ -314,10 +314,10 @@ static int port_fill(struct sk_buff *skb, struct mte_net *tn,
 
 	/* Without RTNL a rename may garble this; another event then follows. */
 	strscpy(name, port->dev->name, sizeof(name));
-	return (port->output_only &&
-		nla_put_flag(skb, MPLS_TE_A_PORT_OUTPUT_ONLY)) ||
+	return mte_put_flag(skb, MPLS_TE_A_PORT_OUTPUT_ONLY,
+			    port->output_only) ||
 	       nla_put_string(skb, MPLS_TE_A_PORT_NAME, name) ||
-	       (mte_port_up(port) && nla_put_flag(skb, MPLS_TE_A_PORT_UP)) ||
+	       mte_put_flag(skb, MPLS_TE_A_PORT_UP, mte_port_up(port)) ||
 	       nla_put_u32(skb, MPLS_TE_A_PORT_MTU,
 			   READ_ONCE(port->dev->mtu)) ||
 	       put_counters(skb, port) || put_settings(skb, port);

@@ -228,15 +228,15 @@ static int put_leg(struct sk_buff *skb, const struct mte_protection *p,
 {
 	return nla_put_u32(skb, MPLS_TE_A_PROTECTION_WORKING + path,
 			   p->legs[path].nexthop->object.key) ||
-	       mte_mep_put_id(skb, MPLS_TE_A_PROTECTION_WORKING_MEP + path,
-			      p->legs[path].mep) ||
+	       mte_put_mep(skb, MPLS_TE_A_PROTECTION_WORKING_MEP + path,
+			   p->legs[path].mep) ||
 	       mte_put_flag(skb, MPLS_TE_A_PROTECTION_WORKING_FAILED + path,
 			    status->health[path].failed);
 }
 
 static int put_settings(struct sk_buff *skb, const struct mte_protection *p)
 {
-	return mte_name_put(skb, MPLS_TE_A_PROTECTION_NAME, &p->name) ||
+	return mte_put_name(skb, MPLS_TE_A_PROTECTION_NAME, &p->name) ||
 	       nla_put_u8(skb, MPLS_TE_A_PROTECTION_SCHEME, p->scheme) ||
 	       mte_put_flag(skb, MPLS_TE_A_PROTECTION_NON_REVERTIVE,
 			    p->non_revertive) ||
@@ -261,7 +261,7 @@ static int protection_fill(struct sk_buff *skb, struct mte_net *tn,
 	       mte_put_flag(skb, MPLS_TE_A_PROTECTION_MISMATCH,
 			    status.psc.remote.unidirectional) ||
 	       nla_put_u32(skb, MPLS_TE_A_PROTECTION_USERS, nexthop->users) ||
-	       mte_volume_put(skb, MPLS_TE_A_PROTECTION_PACKETS,
+	       mte_put_volume(skb, MPLS_TE_A_PROTECTION_PACKETS,
 			      mte_nexthop_total(tn, nexthop)) ||
 	       put_history(skb, &status);
 }

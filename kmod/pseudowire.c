@@ -294,10 +294,10 @@ static int put_config(struct sk_buff *skb, struct mte_net *tn,
 			     c->attachment) ||
 	       mte_put_given(skb, MPLS_TE_A_PSEUDOWIRE_VLAN, c->vlan) ||
 	       mte_put_given(skb, MPLS_TE_A_PSEUDOWIRE_MTU, c->mtu) ||
-	       mte_mep_put_id(skb, MPLS_TE_A_PSEUDOWIRE_MEP, c->mep) ||
+	       mte_put_mep(skb, MPLS_TE_A_PSEUDOWIRE_MEP, c->mep) ||
 	       mte_put_flag(skb, MPLS_TE_A_PSEUDOWIRE_REMOTE_FAULT,
 			    c->remote_fault) ||
-	       mte_map_fill(skb, MPLS_TE_A_PSEUDOWIRE_MAP, c->map);
+	       mte_put_map(skb, MPLS_TE_A_PSEUDOWIRE_MAP, c->map);
 }
 
 static int pseudowire_fill(struct sk_buff *skb, struct mte_net *tn,

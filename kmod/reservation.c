@@ -276,7 +276,7 @@ static int reservation_fill(struct sk_buff *skb, struct mte_net *tn,
 {
 	const struct mte_reservation *r = to_reservation(object);
 
-	return mte_name_put(skb, MPLS_TE_A_RESERVATION_NAME, &r->name) ||
+	return mte_put_name(skb, MPLS_TE_A_RESERVATION_NAME, &r->name) ||
 	       nla_put_u32(skb, MPLS_TE_A_RESERVATION_PORT,
 			   r->port->object.key) ||
 	       mte_put_u64(skb, MPLS_TE_A_RESERVATION_BANDWIDTH,

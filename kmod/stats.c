@@ -89,7 +89,7 @@ void mte_counter_add(struct mte_counter __percpu *counter, u64 packets,
 }
 
 /* In every set, the attribute of the bytes follows that of the packets. */
-int mte_volume_put(struct sk_buff *skb, int packets_attr,
+int mte_put_volume(struct sk_buff *skb, int packets_attr,
 		   struct mte_volume volume)
 {
 	return mte_put_u64(skb, packets_attr, volume.packets) ?:

@@ -56,7 +56,7 @@ void mte_counter_reset(struct mte_counter __percpu *counter);
 struct mte_volume mte_counter_read(const struct mte_counter __percpu *counter);
 void mte_counter_add(struct mte_counter __percpu *counter, u64 packets,
 		     u64 bytes);
-int mte_volume_put(struct sk_buff *skb, int packets_attr,
+int mte_put_volume(struct sk_buff *skb, int packets_attr,
 		   struct mte_volume volume);
 
 void mte_drop(struct mte_net *tn, struct sk_buff *skb,

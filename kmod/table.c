@@ -10,7 +10,7 @@ void mte_name_parse(struct mte_name *name, const struct nlattr *nla)
 		nla_strscpy(name->text, nla, sizeof(name->text));
 }
 
-int mte_name_put(struct sk_buff *skb, int type, const struct mte_name *name)
+int mte_put_name(struct sk_buff *skb, int type, const struct mte_name *name)
 {
 	return name->text[0] ? nla_put_string(skb, type, name->text) : 0;
 }

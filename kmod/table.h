@@ -10,7 +10,7 @@ struct mte_name {
 };
 
 void mte_name_parse(struct mte_name *name, const struct nlattr *nla);
-int mte_name_put(struct sk_buff *skb, int type, const struct mte_name *name);
+int mte_put_name(struct sk_buff *skb, int type, const struct mte_name *name);
 
 static inline struct mte_object *mte_table_find(struct mte_table *table, u32 id)
 {

@@ -36,7 +36,7 @@ u64 mte_port_rate(const struct mte_account *account, bool transit)
 	u64 rate = 0;
 	u8 class;
 
-	for (class = 0; class < MPLS_TE_MAX_CLASSES; class ++)
+	for (class = 0; class < MPLS_TE_MAX_CLASSES; ++class)
 		rate += mte_class_rate(account, class, transit);
 	return rate;
 }

@@ -117,8 +117,7 @@ static struct mte_nexthop *displace(struct mte_packet *pkt)
 static struct mte_nexthop *select_extra(const struct mte_protection *p,
 					struct mte_packet *pkt)
 {
-	if (mte_active_path(p) == MTE_BACKUP ||
-	    p->scheme == MPLS_TE_SCHEME_ONE_PLUS_ONE)
+	if (mte_backup_is_taken(p))
 		return displace(pkt);
 	if (mte_scheme_is_numbered(p->scheme))
 		return send_numbered(p, pkt, BIT(MTE_BACKUP), true);

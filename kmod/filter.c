@@ -328,8 +328,12 @@ static int filter_fill(struct sk_buff *skb, struct mte_net *tn,
 MTE_TABLE_NEXT(filter, filters)
 
 static const struct mte_kind mte_filter_kind = {
-	MTE_KIND(FILTER, ID), .name = "filter",	     .picks_key = true,
-	.next = filter_next,  .write = filter_write, .remove = filter_remove,
+	.name = "filter",
+	MTE_KIND(FILTER, ID),
+	.picks_key = true,
+	.next = filter_next,
+	.write = filter_write,
+	.remove = filter_remove,
 	.fill = filter_fill,
 };
 

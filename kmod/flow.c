@@ -141,8 +141,12 @@ static int flow_fill(struct sk_buff *skb, struct mte_net *tn,
 MTE_TABLE_NEXT(flow, flows)
 
 static const struct mte_kind mte_flow_kind = {
-	MTE_KIND(FLOW, ID), .name = "flow",	 .picks_key = true,
-	.next = flow_next,  .write = flow_write, .remove = flow_remove,
+	.name = "flow",
+	MTE_KIND(FLOW, ID),
+	.picks_key = true,
+	.next = flow_next,
+	.write = flow_write,
+	.remove = flow_remove,
 	.fill = flow_fill,
 };
 

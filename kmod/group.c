@@ -251,8 +251,8 @@ static const struct mte_offloadable group_offload = {
 };
 
 const struct mte_kind mte_group_kind = {
-	MTE_KIND(GROUP, ID),
 	.name = "group",
+	MTE_KIND(GROUP, ID),
 	.picks_key = true,
 	.next = group_next,
 	.write = group_write,

@@ -327,10 +327,14 @@ static const struct mte_offloadable label_offload = {
 };
 
 const struct mte_kind mte_label_kind = {
-	MTE_KIND(LABEL, IN),  .name = "label",
-	.picks_key = true,    .next = mte_label_next,
-	.write = label_write, .remove = label_remove,
-	.fill = label_fill,   .offload = &label_offload,
+	.name = "label",
+	MTE_KIND(LABEL, IN),
+	.picks_key = true,
+	.next = mte_label_next,
+	.write = label_write,
+	.remove = label_remove,
+	.fill = label_fill,
+	.offload = &label_offload,
 };
 
 MTE_HANDLERS(label)

@@ -308,9 +308,15 @@ static const struct mte_offloadable mep_offload = {
 MTE_TABLE_NEXT(mep, meps)
 
 const struct mte_kind mte_mep_kind = {
-	MTE_KIND(MEP, ID),    .name = "MEP",	  .picks_key = true,
-	.next = mep_next,     .write = mep_write, .users = mep_users,
-	.remove = mep_remove, .fill = mep_fill,	  .offload = &mep_offload,
+	.name = "MEP",
+	MTE_KIND(MEP, ID),
+	.picks_key = true,
+	.next = mep_next,
+	.write = mep_write,
+	.users = mep_users,
+	.remove = mep_remove,
+	.fill = mep_fill,
+	.offload = &mep_offload,
 };
 
 MTE_HANDLERS(mep)

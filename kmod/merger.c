@@ -26,7 +26,7 @@ struct counts {
 };
 
 /**
- * struct mte_merger - see above
+ * struct mte_merger - a merger, shared by the labels of both paths
  * @object: keyed by ID
  * @tn: its namespace
  * @lock: guards all down to @counts
@@ -371,9 +371,14 @@ static int merger_fill(struct sk_buff *skb, struct mte_net *tn,
 MTE_TABLE_NEXT(merger, mergers)
 
 static const struct mte_kind mte_merger_kind = {
-	MTE_KIND(MERGER, ID),	 .name = "merger",	.picks_key = true,
-	.next = merger_next,	 .write = merger_write, .users = merger_users,
-	.remove = merger_remove, .fill = merger_fill,
+	.name = "merger",
+	MTE_KIND(MERGER, ID),
+	.picks_key = true,
+	.next = merger_next,
+	.write = merger_write,
+	.users = merger_users,
+	.remove = merger_remove,
+	.fill = merger_fill,
 };
 
 MTE_HANDLERS(merger)

@@ -260,9 +260,14 @@ static int meter_fill(struct sk_buff *skb, struct mte_net *tn,
 MTE_TABLE_NEXT(meter, meters)
 
 static const struct mte_kind mte_meter_kind = {
-	MTE_KIND(METER, ID),	.name = "meter",      .picks_key = true,
-	.next = meter_next,	.write = meter_write, .users = meter_users,
-	.remove = meter_remove, .fill = meter_fill,
+	.name = "meter",
+	MTE_KIND(METER, ID),
+	.picks_key = true,
+	.next = meter_next,
+	.write = meter_write,
+	.users = meter_users,
+	.remove = meter_remove,
+	.fill = meter_fill,
 };
 
 MTE_HANDLERS(meter)

@@ -55,7 +55,8 @@ struct mte_table {
  * @leaves: the incoming label map, in two levels
  * @nexthops: next hops and groups by ID
  * @newest: the newest of them for each remainder of the ID, unless it is gone
- * @lock: serialises all changes; taken inside RTNL. Packets need only RCU.
+ * @lock: serialises all changes. Whoever also needs RTNL takes that first, and
+ *	runs no device notifier while holding this. Packets need only RCU.
  * @next_id: where the search for a free ID goes on
  * @ports: ports by ifindex; changed under RTNL as well
  * @ranges: each owner's labels

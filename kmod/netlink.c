@@ -16,7 +16,7 @@ static const struct genl_multicast_group groups[] = {
 				    .flags = GENL_MCAST_CAP_NET_ADMIN },
 };
 
-struct genl_family mte_family __ro_after_init = {
+static struct genl_family mte_family __ro_after_init = {
 	.name = MPLS_TE_FAMILY_NAME,
 	.version = MPLS_TE_FAMILY_VERSION,
 	.netnsok = true,

@@ -186,8 +186,6 @@ void mte_object_event(struct mte_net *tn, const struct mte_kind *kind,
 void mte_object_remove(struct mte_net *tn, const struct mte_kind *kind,
 		       struct mte_object *object);
 
-extern struct genl_family mte_family;
-
 int mte_netlink_init(void);
 void mte_netlink_exit(void);
 

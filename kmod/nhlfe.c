@@ -300,8 +300,8 @@ static const struct mte_offloadable nexthop_offload = {
 };
 
 const struct mte_kind mte_nexthop_kind = {
-	MTE_KIND(NEXTHOP, ID),
 	.name = "next hop",
+	MTE_KIND(NEXTHOP, ID),
 	.picks_key = true,
 	.next = nexthop_next,
 	.write = nexthop_write,

@@ -367,10 +367,14 @@ static const struct mte_offloadable port_offload = {
 };
 
 const struct mte_kind mte_port_kind = {
-	MTE_KIND(PORT, IFINDEX), .name = "port",
-	.needs_rtnl = true,	 .next = port_next,
-	.write = port_write,	 .remove = port_remove,
-	.fill = port_fill,	 .offload = &port_offload,
+	.name = "port",
+	MTE_KIND(PORT, IFINDEX),
+	.needs_rtnl = true,
+	.next = port_next,
+	.write = port_write,
+	.remove = port_remove,
+	.fill = port_fill,
+	.offload = &port_offload,
 };
 
 MTE_HANDLERS(port)

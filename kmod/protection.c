@@ -64,8 +64,7 @@ enum mpls_te_state mte_extra_state(struct mte_net *tn,
 {
 	const struct mte_protection *p = protection_of(tn, nexthop);
 
-	if (mte_active_path(p) == MTE_BACKUP ||
-	    p->scheme == MPLS_TE_SCHEME_ONE_PLUS_ONE)
+	if (mte_backup_is_taken(p))
 		return MPLS_TE_STATE_DISPLACED;
 	return leg_state(tn, p, MTE_BACKUP, budget);
 }
@@ -319,8 +318,8 @@ static struct mte_object *protection_write(struct mte_request *req)
 }
 
 const struct mte_kind mte_protection_kind = {
-	MTE_KIND(PROTECTION, ID),
 	.name = "protection",
+	MTE_KIND(PROTECTION, ID),
 	.picks_key = true,
 	.next = protection_next,
 	.write = protection_write,

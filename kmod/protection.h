@@ -127,6 +127,13 @@ static inline u8 mte_active_path(const struct mte_protection *p)
 	return READ_ONCE(p->selector->status.active);
 }
 
+/* If so, there is no room for extra traffic. */
+static inline bool mte_backup_is_taken(const struct mte_protection *p)
+{
+	return mte_active_path(p) == MTE_BACKUP ||
+	       p->scheme == MPLS_TE_SCHEME_ONE_PLUS_ONE;
+}
+
 extern const struct mte_hop_ops mte_protection_ops;
 
 enum mpls_te_state mte_extra_state(struct mte_net *tn,

@@ -321,10 +321,14 @@ static int pseudowire_fill(struct sk_buff *skb, struct mte_net *tn,
 MTE_TABLE_NEXT(pseudowire, pseudowires)
 
 static const struct mte_kind mte_pseudowire_kind = {
-	MTE_KIND(PSEUDOWIRE, ID),  .name = "pseudowire",
-	.picks_key = true,	   .needs_rtnl = true,
-	.next = pseudowire_next,   .write = pseudowire_write,
-	.users = pseudowire_users, .remove = pseudowire_remove,
+	.name = "pseudowire",
+	MTE_KIND(PSEUDOWIRE, ID),
+	.picks_key = true,
+	.needs_rtnl = true,
+	.next = pseudowire_next,
+	.write = pseudowire_write,
+	.users = pseudowire_users,
+	.remove = pseudowire_remove,
 	.fill = pseudowire_fill,
 };
 

@@ -319,7 +319,7 @@ static void reset(struct Qdisc *sch)
 	struct scheduler *s = qdisc_priv(sch);
 	unsigned int class;
 
-	for (class = 0; class < MPLS_TE_MAX_CLASSES; class ++) {
+	for (class = 0; class < MPLS_TE_MAX_CLASSES; ++class) {
 		__qdisc_reset_queue(&s->queues[class].packets);
 		s->queues[class].stats.backlog_bytes = 0;
 	}
@@ -425,7 +425,7 @@ void mte_qdisc_configure(struct Qdisc *sch,
 	s->high = bytes_in(settings, settings->threshold, MIN_FRAMES / 4);
 	s->low = s->high / 2;
 	s->offloaded = settings->offloaded;
-	for (class = 0; class < MPLS_TE_MAX_CLASSES; class ++) {
+	for (class = 0; class < MPLS_TE_MAX_CLASSES; ++class) {
 		struct queue *queue = &s->queues[class];
 		u32 ns = settings->buffer / (class == MPLS_TE_CLASS_EF ? 5 : 1);
 

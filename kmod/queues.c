@@ -67,7 +67,7 @@ static void configure(const struct mte_port *port, struct Qdisc *sch)
 	};
 	unsigned int class;
 
-	for (class = 0; class < MTE_WEIGHTED; class ++)
+	for (class = 0; class < MTE_WEIGHTED; ++class)
 		settings.weights[class] = mte_port_setting(
 			port, MPLS_TE_A_PORT_WEIGHT_BE + class);
 	mte_qdisc_configure(sch, &settings);
@@ -140,14 +140,14 @@ static int queues_fill(struct sk_buff *skb, const void *arg)
 	const struct mte_port *port = arg;
 	int err = nla_put_u32(skb, MPLS_TE_A_QUEUES_IFINDEX, port->object.key);
 	struct mte_volume unqueued[MPLS_TE_MAX_CLASSES];
-	u8 class = MPLS_TE_MAX_CLASSES;
+	u8 i = MPLS_TE_MAX_CLASSES;
 	struct Qdisc *sch;
 
 	mte_unqueued_read(port, unqueued);
 	rcu_read_lock();
 	sch = mte_qdisc_of(port->dev);
-	while (!err && class --)
-		err = put_class(skb, port, sch, class, unqueued[class]);
+	while (!err && i--)
+		err = put_class(skb, port, sch, i, unqueued[i]);
 	rcu_read_unlock();
 	return err;
 }

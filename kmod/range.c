@@ -162,8 +162,12 @@ static int range_fill(struct sk_buff *skb, struct mte_net *tn,
 }
 
 static const struct mte_kind mte_range_kind = {
-	MTE_KIND(RANGE, OWNER), .name = "range",	.next = range_next,
-	.write = range_write,	.remove = range_remove, .fill = range_fill,
+	.name = "range",
+	MTE_KIND(RANGE, OWNER),
+	.next = range_next,
+	.write = range_write,
+	.remove = range_remove,
+	.fill = range_fill,
 };
 
 MTE_HANDLERS(range)

@@ -296,8 +296,8 @@ static int reservation_fill(struct sk_buff *skb, struct mte_net *tn,
 MTE_TABLE_NEXT(reservation, reservations)
 
 static const struct mte_kind mte_reservation_kind = {
-	MTE_KIND(RESERVATION, ID),
 	.name = "reservation",
+	MTE_KIND(RESERVATION, ID),
 	.picks_key = true,
 	.next = reservation_next,
 	.write = reservation_write,

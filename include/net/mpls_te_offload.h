@@ -12,7 +12,6 @@
 #include <linux/if_ether.h>
 #include <linux/types.h>
 
-struct mpls_te_offload;
 struct net;
 struct net_device;
 

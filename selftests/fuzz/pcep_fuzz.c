@@ -24,6 +24,7 @@ static const struct broker_section conf = {
 };
 
 static struct broker broker;
+static struct ticker ticker;
 static struct event_base *base;
 
 static struct addr id_of(int n)
@@ -180,7 +181,7 @@ static void look_and_clear(void)
 			json_decref(view_lsp(lsp));
 	if (!broker.n_pcc_lsps)
 		alarm_cancel(&broker.settle);
-	agenda_run(&broker.ticker.agenda, broker_now(&broker) + NSEC_PER_SEC);
+	agenda_run(&ticker.agenda, broker_now(&broker) + NSEC_PER_SEC);
 	while (peer_first(&broker))
 		peer_release(peer_first(&broker));
 	for (int services = 0; services < 2; services++)
@@ -200,7 +201,8 @@ static void build_network(void)
 		base = event_base_new();
 		broker.conf = &conf;
 		broker.max_peers = 1;
-		ticker_open(&broker.ticker, base);
+		ticker_open(&ticker, base);
+		broker.ticker = &ticker;
 		topology_init(&broker);
 		assert(!store_open(&broker, ":memory:", &err));
 	}

@@ -296,7 +296,7 @@ void api_call(struct broker *b, const struct operation *op,
 	struct asking a = { b, call };
 	json_t *result = NULL;
 
-	ticker_wake(&b->ticker);
+	ticker_wake(b->ticker);
 	if (!request_read(op->schema, arguments, &a.args, &a.err))
 		result = op->run(&a);
 	if (!a.deferred)

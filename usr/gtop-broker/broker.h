@@ -159,7 +159,7 @@ enum subject {
 
 struct broker {
 	const struct broker_section *conf;
-	struct ticker ticker;
+	struct ticker *ticker;
 	struct store *store;
 	RB_HEAD(peers, peer) peers;
 	RB_HEAD(nodes, node) nodes;
@@ -184,7 +184,7 @@ struct broker {
 
 static inline uint64_t broker_now(const struct broker *b)
 {
-	return b->ticker.agenda.now;
+	return b->ticker->agenda.now;
 }
 
 /* Milliseconds since 1970. */

@@ -120,7 +120,7 @@ struct lsp *lsp_new(struct broker *b, const struct gtop_lsp *record,
 	lsp->broker = b;
 	lsp_set_standing(lsp, standing);
 	lsp->outlook.known = standing == LSP_PENDING;
-	alarm_init(&lsp->review, &b->ticker.agenda, reconcile, lsp);
+	alarm_init(&lsp->review, &b->ticker->agenda, reconcile, lsp);
 	LIST_INSERT_HEAD(bucket_of(b, record->id), lsp, by_id);
 	RB_INSERT(names, &b->names, lsp);
 	b->n_lsps++;

@@ -40,7 +40,7 @@ static void on_accept(struct evconnlistener *listener, evutil_socket_t fd,
 
 	memcpy(&endpoint, from, len);
 	addr = endpoint_addr(&endpoint);
-	ticker_wake(&sh->broker.ticker);
+	ticker_wake(sh->broker.ticker);
 	peer_accept(&sh->broker, fd, &addr, sh->tls);
 }
 
@@ -50,7 +50,6 @@ static void isisd_said(const json_t *message, void *arg)
 	struct broker *b = arg;
 	struct error err;
 
-	ticker_wake(&b->ticker);
 	if (message && ted_apply(&b->isis, message, &err))
 		log_warn("a TE link from isisd: %s", err.text);
 	topology_outdate(b);
@@ -244,7 +243,6 @@ static int broker_apply(struct daemon *d, const void *new, struct error *err)
 	struct shell *sh = d->state;
 	struct broker *b = &sh->broker;
 
-	ticker_wake(&b->ticker);
 	if (tls_load(&conf->tls, &tls, err) ||
 	    tls_load(&conf->web.tls, &web_tls, err) ||
 	    (b->conf ? check_change(b->conf, conf, err) ||
@@ -275,7 +273,7 @@ static int broker_start(struct daemon *d, struct error *err)
 	struct shell *sh = xzalloc(sizeof(*sh));
 
 	d->state = sh;
-	ticker_open(&sh->broker.ticker, d->base);
+	sh->broker.ticker = &d->ticker;
 	topology_init(&sh->broker);
 	return 0;
 }
@@ -317,7 +315,6 @@ static void broker_stop(struct daemon *d)
 	if (sh->listener)
 		evconnlistener_free(sh->listener);
 	SSL_CTX_free(sh->tls);
-	ticker_close(&b->ticker);
 	free(sh);
 }
 

@@ -129,7 +129,7 @@ static struct pcc *pcc_of(struct peer *peer)
 {
 	if (!peer->pcc) {
 		peer->pcc = xzalloc(sizeof(*peer->pcc));
-		alarm_init(&peer->pcc->patience, &peer->broker->ticker.agenda,
+		alarm_init(&peer->pcc->patience, &peer->broker->ticker->agenda,
 			   lost_patience, peer->pcc);
 	}
 	return peer->pcc;

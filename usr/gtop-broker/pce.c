@@ -278,7 +278,7 @@ static bool set_open(struct peer *peer, const struct pcep_object *svec)
 	*set = (struct set){ .peer = peer, .svec.svec = svec->svec };
 	LIST_INSERT_HEAD(&peer->pce->sets, set, entry);
 	peer->pce->n_sets++;
-	alarm_init(&set->timer, &peer->broker->ticker.agenda, set_fail, set);
+	alarm_init(&set->timer, &peer->broker->ticker->agenda, set_fail, set);
 	alarm_set(&set->timer, PCE_SYNC_TIME);
 	while (ids.left)
 		if (!set_add(set, read_u32(&ids))) {

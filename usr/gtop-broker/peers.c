@@ -213,13 +213,13 @@ void peer_accept(struct broker *b, int fd, const struct addr *from,
 	peer = xzalloc(sizeof(*peer));
 	*peer = (struct peer){ { .ops = &ops,
 				 .owner = peer,
-				 .ticker = &b->ticker,
+				 .ticker = b->ticker,
 				 .peer = *from,
 				 .tls = tls },
 			       .broker = b,
 			       .rejected = first };
 	STAILQ_INIT(&peer->questions);
-	alarm_init(&peer->patience, &b->ticker.agenda, lost_patience, peer);
+	alarm_init(&peer->patience, &b->ticker->agenda, lost_patience, peer);
 	RB_INSERT(peers, &b->peers, peer);
 	b->n_peers++;
 	pcep_link_accept(&peer->link, fd, &policy);

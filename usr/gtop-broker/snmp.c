@@ -210,7 +210,7 @@ static void on_readable(evutil_socket_t fd, short what, void *arg)
 	netsnmp_large_fd_set set;
 	struct walk *w = arg;
 
-	ticker_wake(&w->b->ticker);
+	ticker_wake(w->b->ticker);
 	netsnmp_large_fd_set_init(&set, fd + 1);
 	NETSNMP_LARGE_FD_ZERO(&set);
 	NETSNMP_LARGE_FD_SET(fd, &set);
@@ -248,13 +248,13 @@ static void start(struct broker *b, const struct device_conf *device)
 	LIST_INSERT_HEAD(&b->poller->walks, w, entry);
 	b->poller->n_walks++;
 	enter(w, MIB_LOCAL);
-	alarm_init(&w->timer, &b->ticker.agenda, ask, w);
+	alarm_init(&w->timer, &b->ticker->agenda, ask, w);
 	alarm_set(&w->timer, 0);
 	if (!w->session) {
 		w->failure = "cannot open a socket";
 		return;
 	}
-	w->readable = must(event_new(event_get_base(b->ticker.timer),
+	w->readable = must(event_new(event_get_base(b->ticker->timer),
 				     snmp_sess_transport(w->session)->sock,
 				     EV_READ | EV_PERSIST, on_readable, w));
 	event_add(w->readable, NULL);
@@ -358,6 +358,6 @@ void poller_configure(struct broker *b)
 			node_forget(b, node);
 	}
 	b->poller = xzalloc(sizeof(*b->poller));
-	alarm_init(&b->poller->round, &b->ticker.agenda, start_round, b);
+	alarm_init(&b->poller->round, &b->ticker->agenda, start_round, b);
 	alarm_set(&b->poller->round, 0);
 }

@@ -315,7 +315,7 @@ int store_open(struct broker *b, const char *path, struct error *err)
 
 	b->store = s;
 	s->buf = xzalloc(MAX_RECORD);
-	alarm_init(&s->commit, &b->ticker.agenda, commit_due, b);
+	alarm_init(&s->commit, &b->ticker->agenda, commit_due, b);
 	if (prepare(s, path, err) ||
 	    load(b, s->statements[READ_NODES], load_node, err) ||
 	    load(b, s->statements[READ_LSPS], load_lsp, err))

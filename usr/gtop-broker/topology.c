@@ -393,7 +393,7 @@ void topology_outdate(struct broker *b)
 
 void topology_init(struct broker *b)
 {
-	alarm_init(&b->settle, &b->ticker.agenda, settled, b);
+	alarm_init(&b->settle, &b->ticker->agenda, settled, b);
 	b->outdated = true;
 }
 

@@ -139,7 +139,7 @@ static void on_request(struct evhttp_request *req, void *arg)
 	const char *host = header(req, "Host"), *origin = header(req, "Origin");
 	struct web *web = arg;
 
-	ticker_wake(&web->broker->ticker);
+	ticker_wake(web->broker->ticker);
 	for (size_t i = 0; i < ARRAY_SIZE(safety); i++)
 		evhttp_add_header(evhttp_request_get_output_headers(req),
 				  safety[i][0], safety[i][1]);
@@ -193,7 +193,7 @@ static struct bufferevent *on_connection(struct event_base *base, void *arg)
 	struct web *web = arg;
 	struct bufferevent *bev;
 
-	ticker_wake(&web->broker->ticker);
+	ticker_wake(web->broker->ticker);
 	sweep(web);
 	make_room(web);
 	if (web->tls)
@@ -230,10 +230,10 @@ int web_open(struct broker *b, const struct web_conf *conf, SSL_CTX *tls,
 	socket_set(fd, IPPROTO_TCP, TCP_NODELAY, true);
 	web = xzalloc(sizeof(*web));
 	*web = (struct web){ b,
-			     must(evhttp_new(event_get_base(b->ticker.timer))),
+			     must(evhttp_new(event_get_base(b->ticker->timer))),
 			     tls };
-	alarm_init(&web->flush, &b->ticker.agenda, streams_flush, web);
-	alarm_init(&web->sweep, &b->ticker.agenda, sweep, web);
+	alarm_init(&web->flush, &b->ticker->agenda, streams_flush, web);
+	alarm_init(&web->sweep, &b->ticker->agenda, sweep, web);
 	evhttp_set_max_headers_size(web->http, WEB_MAX_HEADERS);
 	evhttp_set_max_body_size(web->http, WEB_MAX_BODY);
 	evhttp_set_timeout(web->http, WEB_TIMEOUT_SECONDS);

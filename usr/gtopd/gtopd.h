@@ -7,6 +7,7 @@
 
 #include "gtopd/agent.h"
 #include "lib/daemon.h"
+#include "lib/monitor.h"
 #include "lib/pcep_link.h"
 #include "lib/ranges.h"
 #include "lib/te_watch.h"
@@ -47,14 +48,13 @@ struct prober {
 struct gtopd {
 	struct daemon *daemon;
 	const struct gtopd_conf *conf;
-	struct ticker ticker;
 	struct pcep_client client;
 	struct agent agent;
 	struct lldp lldp;
 	int journal; /* a directory */
 	uint64_t incarnation;
 	struct nl *rtnl;
-	struct monitor *monitors[4];
+	struct monitor *monitor;
 	struct alarm survey, statuses, manuals, measure, restore;
 	/* NULL without the module */
 	struct te *te;

@@ -132,7 +132,7 @@ static void on_notice(evutil_socket_t fd, short what, void *arg)
 	struct gtopd *g = arg;
 	char notice[4096];
 
-	ticker_wake(&g->ticker);
+	ticker_wake(&g->daemon->ticker);
 	if (recv(fd, notice, sizeof(notice), MSG_DONTWAIT) <= 0)
 		unwatch(&g->lldp);
 	gtopd_soon(&g->lldp.refresh);
@@ -184,7 +184,7 @@ void lldp_open(struct gtopd *g)
 {
 	unwatch(&g->lldp);
 	alarm_cancel(&g->lldp.refresh);
-	alarm_init(&g->lldp.refresh, &g->ticker.agenda, refresh, g);
+	alarm_init(&g->lldp.refresh, daemon_agenda(g->daemon), refresh, g);
 	refresh(g);
 }
 

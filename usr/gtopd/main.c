@@ -30,7 +30,6 @@ static void on_device(const struct nlmsghdr *msg, void *arg)
 
 	if (!g->conf)
 		return;
-	ticker_wake(&g->ticker);
 	gtopd_soon(&g->survey);
 	if (!msg ||
 	    (link_parse(msg, &link) &&
@@ -38,44 +37,26 @@ static void on_device(const struct nlmsghdr *msg, void *arg)
 		gtopd_soon(&g->restore);
 }
 
-/* The module was loaded again, empty. */
-static void on_family(const struct nlmsghdr *msg, void *arg)
+static void on_module(const struct nlmsghdr *msg, void *arg)
 {
 	struct gtopd *g = arg;
 	struct error err;
 
-	if (!g->conf || g->conf->router.dataplane != DATAPLANE_KERNEL ||
-	    (msg && !te_announced(msg)))
+	if (!g->conf || g->conf->router.dataplane != DATAPLANE_KERNEL)
 		return;
-	ticker_wake(&g->ticker);
 	observe_close(g);
 	if (observe_open(g, &err) || take_labels(g, g->conf, &err))
 		log_warn("%s", err.text);
 	gtopd_soon(&g->restore);
 }
 
-static int open_monitors(struct gtopd *g, struct error *err)
-{
-	static const struct {
-		int bus;
-		unsigned int group;
-		nl_message_fn *fn;
-	} groups[ARRAY_SIZE(g->monitors)] = {
-		{ NETLINK_ROUTE, RTNLGRP_LINK, on_device },
-		{ NETLINK_ROUTE, RTNLGRP_IPV4_IFADDR, on_device },
-		{ NETLINK_ROUTE, RTNLGRP_IPV6_IFADDR, on_device },
-		{ NETLINK_GENERIC, GENL_ID_CTRL, on_family },
-	};
-
-	for (size_t i = 0; i < ARRAY_SIZE(groups); i++) {
-		g->monitors[i] = monitor_open(g->daemon->base, groups[i].bus,
-					      groups[i].group, groups[i].fn, g,
-					      err);
-		if (!g->monitors[i])
-			return -err->code;
-	}
-	return 0;
-}
+static const struct monitor_group groups[] = {
+	MONITOR_RTNL(LINK, on_device),
+	MONITOR_RTNL(IPV4_IFADDR, on_device),
+	MONITOR_RTNL(IPV6_IFADDR, on_device),
+	MONITOR_MODULE(on_module),
+	{},
+};
 
 static int gtopd_start(struct daemon *d, struct error *err)
 {
@@ -85,13 +66,12 @@ static int gtopd_start(struct daemon *d, struct error *err)
 							   agent_message,
 							   agent_down };
 	struct gtopd *g = xzalloc(sizeof(*g));
-	struct agenda *agenda = &g->ticker.agenda;
+	struct agenda *agenda = daemon_agenda(d);
 
 	d->state = g;
 	g->daemon = d;
-	ticker_open(&g->ticker, d->base);
 	agent_init(&g->agent, &ops, g, agenda);
-	g->client = (struct pcep_client){ &client_ops, &g->agent, &g->ticker,
+	g->client = (struct pcep_client){ &client_ops, &g->agent, &d->ticker,
 					  .offer.gtop = true };
 	alarm_init(&g->survey, agenda, gtopd_survey, g);
 	alarm_init(&g->statuses, agenda, observe_statuses, g);
@@ -101,7 +81,9 @@ static int gtopd_start(struct daemon *d, struct error *err)
 	if (journal_open(g, err))
 		return -err->code;
 	g->rtnl = nl_open(NETLINK_ROUTE, err);
-	return g->rtnl ? open_monitors(g, err) : -err->code;
+	if (g->rtnl)
+		g->monitor = monitor_open(d, groups, g, err);
+	return g->monitor ? 0 : -err->code;
 }
 
 static int check_change(const struct gtopd_conf *from,
@@ -120,7 +102,6 @@ static int gtopd_apply(struct daemon *d, const void *new, struct error *err)
 	struct gtopd *g = d->state;
 	struct error why;
 
-	ticker_wake(&g->ticker);
 	if (old ? check_change(old, conf, err) :
 		  conf->router.dataplane == DATAPLANE_KERNEL &&
 			    observe_open(g, err))
@@ -154,12 +135,10 @@ static void gtopd_stop(struct daemon *d)
 	agent_release(&g->agent);
 	observe_close(g);
 	lldp_close(g);
-	for (size_t i = 0; i < ARRAY_SIZE(g->monitors); i++)
-		monitor_close(g->monitors[i]);
+	monitor_close(g->monitor);
 	free(g->probers.v);
 	nl_close(g->rtnl);
 	close(g->journal);
-	ticker_close(&g->ticker);
 	free(g);
 }
 

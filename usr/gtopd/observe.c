@@ -246,7 +246,7 @@ static void on_readable(void *arg)
 {
 	struct gtopd *g = arg;
 
-	ticker_wake(&g->ticker);
+	ticker_wake(&g->daemon->ticker);
 	if (!te_watch_read(g->events, on_event, g))
 		look_again(g);
 }

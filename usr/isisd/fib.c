@@ -16,7 +16,7 @@
 
 struct fib {
 	struct isisd *isisd;
-	struct monitor *monitors[2];
+	struct monitor *monitor;
 	struct route stamp; /* the table, metric and protocol of ours */
 	unsigned int sources; /* that are redistributed */
 	struct alarm audit, inheritance;
@@ -208,7 +208,6 @@ static void on_event(const struct nlmsghdr *msg, void *arg)
 	struct route route;
 	bool gone;
 
-	ticker_wake(&fib->isisd->ticker);
 	if (!msg) {
 		fib->overrun = true;
 		alarm_within(&fib->audit, 0);
@@ -273,25 +272,24 @@ void fib_configure(struct fib *fib, const struct isis_conf *conf)
 
 struct fib *fib_open(struct isisd *isisd, struct error *err)
 {
-	static const unsigned int groups[] = { RTNLGRP_IPV4_ROUTE,
-					       RTNLGRP_IPV6_ROUTE };
+	static const struct monitor_group groups[] = {
+		MONITOR_RTNL(IPV4_ROUTE, on_event),
+		MONITOR_RTNL(IPV6_ROUTE, on_event),
+		{},
+	};
 	struct fib *fib = xzalloc(sizeof(*fib));
 
 	fib->isisd = isisd;
 	fib->stamp.table = RT_TABLE_MAIN;
-	alarm_init(&fib->audit, &isisd->ticker.agenda, audit, fib);
-	alarm_init(&fib->inheritance, &isisd->ticker.agenda, audit, fib);
+	alarm_init(&fib->audit, daemon_agenda(isisd->daemon), audit, fib);
+	alarm_init(&fib->inheritance, daemon_agenda(isisd->daemon), audit, fib);
 	nl_on_refusal(isisd->rtnl, refused, fib);
-	for (size_t i = 0; i < ARRAY_SIZE(groups); i++) {
-		fib->monitors[i] = monitor_open(isisd->daemon->base,
-						NETLINK_ROUTE, groups[i],
-						on_event, fib, err);
-		if (!fib->monitors[i]) {
-			fib_close(fib);
-			return NULL;
-		}
-		monitor_ignore(fib->monitors[i], isisd->rtnl);
+	fib->monitor = monitor_open(isisd->daemon, groups, fib, err);
+	if (!fib->monitor) {
+		fib_close(fib);
+		return NULL;
 	}
+	monitor_ignore(fib->monitor, isisd->rtnl);
 	return fib;
 }
 
@@ -299,8 +297,7 @@ void fib_close(struct fib *fib)
 {
 	if (!fib)
 		return;
-	for (size_t i = 0; i < ARRAY_SIZE(fib->monitors); i++)
-		monitor_close(fib->monitors[i]);
+	monitor_close(fib->monitor);
 	alarm_cancel(&fib->audit);
 	alarm_cancel(&fib->inheritance);
 	free(fib);

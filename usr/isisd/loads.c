@@ -82,7 +82,7 @@ static void readable(void *arg)
 {
 	struct loads *loads = arg;
 
-	ticker_wake(&loads->isisd->ticker);
+	ticker_wake(&loads->isisd->daemon->ticker);
 	if (!te_watch_read(loads->events, on_event, loads))
 		alarm_set(&loads->poll, 0);
 }
@@ -129,12 +129,11 @@ static void poll_module(void *arg)
 		alarm_set(&loads->poll, POLL_INTERVAL);
 }
 
-/* A module that is loaded again has forgotten who listens. */
+/* Whether the module has come or gone, it does not know who listens. */
 static void on_family(const struct nlmsghdr *msg, void *arg)
 {
 	struct loads *loads = arg;
 
-	ticker_wake(&loads->isisd->ticker);
 	disconnect(loads);
 	loads_configure(loads);
 }
@@ -146,12 +145,16 @@ void loads_configure(struct loads *loads)
 
 struct loads *loads_open(struct isisd *isisd, struct error *err)
 {
+	static const struct monitor_group groups[] = {
+		{ on_family, NETLINK_GENERIC, GENL_ID_CTRL },
+		{},
+	};
 	struct loads *loads = xzalloc(sizeof(*loads));
 
 	loads->isisd = isisd;
-	alarm_init(&loads->poll, &isisd->ticker.agenda, poll_module, loads);
-	loads->families = monitor_open(isisd->daemon->base, NETLINK_GENERIC,
-				       GENL_ID_CTRL, on_family, loads, err);
+	alarm_init(&loads->poll, daemon_agenda(isisd->daemon), poll_module,
+		   loads);
+	loads->families = monitor_open(isisd->daemon, groups, loads, err);
 	if (loads->families)
 		return loads;
 	free(loads);

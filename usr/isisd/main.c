@@ -69,25 +69,15 @@ static void on_device(const struct nlmsghdr *msg, void *arg)
 {
 	struct isisd *isisd = arg;
 
-	ticker_wake(&isisd->ticker);
 	alarm_within(&isisd->device_review, SETTLE_TIME);
 }
 
-static int watch_devices(struct isisd *isisd, struct error *err)
-{
-	static const unsigned int groups[] = { RTNLGRP_LINK,
-					       RTNLGRP_IPV4_IFADDR,
-					       RTNLGRP_IPV6_IFADDR };
-
-	for (size_t i = 0; i < ARRAY_SIZE(groups); i++) {
-		isisd->device_monitors[i] =
-			monitor_open(isisd->daemon->base, NETLINK_ROUTE,
-				     groups[i], on_device, isisd, err);
-		if (!isisd->device_monitors[i])
-			return -err->code;
-	}
-	return 0;
-}
+static const struct monitor_group groups[] = {
+	MONITOR_RTNL(LINK, on_device),
+	MONITOR_RTNL(IPV4_IFADDR, on_device),
+	MONITOR_RTNL(IPV6_IFADDR, on_device),
+	{},
+};
 
 static int isisd_start(struct daemon *d, struct error *err)
 {
@@ -97,10 +87,9 @@ static int isisd_start(struct daemon *d, struct error *err)
 
 	d->state = isisd;
 	isisd->daemon = d;
-	ticker_open(&isisd->ticker, d->base);
-	alarm_init(&isisd->device_review, &isisd->ticker.agenda, review_devices,
+	alarm_init(&isisd->device_review, daemon_agenda(d), review_devices,
 		   isisd);
-	isisd->isis = isis_new(&isisd->ticker.agenda, &ops, isisd);
+	isisd->isis = isis_new(daemon_agenda(d), &ops, isisd);
 	isisd->streams = streams_open(isisd);
 	isisd->rtnl = nl_open(NETLINK_ROUTE, err);
 	if (isisd->rtnl)
@@ -109,20 +98,14 @@ static int isisd_start(struct daemon *d, struct error *err)
 		isisd->fib = fib_open(isisd, err);
 	if (isisd->fib)
 		isisd->loads = loads_open(isisd, err);
-	return isisd->loads ? watch_devices(isisd, err) : -err->code;
-}
-
-static struct isisd *awake(struct daemon *d)
-{
-	struct isisd *isisd = d->state;
-
-	ticker_wake(&isisd->ticker);
-	return isisd;
+	if (isisd->loads)
+		isisd->monitor = monitor_open(d, groups, isisd, err);
+	return isisd->monitor ? 0 : -err->code;
 }
 
 static int isisd_apply(struct daemon *d, const void *conf, struct error *err)
 {
-	struct isisd *isisd = awake(d);
+	struct isisd *isisd = d->state;
 
 	if (configure(isisd, conf, err))
 		return -err->code;
@@ -140,20 +123,23 @@ static int isisd_apply(struct daemon *d, const void *conf, struct error *err)
 /* The routes stay, and the next isisd takes them over. */
 static void isisd_stop(struct daemon *d)
 {
-	struct isisd *isisd = awake(d);
+	struct isisd *isisd = d->state;
 
 	if (d->detaching)
 		handover_leave(isisd);
 	isis_free(isisd->isis);
-	for (size_t i = 0; i < ARRAY_SIZE(isisd->device_monitors); i++)
-		monitor_close(isisd->device_monitors[i]);
+	monitor_close(isisd->monitor);
 	streams_close(isisd->streams);
 	loads_close(isisd->loads);
 	fib_close(isisd->fib);
 	wire_close(isisd->wire);
 	nl_close(isisd->rtnl);
-	ticker_close(&isisd->ticker);
 	free(isisd);
+}
+
+static struct isisd *isisd_of(const struct daemon *d)
+{
+	return d->state;
 }
 
 static const char *filter_of(const json_t *request)
@@ -164,44 +150,44 @@ static const char *filter_of(const json_t *request)
 static json_t *neighbors(struct daemon *d, const json_t *request,
 			 struct error *err)
 {
-	return show_neighbors(awake(d)->isis);
+	return show_neighbors(isisd_of(d)->isis);
 }
 
 static json_t *interfaces(struct daemon *d, const json_t *request,
 			  struct error *err)
 {
-	return show_interfaces(awake(d)->isis);
+	return show_interfaces(isisd_of(d)->isis);
 }
 
 static json_t *summary(struct daemon *d, const json_t *request,
 		       struct error *err)
 {
-	return show_levels(awake(d)->isis);
+	return show_levels(isisd_of(d)->isis);
 }
 
 static json_t *database(struct daemon *d, const json_t *request,
 			struct error *err)
 {
-	return show_database(awake(d)->isis, filter_of(request),
+	return show_database(isisd_of(d)->isis, filter_of(request),
 			     json_is_true(json_object_get(request, "detail")));
 }
 
 static json_t *te_links(struct daemon *d, const json_t *request,
 			struct error *err)
 {
-	return streams_te_links(awake(d)->streams);
+	return streams_te_links(isisd_of(d)->streams);
 }
 
 static json_t *alternates(struct daemon *d, const json_t *request,
 			  struct error *err)
 {
-	return streams_alternates(awake(d)->streams);
+	return streams_alternates(isisd_of(d)->streams);
 }
 
 static json_t *origins(struct daemon *d, const json_t *request,
 		       struct error *err)
 {
-	return streams_origins(awake(d)->streams);
+	return streams_origins(isisd_of(d)->streams);
 }
 
 static json_t *routes(struct daemon *d, const json_t *request,
@@ -212,7 +198,7 @@ static json_t *routes(struct daemon *d, const json_t *request,
 
 	if (text && prefix_parse(text, &filter, err))
 		return NULL;
-	return show_routes(awake(d)->isis, text ? &filter : NULL);
+	return show_routes(isisd_of(d)->isis, text ? &filter : NULL);
 }
 
 int main(int argc, char **argv)

@@ -5,7 +5,7 @@
 
 #include "isisd/isis.h"
 #include "lib/daemon.h"
-#include "lib/loop.h"
+#include "lib/monitor.h"
 #include "lib/origins.h"
 
 #define ALTERNATES_STREAM "alternates"
@@ -13,14 +13,13 @@
 
 struct isisd {
 	struct daemon *daemon;
-	struct ticker ticker;
 	struct isis *isis;
 	struct nl *rtnl;
 	struct wire *wire;
 	struct fib *fib;
 	struct loads *loads;
 	struct streams *streams;
-	struct monitor *device_monitors[3];
+	struct monitor *monitor;
 	struct alarm device_review;
 };
 

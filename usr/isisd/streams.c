@@ -111,7 +111,6 @@ static void ldp_said(const json_t *names, void *arg)
 {
 	struct streams *streams = arg;
 
-	ticker_wake(&streams->isisd->ticker);
 	json_decref(streams->ldp_ready);
 	streams->ldp_ready = json_incref((json_t *)names);
 	apply_ldp_ready(streams);

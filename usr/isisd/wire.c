@@ -40,7 +40,7 @@ static void readable(evutil_socket_t fd, short what, void *arg)
 {
 	struct wire *wire = arg;
 
-	ticker_wake(&wire->isisd->ticker);
+	ticker_wake(&wire->isisd->daemon->ticker);
 	for (int i = 0; i < RECEIVE_BURST; i++) {
 		struct sockaddr_ll from = {};
 		struct reader mac = reader_of(from.sll_addr, MAC_LEN);

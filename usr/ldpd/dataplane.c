@@ -86,14 +86,6 @@ static void reap(void *arg)
 		alarm_set(&dp->reap, REAP_TIME);
 }
 
-static bool module_answers(struct data_plane *dp)
-{
-	struct te_summary summary = {};
-	struct error err;
-
-	return !te_summary_get(dp->te, &summary, &summary, &err);
-}
-
 static void repair(void *arg)
 {
 	struct data_plane *dp = arg;
@@ -101,7 +93,7 @@ static void repair(void *arg)
 	struct error err;
 
 	/* Asking for its device would load the module that somebody unloaded. */
-	if (!module_answers(dp))
+	if (!te_answers(dp->te))
 		return;
 	if (ingress_device_make(dp->rtnl, &dp->device, &err))
 		dataplane_failed(dp, &err);
@@ -156,39 +148,11 @@ static void events_readable(void *arg)
 {
 	struct data_plane *dp = arg;
 
-	ticker_wake(&dp->ldpd->ticker);
+	ticker_wake(&dp->ldpd->daemon->ticker);
 	if (te_watch_read(dp->events, on_event, dp))
 		return;
 	on_event(MPLS_TE_CMD_PORT_NTF, NULL, dp);
 	on_event(MPLS_TE_CMD_PSEUDOWIRE_STATUS_NTF, NULL, dp);
-}
-
-/* The module was loaded again: start afresh, with the labels that we gave out. */
-static void reopen(void *arg)
-{
-	struct ldpd *ldpd = arg;
-	struct error err;
-	struct te *te = te_open(&err);
-	bool loaded = te;
-
-	te_close(te);
-	if (!loaded || module_answers(ldpd->dataplane))
-		return;
-	dataplane_close(ldpd, DATAPLANE_KEEP);
-	cr_end_all(ldpd->ldp, "the module was loaded again");
-	if (dataplane_prepare(ldpd, ldpd->ldp->file, &err))
-		log_error("%s; reload to try again", err.text);
-	dataplane_rewrite(ldpd->dataplane);
-	routing_review_devices(ldpd->routing);
-}
-
-static void on_family(const struct nlmsghdr *msg, void *arg)
-{
-	struct data_plane *dp = arg;
-
-	ticker_wake(&dp->ldpd->ticker);
-	if (!msg || te_announced(msg))
-		alarm_set(&dp->reopen, 0);
 }
 
 static int connect_all(struct data_plane *dp, struct error *err)
@@ -207,18 +171,15 @@ static int connect_all(struct data_plane *dp, struct error *err)
 	nl_on_refusal(te_nl(dp->te), on_refusal, dp);
 	nl_on_refusal(dp->rtnl, on_refusal, dp);
 	routing_ignore(dp->ldpd->routing, dp->rtnl);
-	dp->families = monitor_open(base, NETLINK_GENERIC, GENL_ID_CTRL,
-				    on_family, dp, err);
-	if (dp->families)
-		dp->ldpd->responder = responder_open(
-			dp->ldpd->daemon, &ldp_responder_ops, dp->ldpd, err);
+	dp->ldpd->responder = responder_open(dp->ldpd->daemon,
+					     &ldp_responder_ops, dp->ldpd, err);
 	return dp->ldpd->responder ? 0 : -err->code;
 }
 
 int dataplane_prepare(struct ldpd *ldpd, const struct ldpd_conf *conf,
 		      struct error *err)
 {
-	struct agenda *agenda = &ldpd->ticker.agenda;
+	struct agenda *agenda = daemon_agenda(ldpd->daemon);
 	struct data_plane *dp = ldpd->dataplane;
 	bool fresh = !dp;
 	int ret = 0;
@@ -230,7 +191,6 @@ int dataplane_prepare(struct ldpd *ldpd, const struct ldpd_conf *conf,
 		alarm_init(&dp->commit, agenda, commit_due, dp);
 		alarm_init(&dp->reap, agenda, reap, dp);
 		alarm_init(&dp->repair, agenda, repair, dp);
-		alarm_init(&dp->reopen, agenda, reopen, ldpd);
 		alarm_init(&dp->audit, agenda, dataplane_audit, dp);
 		ret = connect_all(dp, err);
 	}
@@ -272,9 +232,7 @@ void dataplane_close(struct ldpd *ldpd, enum dataplane_exit how)
 	alarm_cancel(&dp->commit);
 	alarm_cancel(&dp->reap);
 	alarm_cancel(&dp->repair);
-	alarm_cancel(&dp->reopen);
 	alarm_cancel(&dp->audit);
-	monitor_close(dp->families);
 	nl_close(dp->rtnl);
 	te_watch_close(&dp->events);
 	te_close(dp->te);
@@ -284,4 +242,25 @@ void dataplane_close(struct ldpd *ldpd, enum dataplane_exit how)
 	free(dp);
 	ldpd->dataplane = NULL;
 	ldpd->responder = NULL;
+}
+
+/* Starts afresh, with the labels that we gave out. */
+void dataplane_reopen(struct ldpd *ldpd)
+{
+	struct error err;
+	struct te *te;
+
+	if (!ldpd->dataplane || te_answers(ldpd->dataplane->te))
+		return;
+	/* If it has gone again, we wait for it with the old data plane. */
+	te = te_open(&err);
+	if (!te)
+		return;
+	te_close(te);
+	dataplane_close(ldpd, DATAPLANE_KEEP);
+	cr_end_all(ldpd->ldp, "the module was loaded again");
+	if (dataplane_prepare(ldpd, ldpd->ldp->file, &err))
+		log_error("%s; reload to try again", err.text);
+	dataplane_rewrite(ldpd->dataplane);
+	routing_review_devices(ldpd->routing);
 }

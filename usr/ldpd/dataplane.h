@@ -44,7 +44,6 @@ struct data_plane {
 	struct te *te;
 	struct te_watch *events;
 	struct nl *rtnl;
-	struct monitor *families;
 	uint32_t device;
 	/* Whatever was written in an earlier one is written again. */
 	unsigned int generation;
@@ -53,7 +52,7 @@ struct data_plane {
 	bool has_rules[2][129]; /* by family and prefix length */
 	struct te_hops retired, retiring;
 	struct leftovers leftovers;
-	struct alarm commit, reap, repair, reopen, audit;
+	struct alarm commit, reap, repair, audit;
 };
 
 /* dataplane.c. Where a function has nothing to return, it takes NULL too. */
@@ -68,6 +67,8 @@ enum dataplane_exit {
 };
 
 void dataplane_close(struct ldpd *ldpd, enum dataplane_exit how);
+/* The module may have been loaded again. */
+void dataplane_reopen(struct ldpd *ldpd);
 /* Sends what is queued. */
 void dataplane_commit(struct data_plane *dp);
 void dataplane_rewrite(struct data_plane *dp);

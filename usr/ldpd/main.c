@@ -61,12 +61,9 @@ static const struct ldp_io io = {
 	.message = on_message,
 };
 
-static struct ldp *router(struct daemon *d)
+static struct ldp *router(const struct daemon *d)
 {
-	struct ldpd *ldpd = d->state;
-
-	ticker_wake(&ldpd->ticker);
-	return ldpd->ldp;
+	return ((struct ldpd *)d->state)->ldp;
 }
 
 #define PLAIN_VIEW(name)                                                    \
@@ -94,7 +91,6 @@ static void heads_said(const json_t *message, void *arg)
 	struct ldpd *ldpd = arg;
 	struct error err;
 
-	ticker_wake(&ldpd->ticker);
 	if (message && ledger_apply(&ldpd->heads, message, &err))
 		log_warn("a tunnel from lsrd: %s", err.text);
 	alarm_within(&ldpd->ldp->pw_review, 0);
@@ -106,7 +102,6 @@ static void lsrd_heard(bool connected, void *arg)
 	struct ldp *ldp = arg;
 	struct ldpd *ldpd = ldpd_of(ldp);
 
-	ticker_wake(&ldpd->ticker);
 	ldp->cr.resuming = !ldpd->lsrd_heard;
 	ldp->cr.patience = ldpd->started + (ldp->conf->graceful_restart ?
 						    ldp->conf->reconnect_time :
@@ -217,8 +212,7 @@ static int ldpd_start(struct daemon *d, struct error *err)
 	raise_file_limit();
 	d->state = ldpd;
 	ldpd->daemon = d;
-	ticker_open(&ldpd->ticker, d->base);
-	ldpd->ldp = ldp_new(&io, ldpd, &ldpd->ticker.agenda,
+	ldpd->ldp = ldp_new(&io, ldpd, daemon_agenda(d),
 			    loop_now() / NSEC_PER_MSEC);
 	ldpd->started = loop_now();
 	sig_channel_open(&ldpd->lsrd, d, SIG_CR_LDP, cr_requested, lsrd_heard,
@@ -276,7 +270,6 @@ static void ldpd_stop(struct daemon *d)
 	routing_close(ldpd->routing);
 	tcp_close(ldpd->tcp);
 	udp_close(ldpd->udp);
-	ticker_close(&ldpd->ticker);
 	free(ldpd);
 }
 

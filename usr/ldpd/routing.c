@@ -14,7 +14,7 @@
 struct routing {
 	struct ldpd *ldpd;
 	struct nl *rtnl;
-	struct monitor *monitors[6];
+	struct monitor *monitor;
 	struct alarm device_review, route_review;
 	struct feed *alternates;
 	uint32_t ingress_device;
@@ -134,7 +134,6 @@ static void on_device(const struct nlmsghdr *msg, void *arg)
 	struct link link;
 	bool is_link = msg && link_parse(msg, &link);
 
-	ticker_wake(&r->ldpd->ticker);
 	if (is_link && !(link.flags & IFF_UP) &&
 	    !strcmp(link.name, INGRESS_DEVICE))
 		dataplane_rewrite(r->ldpd->dataplane);
@@ -147,7 +146,6 @@ static void on_nexthop(const struct nlmsghdr *msg, void *arg)
 {
 	struct routing *r = arg;
 
-	ticker_wake(&r->ldpd->ticker);
 	if (!msg || msg->nlmsg_type == RTM_DELNEXTHOP)
 		suspect_routes(r);
 }
@@ -157,12 +155,18 @@ static void on_route(const struct nlmsghdr *msg, void *arg)
 	struct routing *r = arg;
 	enum route_news news = ROUTE_DELETED;
 
-	ticker_wake(&r->ldpd->ticker);
 	if (msg && msg->nlmsg_type == RTM_NEWROUTE)
 		news = msg->nlmsg_flags & NLM_F_REPLACE ? ROUTE_REPLACED :
 							  ROUTE_ADDED;
 	if (!msg || !take_route(r, msg, news))
 		suspect_routes(r);
+}
+
+static void on_module(const struct nlmsghdr *msg, void *arg)
+{
+	const struct routing *r = arg;
+
+	dataplane_reopen(r->ldpd);
 }
 
 static void take_alternate(struct ldp *ldp, const json_t *route)
@@ -190,7 +194,6 @@ static void on_alternates(const json_t *message, void *arg)
 	const json_t *route;
 	size_t i;
 
-	ticker_wake(&ldpd->ticker);
 	if (json_is_array(message)) {
 		route_set_alternate(ldpd->ldp, NULL, NULL);
 		json_array_foreach(message, i, route)
@@ -219,32 +222,27 @@ void routing_configure(struct routing *r)
 
 struct routing *routing_open(struct ldpd *ldpd, struct error *err)
 {
-	static const struct {
-		unsigned int group;
-		nl_message_fn *fn;
-	} groups[] = {
-		{ RTNLGRP_LINK, on_device },
-		{ RTNLGRP_IPV4_IFADDR, on_device },
-		{ RTNLGRP_IPV6_IFADDR, on_device },
-		{ RTNLGRP_NEXTHOP, on_nexthop },
-		{ RTNLGRP_IPV4_ROUTE, on_route },
-		{ RTNLGRP_IPV6_ROUTE, on_route },
+	static const struct monitor_group groups[] = {
+		MONITOR_RTNL(LINK, on_device),
+		MONITOR_RTNL(IPV4_IFADDR, on_device),
+		MONITOR_RTNL(IPV6_IFADDR, on_device),
+		MONITOR_RTNL(NEXTHOP, on_nexthop),
+		MONITOR_RTNL(IPV4_ROUTE, on_route),
+		MONITOR_RTNL(IPV6_ROUTE, on_route),
+		MONITOR_MODULE(on_module),
+		{},
 	};
 	struct routing *r = xzalloc(sizeof(*r));
-	bool open;
 
 	r->ldpd = ldpd;
-	alarm_init(&r->device_review, &ldpd->ticker.agenda, review_devices, r);
-	alarm_init(&r->route_review, &ldpd->ticker.agenda, review_routes, r);
+	alarm_init(&r->device_review, daemon_agenda(ldpd->daemon),
+		   review_devices, r);
+	alarm_init(&r->route_review, daemon_agenda(ldpd->daemon), review_routes,
+		   r);
 	r->rtnl = nl_open(NETLINK_ROUTE, err);
-	open = r->rtnl;
-	for (size_t i = 0; open && i < ARRAY_SIZE(groups); i++) {
-		r->monitors[i] = monitor_open(ldpd->daemon->base, NETLINK_ROUTE,
-					      groups[i].group, groups[i].fn, r,
-					      err);
-		open = r->monitors[i];
-	}
-	if (open)
+	if (r->rtnl)
+		r->monitor = monitor_open(ldpd->daemon, groups, r, err);
+	if (r->monitor)
 		return r;
 	routing_close(r);
 	return NULL;
@@ -252,16 +250,14 @@ struct routing *routing_open(struct ldpd *ldpd, struct error *err)
 
 void routing_ignore(struct routing *r, const struct nl *sender)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(r->monitors); i++)
-		monitor_ignore(r->monitors[i], sender);
+	monitor_ignore(r->monitor, sender);
 }
 
 void routing_close(struct routing *r)
 {
 	if (!r)
 		return;
-	for (size_t i = 0; i < ARRAY_SIZE(r->monitors); i++)
-		monitor_close(r->monitors[i]);
+	monitor_close(r->monitor);
 	alarm_cancel(&r->device_review);
 	alarm_cancel(&r->route_review);
 	feed_close(r->alternates);

@@ -5,13 +5,12 @@
 
 #include "ldpd/pw.h"
 #include "lib/daemon.h"
-#include "lib/loop.h"
+#include "lib/monitor.h"
 #include "lib/responder.h"
 #include "lib/signalling.h"
 
 struct ldpd {
 	struct daemon *daemon;
-	struct ticker ticker;
 	struct ldp *ldp;
 	struct udp *udp;
 	struct tcp *tcp;

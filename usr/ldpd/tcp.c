@@ -86,7 +86,7 @@ static void on_readable(evutil_socket_t fd, short what, void *arg)
 	ssize_t len = read(fd, buf, sizeof(buf));
 	int code = errno;
 
-	ticker_wake(&c->tcp->ldpd->ticker);
+	ticker_wake(&c->tcp->ldpd->daemon->ticker);
 	if (len > 0 && c->peer)
 		session_receive(c->peer, reader_of(buf, len));
 	else if (!len)
@@ -113,7 +113,7 @@ static void on_writable(evutil_socket_t fd, short what, void *arg)
 {
 	struct connection *c = arg;
 
-	ticker_wake(&c->tcp->ldpd->ticker);
+	ticker_wake(&c->tcp->ldpd->daemon->ticker);
 	if (c->peer && c->peer->session.state == SESSION_CONNECTING) {
 		connected(c);
 		return;
@@ -173,7 +173,8 @@ static struct connection *connection_new(struct tcp *tcp, int fd,
 		must(event_new(base, fd, EV_READ | EV_PERSIST, on_readable, c));
 	c->writable = must(event_new(base, fd, EV_WRITE, on_writable, c));
 	c->output = must(evbuffer_new());
-	alarm_init(&c->patience, &tcp->ldpd->ticker.agenda, out_of_patience, c);
+	alarm_init(&c->patience, daemon_agenda(tcp->ldpd->daemon),
+		   out_of_patience, c);
 	socket_set(fd, IPPROTO_TCP, TCP_NODELAY, true);
 	return c;
 }
@@ -248,7 +249,7 @@ static void on_acceptable(evutil_socket_t listener, short what, void *arg)
 {
 	struct tcp *tcp = arg;
 
-	ticker_wake(&tcp->ldpd->ticker);
+	ticker_wake(&tcp->ldpd->daemon->ticker);
 	for (int i = 0; i <= LISTEN_BACKLOG; i++) {
 		union endpoint from = {};
 		socklen_t size = sizeof(from);

@@ -74,7 +74,7 @@ static void readable(evutil_socket_t fd, short what, void *arg)
 {
 	struct udp *udp = arg;
 
-	ticker_wake(&udp->ldpd->ticker);
+	ticker_wake(&udp->ldpd->daemon->ticker);
 	for (int i = 0; i < HELLOS_PER_TURN; i++)
 		if (!receive(udp, fd))
 			break;

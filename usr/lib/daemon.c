@@ -16,7 +16,6 @@
 #include "lib/conf.h"
 #include "lib/ctl.h"
 #include "lib/log.h"
-#include "lib/loop.h"
 #include "lib/output.h"
 #include "lib/router.h"
 #include "lib/text.h"
@@ -111,8 +110,10 @@ static void *load(struct daemon *d, struct error *err)
 /* Takes over the configuration. */
 static int adopt(struct daemon *d, void *conf, struct error *err)
 {
-	int ret = d->ops->apply(d, conf, err);
+	int ret;
 
+	ticker_wake(&d->ticker);
+	ret = d->ops->apply(d, conf, err);
 	conf_free(d->ops->schema, ret ? conf : d->conf);
 	if (!ret)
 		d->conf = conf;
@@ -192,6 +193,7 @@ static json_t *on_request(const char *name, const json_t *request, void *arg,
 		*err = sh->reload_error;
 		return NULL;
 	}
+	ticker_wake(&sh->d.ticker);
 	for (; command && command->name; command++)
 		if (!strcmp(name, command->name))
 			return command->run(&sh->d, request, err);
@@ -250,6 +252,7 @@ static int serve(struct shell *sh, struct error *err)
 
 	if (!conf)
 		return -err->code;
+	ticker_open(&d->ticker, d->base);
 	/* Clients that come early wait until the configuration is in force. */
 	ctl = ctl_listen(d->base, d->rundir, d->ops->name, on_request, sh, err);
 	d->ctl = ctl;
@@ -264,9 +267,11 @@ static int serve(struct shell *sh, struct error *err)
 		event_base_dispatch(d->base);
 		log_info("stopped");
 	}
+	ticker_wake(&d->ticker);
 	if (ctl)
 		d->ops->stop(d);
 	ctl_close(ctl);
+	ticker_close(&d->ticker);
 	return ret;
 }
 

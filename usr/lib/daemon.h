@@ -8,11 +8,14 @@
 
 #include <event2/event.h>
 
+#include "lib/loop.h"
 #include "lib/schema.h"
 
 struct daemon {
 	const struct daemon_ops *ops;
 	struct event_base *base;
+	/* Is awake in the functions of daemon_ops, and for feeds and monitors. */
+	struct ticker ticker;
 	struct ctl *ctl; /* for ctl_publish() */
 	const char *conf_path;
 	const char *rundir;
@@ -42,6 +45,11 @@ struct daemon_ops {
 	/* Besides "reload" and "status". May be NULL; ends with an empty row. */
 	const struct daemon_command *commands;
 };
+
+static inline struct agenda *daemon_agenda(struct daemon *d)
+{
+	return &d->ticker.agenda;
+}
 
 /* A command that does as SIGUSR1 does. */
 json_t *daemon_detach(struct daemon *d, const json_t *request,

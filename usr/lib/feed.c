@@ -9,14 +9,13 @@
 
 #include "lib/ctl.h"
 #include "lib/log.h"
-#include "lib/loop.h"
 #include "lib/units.h"
 
 #define FIRST_RETRY (50 * NSEC_PER_MSEC)
 #define LAST_RETRY NSEC_PER_SEC
 
 struct feed {
-	const struct daemon *self;
+	struct daemon *self;
 	const char *daemon, *command;
 	feed_fn *fn;
 	void *arg;
@@ -33,6 +32,12 @@ static void retry_later(struct feed *feed)
 	feed->patience = MIN(feed->patience * 2, LAST_RETRY);
 }
 
+static void tell(struct feed *feed, const json_t *message)
+{
+	ticker_wake(&feed->self->ticker);
+	feed->fn(message, feed->arg);
+}
+
 static void hang_up(struct bufferevent *stream, short what, void *arg)
 {
 	struct feed *feed = arg;
@@ -41,7 +46,7 @@ static void hang_up(struct bufferevent *stream, short what, void *arg)
 	feed->stream = NULL;
 	feed->searched = 0;
 	if (feed->heard)
-		feed->fn(NULL, feed->arg);
+		tell(feed, NULL);
 	feed->heard = false;
 	retry_later(feed);
 }
@@ -70,7 +75,7 @@ static bool deliver(struct feed *feed, const char *line, size_t len)
 	if (value) {
 		feed->heard = true;
 		feed->patience = FIRST_RETRY;
-		feed->fn(value, feed->arg);
+		tell(feed, value);
 	} else {
 		log_debug("%s gives no %s: %s", feed->daemon, feed->command,
 			  why ?: "the answer is malformed");
@@ -114,7 +119,7 @@ static void subscribe(evutil_socket_t unused, short what, void *arg)
 			    feed->command);
 }
 
-struct feed *feed_open(const struct daemon *self, const char *daemon,
+struct feed *feed_open(struct daemon *self, const char *daemon,
 		       const char *command, feed_fn *fn, void *arg)
 {
 	struct feed *feed = xzalloc(sizeof(*feed));

@@ -17,7 +17,7 @@ typedef void feed_fn(const json_t *message, void *arg);
 struct feed;
 
 /* The two names must outlast the feed. */
-struct feed *feed_open(const struct daemon *self, const char *daemon,
+struct feed *feed_open(struct daemon *self, const char *daemon,
 		       const char *command, feed_fn *fn, void *arg);
 void feed_close(struct feed *feed);
 

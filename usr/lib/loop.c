@@ -1,20 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "lib/loop.h"
 
-#include <arpa/inet.h>
-#include <linux/filter.h>
-#include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "lib/units.h"
-
-struct monitor {
-	struct nl *nl;
-	struct event *readable;
-	nl_message_fn *fn;
-	void *arg;
-};
 
 uint64_t loop_now(void)
 {
@@ -64,61 +54,6 @@ void ticker_wake(struct ticker *ticker)
 {
 	ticker->agenda.now = loop_now();
 	timer_start(ticker->timer, 0);
-}
-
-static void monitor_readable(evutil_socket_t fd, short what, void *arg)
-{
-	struct monitor *monitor = arg;
-	struct error err;
-
-	if (nl_read_events(monitor->nl, monitor->fn, monitor->arg, &err))
-		monitor->fn(NULL, monitor->arg);
-}
-
-struct monitor *monitor_open(struct event_base *base, int bus,
-			     unsigned int group, nl_message_fn *fn, void *arg,
-			     struct error *err)
-{
-	struct nl *nl = nl_open(bus, err);
-	struct monitor *monitor;
-
-	if (!nl || nl_subscribe(nl, group, err)) {
-		nl_close(nl);
-		return NULL;
-	}
-	monitor = xzalloc(sizeof(*monitor));
-	*monitor = (struct monitor){ .nl = nl, .fn = fn, .arg = arg };
-	monitor->readable = must(event_new(base, nl_fd(nl),
-					   EV_READ | EV_PERSIST,
-					   monitor_readable, monitor));
-	event_add(monitor->readable, NULL);
-	return monitor;
-}
-
-/* Only an economy: without the filter, the events are merely redundant. */
-void monitor_ignore(struct monitor *monitor, const struct nl *sender)
-{
-	struct sock_filter code[] = {
-		BPF_STMT(BPF_LD | BPF_W | BPF_ABS,
-			 offsetof(struct nlmsghdr, nlmsg_pid)),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htonl(nl_port(sender)), 0,
-			 1),
-		BPF_STMT(BPF_RET | BPF_K, 0),
-		BPF_STMT(BPF_RET | BPF_K, UINT32_MAX),
-	};
-	const struct sock_fprog program = { ARRAY_SIZE(code), code };
-
-	setsockopt(nl_fd(monitor->nl), SOL_SOCKET, SO_ATTACH_FILTER, &program,
-		   sizeof(program));
-}
-
-void monitor_close(struct monitor *monitor)
-{
-	if (!monitor)
-		return;
-	event_free(monitor->readable);
-	nl_close(monitor->nl);
-	free(monitor);
 }
 
 struct event *watch_open(struct event_base *base, int fd, event_callback_fn fn,

@@ -1,12 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Glue for libevent: timers in nanoseconds, and netlink events. */
+/* Glue for libevent: timers in nanoseconds, and readable sockets. */
 #ifndef LIB_LOOP_H
 #define LIB_LOOP_H
 
 #include <event2/event.h>
 
 #include "lib/agenda.h"
-#include "lib/nl.h"
 
 /* Nanoseconds on the monotonic clock. */
 uint64_t loop_now(void);
@@ -28,22 +27,9 @@ struct ticker {
 void ticker_open(struct ticker *ticker, struct event_base *base);
 void ticker_close(struct ticker *ticker);
 /*
- * Call this in any callback before it touches the agenda's users. It sets the
- * clock, and sees to the alarms once the callback has returned.
+ * Call this in a callback of libevent before it touches the agenda's users. It
+ * sets the clock, and sees to the alarms once the callback has returned.
  */
 void ticker_wake(struct ticker *ticker);
-
-struct monitor;
-
-/*
- * Listens to a netlink multicast group, such as RTNLGRP_LINK. When events were
- * lost, the callback gets NULL and should read the state afresh.
- */
-struct monitor *monitor_open(struct event_base *base, int bus,
-			     unsigned int group, nl_message_fn *fn, void *arg,
-			     struct error *err);
-/* Has the kernel drop the events that the requests of a socket cause. */
-void monitor_ignore(struct monitor *monitor, const struct nl *sender);
-void monitor_close(struct monitor *monitor);
 
 #endif

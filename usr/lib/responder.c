@@ -30,7 +30,7 @@
 #define V4MAPPED_AT 12
 
 struct responder {
-	const struct daemon *daemon;
+	struct daemon *daemon;
 	const struct responder_ops *ops;
 	void *arg;
 	struct te *te;
@@ -257,7 +257,7 @@ static int open_family(struct responder *r, uint32_t family, struct error *err)
 	return 0;
 }
 
-struct responder *responder_open(const struct daemon *d,
+struct responder *responder_open(struct daemon *d,
 				 const struct responder_ops *ops, void *arg,
 				 struct error *err)
 {

@@ -20,7 +20,7 @@ struct responder_ops {
 		       void *arg);
 };
 
-struct responder *responder_open(const struct daemon *d,
+struct responder *responder_open(struct daemon *d,
 				 const struct responder_ops *ops, void *arg,
 				 struct error *err);
 void responder_close(struct responder *r); /* takes NULL */

@@ -189,7 +189,7 @@ static void receive(const json_t *message, void *arg)
 		log_warn("signalling: %s", err.text);
 }
 
-void sig_channel_open(struct sig_channel *channel, const struct daemon *d,
+void sig_channel_open(struct sig_channel *channel, struct daemon *d,
 		      enum sig_protocol protocol, ledger_fn *changed,
 		      void (*heard)(bool connected, void *arg), void *arg)
 {

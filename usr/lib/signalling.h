@@ -170,7 +170,7 @@ extern const struct schema sig_terms_schema, sig_exit_schema,
 struct sig_channel {
 	struct ledger requests, reports;
 	struct ledger *ours, *theirs;
-	const struct daemon *daemon;
+	struct daemon *daemon;
 	const char *topic;
 	struct feed *feed;
 	bool connected;
@@ -182,7 +182,7 @@ struct sig_channel {
  * "heard" comes before each message is applied, and when the other daemon goes.
  * The daemon must also answer the command channel->topic with ledger_json(ours).
  */
-void sig_channel_open(struct sig_channel *channel, const struct daemon *d,
+void sig_channel_open(struct sig_channel *channel, struct daemon *d,
 		      enum sig_protocol protocol, ledger_fn *changed,
 		      void (*heard)(bool connected, void *arg), void *arg);
 void sig_channel_close(struct sig_channel *channel);

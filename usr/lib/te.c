@@ -234,6 +234,14 @@ int te_read_events(struct te *te, te_event_fn *each, void *arg,
 	return nl_read_events(te->nl, deliver, &sink, err);
 }
 
+bool te_answers(struct te *te)
+{
+	struct te_summary summary = {};
+	struct error err;
+
+	return !te_summary_get(te, &summary, &summary, &err);
+}
+
 bool te_announced(const struct nlmsghdr *msg)
 {
 	const struct genlmsghdr *header = mnl_nlmsg_get_payload(msg);

@@ -82,6 +82,8 @@ int te_subscribe(struct te *te, const char *name, struct error *err);
 int te_read_events(struct te *te, te_event_fn *each, void *arg,
 		   struct error *err);
 
+/* False once the module has been unloaded, even if it is back. */
+bool te_answers(struct te *te);
 /* Whether an event of nlctrl says that the module has been loaded, empty. */
 bool te_announced(const struct nlmsghdr *msg);
 

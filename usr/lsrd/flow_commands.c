@@ -89,7 +89,6 @@ json_t *flow_command(struct flows *set, const json_t *request,
 	const char *name = text_of(request, "name");
 	struct flow *f = flow_find(set, name);
 
-	ticker_wake(&set->tunnels->ticker);
 	view_refresh(set);
 	if (!strcmp(command, "flow-add"))
 		return add(set, request, err);

@@ -203,7 +203,6 @@ void filters_devices_changed(struct flows *set)
 	survey_soon(set);
 	if (!set->te || !set->conf->profiles.n)
 		return;
-	ticker_wake(&set->tunnels->ticker);
 	alarm_within(&set->reprofile, 0);
 }
 
@@ -250,7 +249,7 @@ static void reports_readable(void *arg)
 {
 	struct flows *set = arg;
 
-	ticker_wake(&set->tunnels->ticker);
+	ticker_wake(&set->tunnels->daemon->ticker);
 	te_watch_read(set->reports, on_report, set);
 }
 

@@ -67,7 +67,6 @@ void survey_soon(struct flows *set)
 {
 	if (!set->count)
 		return;
-	ticker_wake(&set->tunnels->ticker);
 	set->survey.wanted = true;
 	alarm_within(&set->survey.step, SURVEY_DELAY);
 }

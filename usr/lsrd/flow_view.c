@@ -113,7 +113,6 @@ static void link_changed(enum change change, const struct ted_link *l,
 	struct flows *set = arg;
 	struct flow_hot_link *hot = find_hot(set, &link);
 
-	ticker_wake(&set->tunnels->ticker);
 	if (change == CHANGE_SET && l->congested) {
 		*(hot ?: vec_push(&set->hot_links)) =
 			(struct flow_hot_link){ link, NEVER };

@@ -4,9 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/daemon.h"
 #include "lib/log.h"
-#include "lib/loop.h"
+#include "lib/monitor.h"
 #include "lib/units.h"
 #include "lsrd/apply.h"
 #include "lsrd/flow.h"
@@ -25,8 +24,8 @@ struct lsrd {
 	struct flows *flows;
 	struct pcc *pcc;
 	struct standalone *standalone; /* under "dataplane: xdp" */
-	struct monitor *links, *addresses, *families;
-	struct event *review;
+	struct monitor *monitor;
+	struct alarm review;
 	/* The kernel may have lost objects though the devices look the same. */
 	bool suspect;
 	bool replan; /* a pseudowire's tunnel has changed */
@@ -37,7 +36,7 @@ static bool uses_kernel(const struct lsrd_conf *conf)
 	return conf && conf->router.dataplane == DATAPLANE_KERNEL;
 }
 
-static void review(evutil_socket_t fd, short what, void *arg)
+static void review(void *arg)
 {
 	struct daemon *d = arg;
 	struct lsrd *lsrd = d->state;
@@ -56,6 +55,8 @@ static void review(evutil_socket_t fd, short what, void *arg)
 		log_warn("%s", err.text);
 	else
 		sysctls_apply(d->conf);
+	/* That can take seconds, which the alarms after this one must know. */
+	ticker_wake(&d->ticker);
 }
 
 static void review_soon(struct daemon *d, bool suspect)
@@ -63,8 +64,7 @@ static void review_soon(struct daemon *d, bool suspect)
 	struct lsrd *lsrd = d->state;
 
 	lsrd->suspect |= suspect;
-	if (!evtimer_pending(lsrd->review, NULL))
-		timer_start(lsrd->review, SETTLE_TIME);
+	alarm_within(&lsrd->review, SETTLE_TIME);
 }
 
 static void on_link(const struct nlmsghdr *msg, void *arg)
@@ -108,12 +108,17 @@ static void on_address(const struct nlmsghdr *msg, void *arg)
 		}
 }
 
-/* The module was loaded again, empty. */
-static void on_family(const struct nlmsghdr *msg, void *d)
+static void on_module(const struct nlmsghdr *msg, void *d)
 {
-	if (!msg || te_announced(msg))
-		review_soon(d, true);
+	review_soon(d, true);
 }
+
+static const struct monitor_group groups[] = {
+	MONITOR_RTNL(LINK, on_link),
+	MONITOR_RTNL(IPV4_IFADDR, on_address),
+	MONITOR_MODULE(on_module),
+	{},
+};
 
 static void on_head(struct daemon *d, const char *name)
 {
@@ -132,22 +137,14 @@ static int lsrd_start(struct daemon *d, struct error *err)
 
 	d->state = lsrd;
 	lsrd->applied.path = d->conf_path;
+	alarm_init(&lsrd->review, daemon_agenda(d), review, d);
 	topology_open(&lsrd->topology, d);
 	lsrd->tunnels = tunnel_shell_open(d, &lsrd->topology, on_head);
 	lsrd->flows = flows_open(lsrd->tunnels);
 	lsrd->pcc = pcc_open(lsrd->tunnels);
 	lsrd->applied.heads = &lsrd->tunnels->heads;
-	lsrd->review = must(evtimer_new(d->base, review, d));
-	lsrd->links = monitor_open(d->base, NETLINK_ROUTE, RTNLGRP_LINK,
-				   on_link, d, err);
-	if (lsrd->links)
-		lsrd->addresses = monitor_open(d->base, NETLINK_ROUTE,
-					       RTNLGRP_IPV4_IFADDR, on_address,
-					       d, err);
-	if (lsrd->addresses)
-		lsrd->families = monitor_open(d->base, NETLINK_GENERIC,
-					      GENL_ID_CTRL, on_family, d, err);
-	return lsrd->families ? 0 : -err->code;
+	lsrd->monitor = monitor_open(d, groups, d, err);
+	return lsrd->monitor ? 0 : -err->code;
 }
 
 static int apply_static(struct daemon *d, const void *conf, struct error *err)
@@ -211,10 +208,8 @@ static void lsrd_stop(struct daemon *d)
 {
 	struct lsrd *lsrd = d->state;
 
-	monitor_close(lsrd->links);
-	monitor_close(lsrd->addresses);
-	monitor_close(lsrd->families);
-	event_free(lsrd->review);
+	monitor_close(lsrd->monitor);
+	alarm_cancel(&lsrd->review);
 	pcc_close(lsrd->pcc);
 	flows_close(lsrd->flows);
 	tunnel_shell_close(lsrd->tunnels);

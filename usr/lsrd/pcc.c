@@ -313,7 +313,7 @@ struct pcc *pcc_open(struct tunnel_shell *shell)
 
 	pcc->set = &shell->set;
 	TAILQ_INIT(&pcc->asking);
-	pcc->client = (struct pcep_client){ &ops, pcc, &shell->ticker };
+	pcc->client = (struct pcep_client){ &ops, pcc, &shell->daemon->ticker };
 	alarm_init(&pcc->relief, pcc->set->agenda, start_over, pcc);
 	pcc->set->advise = advise;
 	pcc->set->adviser = pcc;

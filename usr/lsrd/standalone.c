@@ -14,7 +14,7 @@
 #include "lib/attrs.h"
 #include "lib/conf.h"
 #include "lib/log.h"
-#include "lib/loop.h"
+#include "lib/monitor.h"
 #include "lib/units.h"
 #include "lsrd/plan.h"
 #include "lsrd/standalone_tables.h"
@@ -26,8 +26,8 @@
 struct standalone {
 	struct daemon *d;
 	struct nl *rtnl;
-	struct monitor *links, *neighbours;
-	struct event *review, *refresh;
+	struct monitor *monitor;
+	struct alarm review, refresh;
 	struct tables tables;
 	void *dependencies; /* as the plan found them */
 	uint32_t seed;
@@ -129,7 +129,7 @@ static void switch_to(struct standalone *s, struct tables *t,
 	tables_free(&s->tables);
 	s->tables = *t;
 	detach_others(s, &survey->links);
-	timer_start(s->review, 0);
+	alarm_set(&s->review, 0);
 }
 
 static int rebuild(struct standalone *s, const struct lsrd_conf *conf,
@@ -181,24 +181,24 @@ static void follow(struct standalone *s, bool refreshing)
 	survey_free(&survey);
 }
 
-static void on_review(evutil_socket_t fd, short what, void *s)
+static void on_review(void *s)
 {
 	follow(s, false);
 }
 
-static void on_refresh(evutil_socket_t fd, short what, void *arg)
+static void on_refresh(void *arg)
 {
 	struct standalone *s = arg;
 
 	follow(s, true);
-	timer_start(s->refresh, REFRESH_INTERVAL);
+	alarm_set(&s->refresh, REFRESH_INTERVAL);
 }
 
 static void on_link(const struct nlmsghdr *msg, void *arg)
 {
 	struct standalone *s = arg;
 
-	timer_start(s->review, 0);
+	alarm_set(&s->review, 0);
 }
 
 static void on_neighbour(const struct nlmsghdr *msg, void *arg)
@@ -208,27 +208,27 @@ static void on_neighbour(const struct nlmsghdr *msg, void *arg)
 
 	if (!msg || (neighbour_parse(msg, &n) &&
 		     state_find(&s->tables.state, STORE_PORTS, &n.ifindex)))
-		timer_start(s->review, 0);
+		alarm_set(&s->review, 0);
 }
 
 static struct standalone *standalone_open(struct daemon *d, struct error *err)
 {
+	static const struct monitor_group groups[] = {
+		MONITOR_RTNL(LINK, on_link),
+		MONITOR_RTNL(NEIGH, on_neighbour),
+		{},
+	};
 	struct standalone *s = xzalloc(sizeof(*s));
 
 	s->d = d;
 	s->seed = arc4random();
-	s->review = must(evtimer_new(d->base, on_review, s));
-	s->refresh = must(evtimer_new(d->base, on_refresh, s));
-	timer_start(s->refresh, REFRESH_INTERVAL);
+	alarm_init(&s->review, daemon_agenda(d), on_review, s);
+	alarm_init(&s->refresh, daemon_agenda(d), on_refresh, s);
+	alarm_set(&s->refresh, REFRESH_INTERVAL);
 	s->rtnl = nl_open(NETLINK_ROUTE, err);
 	if (s->rtnl)
-		s->links = monitor_open(d->base, NETLINK_ROUTE, RTNLGRP_LINK,
-					on_link, s, err);
-	if (s->links)
-		s->neighbours = monitor_open(d->base, NETLINK_ROUTE,
-					     RTNLGRP_NEIGH, on_neighbour, s,
-					     err);
-	if (s->neighbours)
+		s->monitor = monitor_open(d, groups, s, err);
+	if (s->monitor)
 		return s;
 	standalone_close(s);
 	return NULL;
@@ -269,10 +269,9 @@ void standalone_close(struct standalone *s)
 {
 	if (!s)
 		return;
-	monitor_close(s->links);
-	monitor_close(s->neighbours);
-	event_free(s->review);
-	event_free(s->refresh);
+	monitor_close(s->monitor);
+	alarm_cancel(&s->review);
+	alarm_cancel(&s->refresh);
 	nl_close(s->rtnl);
 	tables_free(&s->tables);
 	plan_free(&(struct plan){ .dependencies = s->dependencies });

@@ -33,7 +33,7 @@ static void isisd_said(const json_t *message, void *arg)
 		topology_outdated(topology);
 }
 
-void topology_open(struct topology *topology, const struct daemon *d)
+void topology_open(struct topology *topology, struct daemon *d)
 {
 	topology->feed = feed_open(d, "isisd", TED_STREAM, isisd_said,
 				   topology);

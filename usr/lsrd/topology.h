@@ -15,7 +15,7 @@ struct topology {
 	void *arg;
 };
 
-void topology_open(struct topology *topology, const struct daemon *d);
+void topology_open(struct topology *topology, struct daemon *d);
 void topology_close(struct topology *topology);
 /* Lasts until the database next changes. */
 const struct graph *topology_graph(struct topology *topology);

@@ -320,7 +320,7 @@ static void events_readable(void *arg)
 {
 	struct tunnel_shell *shell = arg;
 
-	ticker_wake(&shell->ticker);
+	ticker_wake(&shell->daemon->ticker);
 	if (te_watch_read(shell->events, on_event, &shell->set))
 		return;
 	tunnel_each(t, &shell->set) {

@@ -66,7 +66,6 @@ static void signaller_heard(bool connected, void *arg)
 {
 	struct tunnel_link *link = arg;
 
-	ticker_wake(&link->shell->ticker);
 	if (connected && !link->connected)
 		tunnels_connected(&link->shell->set, link->protocol);
 	else if (!connected)
@@ -86,7 +85,6 @@ static void topology_changed(void *arg)
 {
 	struct tunnel_shell *shell = arg;
 
-	ticker_wake(&shell->ticker);
 	tunnels_topology_changed(&shell->set);
 }
 
@@ -99,14 +97,11 @@ tunnel_shell_open(struct daemon *d, struct topology *topology,
 
 	shell->daemon = d;
 	shell->head_changed = on_head;
-	ticker_open(&shell->ticker, d->base);
-	ticker_wake(&shell->ticker);
-	alarm_init(&shell->reroute, &shell->ticker.agenda, steering_review,
-		   shell);
+	alarm_init(&shell->reroute, daemon_agenda(d), steering_review, shell);
 	heads_init(&shell->heads, head_changed, shell);
 	set->io = &io;
 	set->owner = shell;
-	set->agenda = &shell->ticker.agenda;
+	set->agenda = daemon_agenda(d);
 	set->topology = topology;
 	tunnels_init(set);
 	shell->watcher = (struct tunnel_watcher){ .changed = tunnel_changed,
@@ -130,7 +125,6 @@ void tunnel_shell_close(struct tunnel_shell *shell)
 	kernel_disconnect(shell);
 	alarm_cancel(&shell->reroute);
 	ledger_free(&shell->heads);
-	ticker_close(&shell->ticker);
 	free(shell->routes.v);
 	free(shell);
 }
@@ -165,7 +159,6 @@ static void write_all(struct tunnel_shell *shell)
 int tunnel_shell_prepare(struct tunnel_shell *shell,
 			 const struct lsrd_conf *conf, struct error *err)
 {
-	ticker_wake(&shell->ticker);
 	if (!shell->configured) {
 		shell->configured = true;
 		shell->uses_kernel = conf->router.dataplane == DATAPLANE_KERNEL;
@@ -208,7 +201,6 @@ void tunnel_shell_apply(struct tunnel_shell *shell,
 
 void tunnel_shell_rewrite(struct tunnel_shell *shell)
 {
-	ticker_wake(&shell->ticker);
 	kernel_disconnect(shell);
 	write_all(shell);
 }
@@ -295,7 +287,6 @@ json_t *tunnel_command(struct tunnel_shell *shell, const json_t *request,
 	struct tunnels *set = &shell->set;
 	struct tunnel *t;
 
-	ticker_wake(&shell->ticker);
 	for (enum sig_protocol p = 0; p < SIG_PROTOCOLS; p++)
 		if (!strcmp(command, signallers[p].requests))
 			return ledger_json(&set->channels[p].requests);

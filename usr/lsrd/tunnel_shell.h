@@ -4,7 +4,6 @@
 #define LSRD_TUNNEL_SHELL_H
 
 #include "lib/heads.h"
-#include "lib/loop.h"
 #include "lsrd/conf.h"
 #include "lsrd/tunnel.h"
 #include "lib/te_watch.h"
@@ -12,7 +11,6 @@
 struct tunnel_shell {
 	struct tunnels set;
 	struct daemon *daemon;
-	struct ticker ticker;
 	struct tunnel_watcher watcher;
 	struct tunnel_link {
 		struct tunnel_shell *shell;

@@ -15,11 +15,10 @@ struct rsvp_dataplane {
 	struct rsvpd *rsvpd;
 	struct te *te;
 	struct te_watch *events;
-	struct monitor *families;
 	struct responder *responder;
 	struct rsvp_hops hops;
 	struct rsvp_ids preempted;
-	struct alarm reap, reopen;
+	struct alarm reap;
 };
 
 struct te *rsvp_dataplane_te(struct rsvp_dataplane *dp)
@@ -174,7 +173,7 @@ static void events_readable(void *arg)
 {
 	struct rsvp_dataplane *dp = arg;
 
-	ticker_wake(&dp->rsvpd->ticker);
+	ticker_wake(&dp->rsvpd->daemon->ticker);
 	if (!te_watch_read(dp->events, on_event, dp)) {
 		rsvp_routing_review(dp->rsvpd->routing);
 		audit(dp);
@@ -182,36 +181,6 @@ static void events_readable(void *arg)
 		rsvp_preempted(dp->rsvpd->rsvp, &dp->preempted);
 	}
 	dp->preempted.n = 0;
-}
-
-/* The module was loaded again, so the LSPs are broken and had best be made anew. */
-static void reopen(void *arg)
-{
-	struct rsvpd *rsvpd = arg;
-	struct te_summary summary = {};
-	struct rsvp_dataplane *fresh;
-	struct error err;
-
-	if (!te_summary_get(rsvpd->dataplane->te, &summary, &summary, &err))
-		return;
-	fresh = rsvp_dataplane_open(rsvpd, &err);
-	if (!fresh)
-		return;
-	rsvp_clear(rsvpd->rsvp);
-	rsvp_dataplane_close(rsvpd->dataplane);
-	rsvpd->dataplane = fresh;
-	if (te_range_set(fresh->te, &rsvpd->rsvp->file->labels, &err))
-		log_warn("cannot take our range of labels: %s", err.text);
-	rsvp_routing_review(rsvpd->routing);
-}
-
-static void on_family(const struct nlmsghdr *msg, void *arg)
-{
-	struct rsvp_dataplane *dp = arg;
-
-	ticker_wake(&dp->rsvpd->ticker);
-	if (!msg || te_announced(msg))
-		alarm_set(&dp->reopen, 0);
 }
 
 static int make_ingress_device(struct error *err)
@@ -237,12 +206,8 @@ static int connect_all(struct rsvp_dataplane *dp, struct error *err)
 			      NULL;
 	if (!dp->events || make_ingress_device(err))
 		return -err->code;
-	dp->families = monitor_open(base, NETLINK_GENERIC, GENL_ID_CTRL,
-				    on_family, dp, err);
-	if (dp->families)
-		dp->responder = responder_open(dp->rsvpd->daemon,
-					       &rsvp_responder_ops,
-					       dp->rsvpd->rsvp, err);
+	dp->responder = responder_open(dp->rsvpd->daemon, &rsvp_responder_ops,
+				       dp->rsvpd->rsvp, err);
 	return dp->responder ? 0 : -err->code;
 }
 
@@ -252,8 +217,7 @@ struct rsvp_dataplane *rsvp_dataplane_open(struct rsvpd *rsvpd,
 	struct rsvp_dataplane *dp = xzalloc(sizeof(*dp));
 
 	dp->rsvpd = rsvpd;
-	alarm_init(&dp->reap, &rsvpd->ticker.agenda, reap, dp);
-	alarm_init(&dp->reopen, &rsvpd->ticker.agenda, reopen, rsvpd);
+	alarm_init(&dp->reap, daemon_agenda(rsvpd->daemon), reap, dp);
 	if (!connect_all(dp, err))
 		return dp;
 	rsvp_dataplane_close(dp);
@@ -267,11 +231,28 @@ void rsvp_dataplane_close(struct rsvp_dataplane *dp)
 	rsvp_hops_reap(&dp->hops);
 	rsvp_hops_free(&dp->hops);
 	alarm_cancel(&dp->reap);
-	alarm_cancel(&dp->reopen);
 	responder_close(dp->responder);
-	monitor_close(dp->families);
 	te_watch_close(&dp->events);
 	te_close(dp->te);
 	free(dp->preempted.v);
 	free(dp);
+}
+
+/* The LSPs are broken, and had best be made anew. */
+void rsvp_dataplane_reopen(struct rsvpd *rsvpd)
+{
+	struct rsvp_dataplane *fresh;
+	struct error err;
+
+	if (!rsvpd->dataplane || te_answers(rsvpd->dataplane->te))
+		return;
+	fresh = rsvp_dataplane_open(rsvpd, &err);
+	if (!fresh)
+		return;
+	rsvp_clear(rsvpd->rsvp);
+	rsvp_dataplane_close(rsvpd->dataplane);
+	rsvpd->dataplane = fresh;
+	if (te_range_set(fresh->te, &rsvpd->rsvp->file->labels, &err))
+		log_warn("cannot take our range of labels: %s", err.text);
+	rsvp_routing_review(rsvpd->routing);
 }

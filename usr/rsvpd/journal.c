@@ -138,7 +138,7 @@ void rsvp_journal_rewrite(void *arg)
 
 void rsvp_journal_init(struct rsvpd *rsvpd)
 {
-	struct agenda *agenda = &rsvpd->ticker.agenda;
+	struct agenda *agenda = daemon_agenda(rsvpd->daemon);
 
 	alarm_init(&rsvpd->journal.flush, agenda, rsvp_journal_flush, rsvpd);
 	alarm_init(&rsvpd->journal.rewrite, agenda, rsvp_journal_rewrite,

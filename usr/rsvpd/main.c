@@ -17,12 +17,9 @@ static const struct rsvp_io io = {
 	.save = rsvp_journal_save,
 };
 
-static struct rsvp *router(struct daemon *d)
+static struct rsvp *router(const struct daemon *d)
 {
-	struct rsvpd *rsvpd = d->state;
-
-	ticker_wake(&rsvpd->ticker);
-	return rsvpd->rsvp;
+	return ((struct rsvpd *)d->state)->rsvp;
 }
 
 #define PLAIN_VIEW(name)                                                    \
@@ -65,7 +62,6 @@ static void lsrd_heard(bool connected, void *arg)
 {
 	struct rsvpd *rsvpd = arg;
 
-	ticker_wake(&rsvpd->ticker);
 	if (connected && !rsvpd->has_met_lsrd)
 		alarm_set(&rsvpd->requests_known, 0);
 	rsvpd->has_met_lsrd |= connected;
@@ -74,11 +70,10 @@ static void lsrd_heard(bool connected, void *arg)
 static int rsvpd_start(struct daemon *d, struct error *err)
 {
 	struct rsvpd *rsvpd = xzalloc(sizeof(*rsvpd));
-	struct agenda *agenda = &rsvpd->ticker.agenda;
+	struct agenda *agenda = daemon_agenda(d);
 
 	d->state = rsvpd;
 	rsvpd->daemon = d;
-	ticker_open(&rsvpd->ticker, d->base);
 	rsvpd->rsvp = rsvp_new(&io, rsvpd, agenda,
 			       loop_now() ^ (uint64_t)getpid() << 40,
 			       time(NULL));
@@ -166,7 +161,6 @@ static void rsvpd_stop(struct daemon *d)
 	rsvp_socket_close(rsvpd);
 	sig_channel_close(&rsvpd->channel);
 	alarm_cancel(&rsvpd->requests_known);
-	ticker_close(&rsvpd->ticker);
 	free(rsvpd);
 }
 

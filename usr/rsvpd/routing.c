@@ -20,7 +20,7 @@ struct entry {
 struct rsvp_routing {
 	struct rsvpd *rsvpd;
 	struct nl *rtnl;
-	struct monitor *monitors[3];
+	struct monitor *monitor;
 	struct alarm device_review, route_review, graph_review;
 	uint32_t ingress_device;
 	/* Strict routes need none of it, so it is read when it is first asked. */
@@ -140,7 +140,6 @@ static void on_route(const struct nlmsghdr *msg, void *arg)
 	struct rsvp_routing *r = arg;
 	struct route route;
 
-	ticker_wake(&r->rsvpd->ticker);
 	if (!msg || (route_parse(msg, &route) && route.table == RT_TABLE_MAIN &&
 		     (!route.ifindex || route.ifindex != r->ingress_device)))
 		suspect_routes(r);
@@ -160,7 +159,6 @@ static void on_links(const json_t *message, void *arg)
 	struct rsvp_routing *r = arg;
 	struct error err;
 
-	ticker_wake(&r->rsvpd->ticker);
 	if (message && ted_apply(&r->ted, message, &err))
 		log_warn("a TE link from isisd: %s", err.text);
 	alarm_within(&r->graph_review, GRAPH_SETTLE_TIME);
@@ -216,32 +214,37 @@ static void on_device(const struct nlmsghdr *msg, void *arg)
 {
 	struct rsvp_routing *r = arg;
 
-	ticker_wake(&r->rsvpd->ticker);
 	rsvp_routing_review(r);
 	suspect_routes(r);
 }
 
+static void on_module(const struct nlmsghdr *msg, void *arg)
+{
+	const struct rsvp_routing *r = arg;
+
+	rsvp_dataplane_reopen(r->rsvpd);
+}
+
 struct rsvp_routing *rsvp_routing_open(struct rsvpd *rsvpd, struct error *err)
 {
-	static const unsigned int groups[] = { RTNLGRP_IPV4_ROUTE, RTNLGRP_LINK,
-					       RTNLGRP_IPV4_IFADDR };
+	static const struct monitor_group groups[] = {
+		MONITOR_RTNL(LINK, on_device),
+		MONITOR_RTNL(IPV4_IFADDR, on_device),
+		MONITOR_RTNL(IPV4_ROUTE, on_route),
+		MONITOR_MODULE(on_module),
+		{},
+	};
 	struct rsvp_routing *r = xzalloc(sizeof(*r));
-	struct agenda *agenda = &rsvpd->ticker.agenda;
-	bool open;
+	struct agenda *agenda = daemon_agenda(rsvpd->daemon);
 
 	r->rsvpd = rsvpd;
 	alarm_init(&r->device_review, agenda, review_devices, r);
 	alarm_init(&r->route_review, agenda, review_routes, r);
 	alarm_init(&r->graph_review, agenda, review_graph, r);
 	r->rtnl = nl_open(NETLINK_ROUTE, err);
-	open = r->rtnl;
-	for (size_t i = 0; open && i < ARRAY_SIZE(groups); i++) {
-		r->monitors[i] = monitor_open(rsvpd->daemon->base,
-					      NETLINK_ROUTE, groups[i],
-					      i ? on_device : on_route, r, err);
-		open = r->monitors[i];
-	}
-	if (open)
+	if (r->rtnl)
+		r->monitor = monitor_open(rsvpd->daemon, groups, r, err);
+	if (r->monitor)
 		return r;
 	rsvp_routing_close(r);
 	return NULL;
@@ -251,8 +254,7 @@ void rsvp_routing_close(struct rsvp_routing *r)
 {
 	if (!r)
 		return;
-	for (size_t i = 0; i < ARRAY_SIZE(r->monitors); i++)
-		monitor_close(r->monitors[i]);
+	monitor_close(r->monitor);
 	alarm_cancel(&r->device_review);
 	alarm_cancel(&r->route_review);
 	alarm_cancel(&r->graph_review);

@@ -4,7 +4,7 @@
 #define RSVPD_SHELL_H
 
 #include "lib/daemon.h"
-#include "lib/loop.h"
+#include "lib/monitor.h"
 #include "lib/responder.h"
 #include "rsvpd/lsp.h"
 
@@ -17,7 +17,6 @@ struct rsvp_journal {
 
 struct rsvpd {
 	struct daemon *daemon;
-	struct ticker ticker;
 	struct rsvp *rsvp;
 	struct sig_channel channel;
 	struct alarm requests_known;
@@ -57,6 +56,8 @@ size_t rsvp_routing_look_up(struct rsvp *rsvp, uint32_t to,
 struct rsvp_dataplane *rsvp_dataplane_open(struct rsvpd *rsvpd,
 					   struct error *err);
 struct te *rsvp_dataplane_te(struct rsvp_dataplane *dp);
+/* The module may have been loaded again. */
+void rsvp_dataplane_reopen(struct rsvpd *rsvpd);
 /* What is in use stays in the module. Each "dp" below may be NULL. */
 void rsvp_dataplane_close(struct rsvp_dataplane *dp);
 /* Marks the ports among the devices, and gives them their capacity. */

@@ -70,7 +70,7 @@ static void readable(evutil_socket_t fd, short what, void *arg)
 	struct rsvpd *rsvpd = arg;
 	uint8_t buf[IP_MAXPACKET];
 
-	ticker_wake(&rsvpd->ticker);
+	ticker_wake(&rsvpd->daemon->ticker);
 	for (int i = 0; i < DATAGRAMS_PER_TURN; i++) {
 		struct iovec iov = { buf, sizeof(buf) };
 		union control control;

@@ -65,14 +65,12 @@ static int check_conf(void *record, struct error *err)
 				"gtop.customer-ports: %s is also under 'ports'",
 				port->name);
 	node->id = conf->router.router_id;
-	node->first_label = DEFAULT_FIRST_LABEL;
-	node->last_label = DEFAULT_LAST_LABEL;
-	vec_each(item, &conf->ranges) {
-		if (item->range.owner != MPLS_TE_OWNER_GTOP)
-			continue;
-		node->first_label = item->range.first;
-		node->last_label = item->range.last;
-	}
+	conf->labels = (struct te_range){ TE_GIVEN(owner, MPLS_TE_OWNER_GTOP),
+					  .first = DEFAULT_FIRST_LABEL,
+					  .last = DEFAULT_LAST_LABEL };
+	range_override(&conf->labels, &conf->ranges);
+	node->first_label = conf->labels.first;
+	node->last_label = conf->labels.last;
 	if (!*node->name)
 		gethostname(node->name, sizeof(node->name) - 1);
 	return 0;

@@ -7,10 +7,10 @@
 
 #include "gtopd/agent.h"
 #include "lib/daemon.h"
+#include "lib/module_link.h"
 #include "lib/monitor.h"
 #include "lib/pcep_link.h"
 #include "lib/ranges.h"
-#include "lib/te_watch.h"
 
 struct gtop_section {
 	struct pcep_client_conf client;
@@ -24,6 +24,7 @@ struct gtopd_conf {
 	struct router_conf router;
 	struct range_confs ranges;
 	struct gtop_section gtop;
+	struct te_range labels; /* from "ranges", or the default */
 };
 
 extern const struct schema gtopd_schema;
@@ -56,9 +57,7 @@ struct gtopd {
 	struct nl *rtnl;
 	struct monitor *monitor;
 	struct alarm survey, statuses, manuals, measure, restore;
-	/* NULL without the module */
-	struct te *te;
-	struct te_watch *events;
+	struct module_link module; /* closed under "dataplane: none" */
 	VEC(struct prober) probers; /* by MEP */
 };
 
@@ -97,7 +96,6 @@ void program_restore(void *gtopd);
 
 /* observe.c: what the module has to tell */
 int observe_open(struct gtopd *g, struct error *err);
-void observe_close(struct gtopd *g);
 void observe_statuses(void *gtopd);
 void observe_measure(void *gtopd);
 

@@ -12,15 +12,7 @@
 static int take_labels(struct gtopd *g, const struct gtopd_conf *conf,
 		       struct error *err)
 {
-	struct te_range range = { TE_GIVEN(owner, MPLS_TE_OWNER_GTOP),
-				  .first = conf->gtop.node.first_label,
-				  .last = conf->gtop.node.last_label };
-
-	if (!g->te || !te_range_set(g->te, &range, err))
-		return 0;
-	return error_wrap(
-		err, "cannot take the labels from %u to %u (see label-ranges)",
-		range.first, range.last);
+	return g->module.te ? range_take(g->module.te, &conf->labels, err) : 0;
 }
 
 static void on_device(const struct nlmsghdr *msg, void *arg)
@@ -44,7 +36,7 @@ static void on_module(const struct nlmsghdr *msg, void *arg)
 
 	if (!g->conf || g->conf->router.dataplane != DATAPLANE_KERNEL)
 		return;
-	observe_close(g);
+	module_link_close(&g->module);
 	if (observe_open(g, &err) || take_labels(g, g->conf, &err))
 		log_warn("%s", err.text);
 	gtopd_soon(&g->restore);
@@ -133,7 +125,7 @@ static void gtopd_stop(struct daemon *d)
 
 	pcep_client_stop(&g->client);
 	agent_release(&g->agent);
-	observe_close(g);
+	module_link_close(&g->module);
 	lldp_close(g);
 	monitor_close(g->monitor);
 	free(g->probers.v);

@@ -76,10 +76,10 @@ static void add_heads(struct search *s)
 void observe_manuals(void *gtopd)
 {
 	struct gtopd *g = gtopd;
-	struct search s = { g->te };
+	struct search s = { g->module.te };
 	struct error err;
 
-	if (!g->te)
+	if (!g->module.te)
 		return;
 	te_dump(s.te, MPLS_TE_CMD_MEP_GET, NULL, &s.meps, &err);
 	for (uint8_t owner = 0; by_hand(owner); owner++) {

@@ -93,9 +93,9 @@ void observe_statuses(void *gtopd)
 		if (end_of(h) < 0)
 			continue;
 		if (h->lsp.trunk)
-			read_service(g->te, h, &status);
+			read_service(g->module.te, h, &status);
 		else
-			read_trunk(g->te, h, &status);
+			read_trunk(g->module.te, h, &status);
 		agent_set_status(h, status);
 	}
 }
@@ -149,9 +149,9 @@ static void send_probes(struct gtopd *g, const struct holding *h)
 
 		*vec_push(&g->probers) = (struct prober){ probe.mep, path,
 							  h->lsp.id };
-		te_probe_send(g->te, &probe, &err);
+		te_probe_send(g->module.te, &probe, &err);
 		probe.test = MPLS_TE_TEST_DELAY;
-		te_probe_send(g->te, &probe, &err);
+		te_probe_send(g->module.te, &probe, &err);
 	}
 }
 
@@ -183,11 +183,11 @@ void observe_measure(void *gtopd)
 	struct gtop_loads loads = {};
 	struct gtopd *g = gtopd;
 
-	if (!g->te)
+	if (!g->module.te)
 		return;
 	alarm_set(&g->measure, g->conf->gtop.report_interval);
 	vec_each(port, &g->agent.inventory.ports)
-		read_load(g->te, port, &loads);
+		read_load(g->module.te, port, &loads);
 	agent_set_loads(&g->agent, &loads);
 	/* Not every change of PSC's state is an event. */
 	observe_statuses(g);
@@ -242,35 +242,23 @@ static void look_again(struct gtopd *g)
 	gtopd_soon(&g->manuals);
 }
 
-static void on_readable(void *arg)
+static void on_drained(bool lost, void *arg)
 {
-	struct gtopd *g = arg;
-
-	ticker_wake(&g->daemon->ticker);
-	if (!te_watch_read(g->events, on_event, g))
-		look_again(g);
+	if (lost)
+		look_again(arg);
 }
+
+static const struct module_link_ops module_ops = {
+	.groups = { MPLS_TE_MCGRP_CONFIG, MPLS_TE_MCGRP_EVENTS },
+	.event = on_event,
+	.drained = on_drained,
+};
 
 int observe_open(struct gtopd *g, struct error *err)
 {
-	g->te = te_open(err);
-	g->events = g->te ? te_watch_open(g->daemon->base,
-					  TE_GROUPS(MPLS_TE_MCGRP_CONFIG,
-						    MPLS_TE_MCGRP_EVENTS),
-					  on_readable, g, err) :
-			    NULL;
-	if (!g->events) {
-		observe_close(g);
+	if (module_link_open(&g->module, g->daemon, &module_ops, g, err))
 		return -err->code;
-	}
 	gtopd_soon(&g->measure);
 	look_again(g);
 	return 0;
-}
-
-void observe_close(struct gtopd *g)
-{
-	te_watch_close(&g->events);
-	te_close(g->te);
-	g->te = NULL;
 }

@@ -249,12 +249,12 @@ int program_move(void *gtopd, const struct holding *h,
 	struct gtopd *g = gtopd;
 	int ret;
 
-	if (!g->te)
+	if (!g->module.te)
 		ret = no_module(g, err);
 	else if (to == &h->former)
-		ret = force(g->te, &before, &after, err);
+		ret = force(g->module.te, &before, &after, err);
 	else
-		ret = move(g->te, &before, &after, err);
+		ret = move(g->module.te, &before, &after, err);
 	if (ret)
 		log_warn("%s: %s", h->lsp.name, err->text);
 	free(before.v);
@@ -270,10 +270,10 @@ int program_order(void *gtopd, const struct holding *h, uint8_t action,
 				  TE_GIVEN(action, action) };
 	struct gtopd *g = gtopd;
 
-	if (!g->te)
+	if (!g->module.te)
 		return error_set(err, ENOENT, "the node has no data plane");
 	gtopd_soon(&g->statuses);
-	return te_protection_order(g->te, &order, err);
+	return te_protection_order(g->module.te, &order, err);
 }
 
 struct claim {
@@ -335,7 +335,8 @@ static void restore_all(struct gtopd *g, bool services, bool quietly)
 			continue;
 		plan = plan_of(h, &h->lsp);
 		if (!is_unattached(&plan) &&
-		    force(g->te, &(struct pieces){}, &plan, &err) && !quietly)
+		    force(g->module.te, &(struct pieces){}, &plan, &err) &&
+		    !quietly)
 			log_warn("%s: %s", h->lsp.name, err.text);
 		free(plan.v);
 	}
@@ -355,7 +356,7 @@ static void sweep_all(struct gtopd *g)
 	}
 	vec_sort(&claims, by_claim);
 	for (size_t i = ARRAY_SIZE(kinds); i-- > 0;)
-		sweep(g->te, kinds[i], &claims);
+		sweep(g->module.te, kinds[i], &claims);
 	free(claims.v);
 }
 
@@ -367,7 +368,7 @@ void program_restore(void *gtopd)
 {
 	struct gtopd *g = gtopd;
 
-	if (!g->te)
+	if (!g->module.te)
 		return;
 	restore_all(g, false, true);
 	sweep_all(g);

@@ -68,7 +68,8 @@ static void ask_module(struct survey *s, struct gtop_port *port)
 	struct te_bandwidth books = { .ifindex = port->index };
 	struct error err;
 
-	if (!s->g->te || te_bandwidth_get(s->g->te, &books, &books, &err)) {
+	if (!s->g->module.te ||
+	    te_bandwidth_get(s->g->module.te, &books, &books, &err)) {
 		port->up = false;
 		return;
 	}
@@ -132,8 +133,8 @@ static void reclaim(struct survey *s)
 
 	vec_each(ours, &s->reservations)
 		if (ours->standing == MPLS_TE_STANDING_PREEMPTED &&
-		    !te_call(s->g->te, MPLS_TE_CMD_RESERVATION_SET, ours, NULL,
-			     &err))
+		    !te_call(s->g->module.te, MPLS_TE_CMD_RESERVATION_SET, ours,
+			     NULL, &err))
 			ours->standing = MPLS_TE_STANDING_HELD;
 }
 
@@ -144,8 +145,8 @@ void gtopd_survey(void *gtopd)
 	struct gtopd *g = gtopd;
 	struct error err;
 
-	if (g->te)
-		te_dump(g->te, MPLS_TE_CMD_RESERVATION_GET, &ours,
+	if (g->module.te)
+		te_dump(g->module.te, MPLS_TE_CMD_RESERVATION_GET, &ours,
 			&s.reservations, &err);
 	reclaim(&s);
 	if (links_dump(g->rtnl, &s.links, &err) ||

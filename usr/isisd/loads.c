@@ -9,15 +9,13 @@
 #include "isisd/circuit.h"
 #include "isisd/shell.h"
 #include "lib/log.h"
-#include "lib/te.h"
-#include "lib/te_watch.h"
+#include "lib/module_link.h"
 
 #define POLL_INTERVAL NSEC_PER_SEC
 
 struct loads {
 	struct isisd *isisd;
-	struct te *te;
-	struct te_watch *events;
+	struct module_link module;
 	struct monitor *families;
 	struct alarm poll;
 	bool complained;
@@ -46,9 +44,10 @@ static int by_ifindex(const void *a, const void *b)
 static int read_ports(struct loads *loads, struct error *err)
 {
 	VEC(struct te_bandwidth) ports = {};
-	int ret = loads->te ? te_dump(loads->te, MPLS_TE_CMD_BANDWIDTH_GET,
-				      NULL, &ports, err) :
-			      0;
+	int ret = loads->module.te ?
+			  te_dump(loads->module.te, MPLS_TE_CMD_BANDWIDTH_GET,
+				  NULL, &ports, err) :
+			  0;
 
 	vec_sort(&ports, by_ifindex);
 	vec_each(c, &loads->isisd->isis->circuits) {
@@ -78,34 +77,19 @@ static void on_event(unsigned int cmd, const void *object, void *arg)
 		take(c, port);
 }
 
-static void readable(void *arg)
+static void on_drained(bool lost, void *arg)
 {
 	struct loads *loads = arg;
 
-	ticker_wake(&loads->isisd->daemon->ticker);
-	if (!te_watch_read(loads->events, on_event, loads))
+	if (lost)
 		alarm_set(&loads->poll, 0);
 }
 
-static void disconnect(struct loads *loads)
-{
-	te_watch_close(&loads->events);
-	te_close(loads->te);
-	loads->te = NULL;
-}
-
-static int connect_module(struct loads *loads, struct error *err)
-{
-	loads->te = te_open(err);
-	loads->events = loads->te ?
-				te_watch_open(loads->isisd->daemon->base,
-					      TE_GROUPS(MPLS_TE_MCGRP_EVENTS),
-					      readable, loads, err) :
-				NULL;
-	if (!loads->events)
-		return -err->code;
-	return 0;
-}
+static const struct module_link_ops module_ops = {
+	.groups = { MPLS_TE_MCGRP_EVENTS },
+	.event = on_event,
+	.drained = on_drained,
+};
 
 /* Routing is worth having without the module, so its absence is no error. */
 static void poll_module(void *arg)
@@ -117,10 +101,11 @@ static void poll_module(void *arg)
 	struct error err;
 	int ret = 0;
 
-	if (wanted && !loads->te)
-		ret = connect_module(loads, &err);
-	if (ret || !wanted)
-		disconnect(loads);
+	if (wanted && !loads->module.te)
+		ret = module_link_open(&loads->module, loads->isisd->daemon,
+				       &module_ops, loads, &err);
+	if (!wanted)
+		module_link_close(&loads->module);
 	ret = read_ports(loads, &err) ?: ret;
 	if (ret && !loads->complained)
 		log_warn("%s; TE figures come from the file", err.text);
@@ -134,7 +119,7 @@ static void on_family(const struct nlmsghdr *msg, void *arg)
 {
 	struct loads *loads = arg;
 
-	disconnect(loads);
+	module_link_close(&loads->module);
 	loads_configure(loads);
 }
 
@@ -165,7 +150,7 @@ void loads_close(struct loads *loads)
 {
 	if (!loads)
 		return;
-	disconnect(loads);
+	module_link_close(&loads->module);
 	monitor_close(loads->families);
 	alarm_cancel(&loads->poll);
 	free(loads);

@@ -198,12 +198,7 @@ static int check(void *record, struct error *err)
 	conf->labels = (struct te_range){ TE_GIVEN(owner, MPLS_TE_OWNER_LDP),
 					  .first = DEFAULT_FIRST_LABEL,
 					  .last = DEFAULT_LAST_LABEL };
-	vec_each(item, &conf->ranges) {
-		if (item->range.owner != MPLS_TE_OWNER_LDP)
-			continue;
-		conf->labels = item->range;
-		conf->has_labels = true;
-	}
+	conf->has_labels = range_override(&conf->labels, &conf->ranges);
 	if (!conf->enabled)
 		return 0;
 	if (!conf->router.router_id.family)

@@ -31,7 +31,7 @@ void dataplane_queue(struct data_plane *dp, unsigned int cmd,
 {
 	struct error err;
 
-	te_queue(dp->te, cmd, object,
+	te_queue(dp->module.te, cmd, object,
 		 cmd != MPLS_TE_CMD_LABEL_SET && cmd != MPLS_TE_CMD_NEXTHOP_SET,
 		 &err);
 	alarm_within(&dp->commit, 0);
@@ -43,7 +43,7 @@ void dataplane_commit(struct data_plane *dp)
 
 	if (!dp)
 		return;
-	nl_flush(te_nl(dp->te), &err);
+	nl_flush(te_nl(dp->module.te), &err);
 	nl_flush(dp->rtnl, &err);
 }
 
@@ -93,7 +93,7 @@ static void repair(void *arg)
 	struct error err;
 
 	/* Asking for its device would load the module that somebody unloaded. */
-	if (!te_answers(dp->te))
+	if (!te_answers(dp->module.te))
 		return;
 	if (ingress_device_make(dp->rtnl, &dp->device, &err))
 		dataplane_failed(dp, &err);
@@ -114,7 +114,8 @@ void dataplane_follow(struct data_plane *dp, struct devices *devices)
 	VEC(struct te_port) ports = {};
 	struct error err;
 
-	if (!dp || te_dump(dp->te, MPLS_TE_CMD_PORT_GET, NULL, &ports, &err)) {
+	if (!dp ||
+	    te_dump(dp->module.te, MPLS_TE_CMD_PORT_GET, NULL, &ports, &err)) {
 		free(ports.v);
 		return;
 	}
@@ -144,36 +145,35 @@ static void on_event(unsigned int cmd, const void *object, void *arg)
 	}
 }
 
-static void events_readable(void *arg)
+static void on_drained(bool lost, void *arg)
 {
-	struct data_plane *dp = arg;
-
-	ticker_wake(&dp->ldpd->daemon->ticker);
-	if (te_watch_read(dp->events, on_event, dp))
+	if (!lost)
 		return;
-	on_event(MPLS_TE_CMD_PORT_NTF, NULL, dp);
-	on_event(MPLS_TE_CMD_PSEUDOWIRE_STATUS_NTF, NULL, dp);
+	on_event(MPLS_TE_CMD_PORT_NTF, NULL, arg);
+	on_event(MPLS_TE_CMD_PSEUDOWIRE_STATUS_NTF, NULL, arg);
 }
+
+static const struct module_link_ops module_ops = {
+	.groups = { MPLS_TE_MCGRP_CONFIG, MPLS_TE_MCGRP_EVENTS },
+	.event = on_event,
+	.drained = on_drained,
+};
 
 static int connect_all(struct data_plane *dp, struct error *err)
 {
-	struct event_base *base = dp->ldpd->daemon->base;
+	struct ldpd *ldpd = dp->ldpd;
 
-	dp->te = te_open(err);
-	dp->events = dp->te ? te_watch_open(base,
-					    TE_GROUPS(MPLS_TE_MCGRP_CONFIG,
-						      MPLS_TE_MCGRP_EVENTS),
-					    events_readable, dp, err) :
-			      NULL;
-	dp->rtnl = dp->events ? nl_open(NETLINK_ROUTE, err) : NULL;
+	if (module_link_open(&dp->module, ldpd->daemon, &module_ops, dp, err))
+		return -err->code;
+	dp->rtnl = nl_open(NETLINK_ROUTE, err);
 	if (!dp->rtnl || ingress_device_make(dp->rtnl, &dp->device, err))
 		return -err->code;
-	nl_on_refusal(te_nl(dp->te), on_refusal, dp);
+	nl_on_refusal(te_nl(dp->module.te), on_refusal, dp);
 	nl_on_refusal(dp->rtnl, on_refusal, dp);
-	routing_ignore(dp->ldpd->routing, dp->rtnl);
-	dp->ldpd->responder = responder_open(dp->ldpd->daemon,
-					     &ldp_responder_ops, dp->ldpd, err);
-	return dp->ldpd->responder ? 0 : -err->code;
+	routing_ignore(ldpd->routing, dp->rtnl);
+	ldpd->responder = responder_open(ldpd->daemon, &ldp_responder_ops, ldpd,
+					 err);
+	return ldpd->responder ? 0 : -err->code;
 }
 
 int dataplane_prepare(struct ldpd *ldpd, const struct ldpd_conf *conf,
@@ -194,11 +194,7 @@ int dataplane_prepare(struct ldpd *ldpd, const struct ldpd_conf *conf,
 		alarm_init(&dp->audit, agenda, dataplane_audit, dp);
 		ret = connect_all(dp, err);
 	}
-	if (!ret && te_range_set(dp->te, &conf->labels, err))
-		ret = error_wrap(
-			err,
-			"cannot take the labels from %u to %u (see label-ranges)",
-			conf->labels.first, conf->labels.last);
+	ret = ret ?: range_take(dp->module.te, &conf->labels, err);
 	if (ret && fresh)
 		dataplane_close(ldpd, DATAPLANE_KEEP);
 	return ret;
@@ -234,8 +230,7 @@ void dataplane_close(struct ldpd *ldpd, enum dataplane_exit how)
 	alarm_cancel(&dp->repair);
 	alarm_cancel(&dp->audit);
 	nl_close(dp->rtnl);
-	te_watch_close(&dp->events);
-	te_close(dp->te);
+	module_link_close(&dp->module);
 	leftovers_free(&dp->leftovers);
 	free(dp->retired.v);
 	free(dp->retiring.v);
@@ -250,7 +245,7 @@ void dataplane_reopen(struct ldpd *ldpd)
 	struct error err;
 	struct te *te;
 
-	if (!ldpd->dataplane || te_answers(ldpd->dataplane->te))
+	if (!ldpd->dataplane || te_answers(ldpd->dataplane->module.te))
 		return;
 	/* If it has gone again, we wait for it with the old data plane. */
 	te = te_open(&err);

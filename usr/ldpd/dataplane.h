@@ -12,7 +12,7 @@
 #include "ldpd/shell.h"
 #include "lib/ingress.h"
 #include "lib/legs.h"
-#include "lib/te_watch.h"
+#include "lib/module_link.h"
 
 #define OURS TE_GIVEN(owner, MPLS_TE_OWNER_LDP)
 /*
@@ -41,8 +41,7 @@ struct leftovers {
 
 struct data_plane {
 	struct ldpd *ldpd;
-	struct te *te;
-	struct te_watch *events;
+	struct module_link module;
 	struct nl *rtnl;
 	uint32_t device;
 	/* Whatever was written in an earlier one is written again. */

@@ -116,14 +116,15 @@ static void retire_all(struct data_plane *dp, struct te_hops *hops)
 static void move_head(struct data_plane *dp, struct installed *now,
 		      const struct forwarding *fw)
 {
-	struct builder b = { dp->te };
+	struct builder b = { dp->module.te };
 	struct te_nexthop head = make_head(&b, fw);
 	struct te_hops beneath = {};
 
 	head.id = now->head;
 	if (!b.err.code && head.id)
-		te_nexthop_set(dp->te, &head, &b.err);
-	else if (!b.err.code && !te_nexthop_add(dp->te, &head, &head, &b.err))
+		te_nexthop_set(dp->module.te, &head, &b.err);
+	else if (!b.err.code &&
+		 !te_nexthop_add(dp->module.te, &head, &head, &b.err))
 		now->head = head.id;
 	while (b.made.n)
 		*vec_push(&beneath) = b.made.v[--b.made.n];

@@ -52,8 +52,8 @@ static int reserve(struct crlsp *lsp, struct error *err)
 	snprintf(r.name, sizeof(r.name), "%.15s:%u", addr_text(&ingress).s,
 		 lsp->id);
 	r.share = share_for(dp, lsp, &r);
-	if (r.id ? te_reservation_set(dp->te, &r, err) :
-		   te_reservation_add(dp->te, &r, &r, err))
+	if (r.id ? te_reservation_set(dp->module.te, &r, err) :
+		   te_reservation_add(dp->module.te, &r, &r, err))
 		return -err->code;
 	lsp->reservation = r.id;
 	lsp->share = r.share;
@@ -66,7 +66,8 @@ static uint64_t unreserved(const struct crlsp *lsp)
 	uint64_t least = UINT64_MAX;
 	struct error err;
 
-	if (te_bandwidth_get(dataplane_of(lsp)->te, &books, &books, &err))
+	if (te_bandwidth_get(dataplane_of(lsp)->module.te, &books, &books,
+			     &err))
 		return 0;
 	for (size_t priority = 0; priority <= lsp->setup; priority++)
 		if (books.unreserved.v[priority] < least)
@@ -87,11 +88,11 @@ static int splice(struct crlsp *lsp, struct error *err)
 	hop.out.n = lsp->down.label != MPLS_LABEL_IMPLNULL;
 	sig_diffserv_apply(&lsp->diffserv, &hop);
 	sig_diffserv_apply(&lsp->diffserv, &label);
-	if (te_nexthop_add(dp->te, &hop, &hop, err))
+	if (te_nexthop_add(dp->module.te, &hop, &hop, err))
 		return -err->code;
 	lsp->nexthop = hop.id;
 	label.nexthop = hop.id;
-	return te_label_set(dp->te, &label, err);
+	return te_label_set(dp->module.te, &label, err);
 }
 
 static void release(struct crlsp *lsp)
@@ -127,7 +128,7 @@ void dataplane_audit(void *arg)
 	if (!dp->ldpd->ldp->cr.count)
 		return;
 	dataplane_commit(dp);
-	if (te_dump(dp->te, MPLS_TE_CMD_RESERVATION_GET,
+	if (te_dump(dp->module.te, MPLS_TE_CMD_RESERVATION_GET,
 		    &(struct te_reservation){ OURS }, &all, &err)) {
 		free(all.v);
 		return;

@@ -81,7 +81,7 @@ static void read_status(struct data_plane *dp, struct installed_pw *now)
 	struct te_pseudowire wire = { now->sent.id };
 	struct error *fault = &now->fault;
 
-	if (te_pseudowire_get(dp->te, &wire, &wire, fault))
+	if (te_pseudowire_get(dp->module.te, &wire, &wire, fault))
 		return;
 	if (wire.status == MPLS_TE_STATUS_DEVICE_DOWN)
 		error_set(fault, ENETDOWN, "the device is set down");
@@ -104,8 +104,9 @@ static int write_pw(struct data_plane *dp, struct installed_pw *now,
 {
 	struct te_pseudowire made;
 
-	if (wire.id ? te_pseudowire_set(dp->te, &wire, &now->fault) :
-		      te_pseudowire_add(dp->te, &wire, &made, &now->fault))
+	if (wire.id ?
+		    te_pseudowire_set(dp->module.te, &wire, &now->fault) :
+		    te_pseudowire_add(dp->module.te, &wire, &made, &now->fault))
 		return -now->fault.code;
 	wire.id = wire.id ?: made.id;
 	now->sent = wire;
@@ -113,7 +114,7 @@ static int write_pw(struct data_plane *dp, struct installed_pw *now,
 	now->generation = dp->generation;
 	return in == NO_LABEL ?
 		       0 :
-		       te_label_set(dp->te,
+		       te_label_set(dp->module.te,
 				    &(struct te_label){ in, OURS,
 							.pseudowire = wire.id },
 				    &now->fault);

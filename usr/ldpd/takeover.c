@@ -54,22 +54,22 @@ static void leftovers_read(struct data_plane *dp, struct leftovers *left)
 
 	leftovers_free(left);
 	dataplane_commit(dp);
-	if (te_dump(dp->te, MPLS_TE_CMD_LABEL_GET, &(struct te_label){ OURS },
-		    &left->labels, &err) ||
-	    te_dump(dp->te, MPLS_TE_CMD_PSEUDOWIRE_GET,
+	if (te_dump(dp->module.te, MPLS_TE_CMD_LABEL_GET,
+		    &(struct te_label){ OURS }, &left->labels, &err) ||
+	    te_dump(dp->module.te, MPLS_TE_CMD_PSEUDOWIRE_GET,
 		    &(struct te_pseudowire){ OURS }, &left->pws, &err) ||
-	    te_dump(dp->te, MPLS_TE_CMD_RESERVATION_GET,
+	    te_dump(dp->module.te, MPLS_TE_CMD_RESERVATION_GET,
 		    &(struct te_reservation){ OURS }, &left->reservations,
 		    &err) ||
 	    ingress_dump(dp->rtnl, dp->device, &left->routes, &err))
 		log_warn("cannot read what is ours in the kernel: %s",
 			 err.text);
-	read_hops(dp->te, &te_nexthop_kind, &(struct te_nexthop){ OURS },
+	read_hops(dp->module.te, &te_nexthop_kind, &(struct te_nexthop){ OURS },
 		  &left->hops);
-	read_hops(dp->te, &te_group_kind, &(struct te_group){ OURS },
+	read_hops(dp->module.te, &te_group_kind, &(struct te_group){ OURS },
 		  &left->hops);
-	read_hops(dp->te, &te_protection_kind, &(struct te_protection){ OURS },
-		  &left->hops);
+	read_hops(dp->module.te, &te_protection_kind,
+		  &(struct te_protection){ OURS }, &left->hops);
 	vec_sort(&left->hops, by_id);
 	vec_sort(&left->labels, by_nexthop);
 	vec_sort(&left->reservations, reservation_by_name);
@@ -216,7 +216,7 @@ static bool inherit_lsp(struct data_plane *dp, const struct ingress *route)
 
 	if (route->owner == MPLS_TE_OWNER_LDP &&
 	    route->table == INGRESS_TABLE &&
-	    !te_legs_read(dp->te, route->nexthop, NULL, &legs, &err) &&
+	    !te_legs_read(dp->module.te, route->nexthop, NULL, &legs, &err) &&
 	    forwarding_of(&legs, &fw))
 		lsp = lsp_inherit(dp->ldpd->ldp, &route->prefix, &fw);
 	if (lsp)

@@ -26,3 +26,23 @@ const struct schema range_schema = {
 	.line = AT(struct range_conf, line),
 	.check = check_range,
 };
+
+bool range_override(struct te_range *range, const struct range_confs *file)
+{
+	vec_each(item, file) {
+		if (item->range.owner == range->owner) {
+			*range = item->range;
+			return true;
+		}
+	}
+	return false;
+}
+
+int range_take(struct te *te, const struct te_range *range, struct error *err)
+{
+	if (!te_range_set(te, range, err))
+		return 0;
+	return error_wrap(
+		err, "cannot take the labels from %u to %u (see label-ranges)",
+		range->first, range->last);
+}

@@ -22,4 +22,9 @@ extern const struct schema range_schema;
 		   MPLS_TE_OWNER_MAX + 1),                        \
 		.schema = &range_schema
 
+/* Puts the range that the file has for its owner in place of a default, if it has one. */
+bool range_override(struct te_range *range, const struct range_confs *file);
+/* Has the module keep other owners off these labels. */
+int range_take(struct te *te, const struct te_range *range, struct error *err);
+
 #endif

@@ -20,10 +20,9 @@
 #include "lib/ctl.h"
 #include "lib/frames.h"
 #include "lib/legs.h"
-#include "lib/loop.h"
+#include "lib/module_link.h"
 #include "lib/socket.h"
 #include "lib/units.h"
-#include "lib/te_watch.h"
 
 #define REPLIES_PER_SECOND 1000
 #define REQUESTS_PER_TURN 32
@@ -33,8 +32,7 @@ struct responder {
 	struct daemon *daemon;
 	const struct responder_ops *ops;
 	void *arg;
-	struct te *te;
-	struct te_watch *punts;
+	struct module_link module;
 	struct event *taps[2], *senders[2];
 	uint64_t second, replies;
 };
@@ -58,14 +56,14 @@ static void look_up(uint32_t in, struct echo_switching *how, void *arg)
 	struct te_legs legs = {};
 	struct error err;
 
-	if (te_label_get(r->te, &label, &label, &err)) {
+	if (te_label_get(r->module.te, &label, &label, &err)) {
 		how->action = ECHO_LABEL_UNKNOWN;
 		return;
 	}
 	if (!label.nexthop)
 		return;
 	how->action = ECHO_LABEL_SWITCHED;
-	te_legs_read(r->te, label.nexthop, &label.out, &legs, &err);
+	te_legs_read(r->module.te, label.nexthop, &label.out, &legs, &err);
 	vec_each(leg, &legs.legs)
 		if (!leg->idle && how->n < ECHO_MAX_MAPPINGS)
 			add_mapping(r, &leg->last, how);
@@ -184,12 +182,10 @@ static void on_punt(unsigned int cmd, const void *object, void *r)
 		respond(r, punt->port, stack, rest);
 }
 
-static void punts_readable(void *arg)
-{
-	struct responder *r = arg;
-
-	te_watch_read(r->punts, on_punt, r);
-}
+static const struct module_link_ops module_ops = {
+	.groups = { MPLS_TE_MCGRP_PACKETS },
+	.event = on_punt,
+};
 
 static void tap_readable(evutil_socket_t fd, short what, void *arg)
 {
@@ -263,13 +259,9 @@ struct responder *responder_open(struct daemon *d,
 {
 	struct responder *r = xzalloc(sizeof(*r));
 
-	*r = (struct responder){ d, ops, arg, te_open(err) };
-	r->punts = r->te ? te_watch_open(d->base,
-					 TE_GROUPS(MPLS_TE_MCGRP_PACKETS),
-					 punts_readable, r, err) :
-			   NULL;
-	if (!r->punts || open_family(r, AF_INET, err) ||
-	    open_family(r, AF_INET6, err)) {
+	*r = (struct responder){ d, ops, arg };
+	if (module_link_open(&r->module, d, &module_ops, r, err) ||
+	    open_family(r, AF_INET, err) || open_family(r, AF_INET6, err)) {
 		responder_close(r);
 		return NULL;
 	}
@@ -284,7 +276,6 @@ void responder_close(struct responder *r)
 		watch_close(r->taps[i]);
 		watch_close(r->senders[i]);
 	}
-	te_watch_close(&r->punts);
-	te_close(r->te);
+	module_link_close(&r->module);
 	free(r);
 }

@@ -15,7 +15,6 @@
 
 #include "lib/origins.h"
 #include "lsrd/tunnel_shell.h"
-#include "lib/te_watch.h"
 
 enum flow_state {
 	FLOW_PENDING,
@@ -83,9 +82,8 @@ struct flows {
 	RB_HEAD(carrier_tree, carrier) carriers;
 	struct tunnel_watcher watcher;
 	struct flow_survey survey;
-	/* The module; all NULL without it. */
-	struct te *te;
-	struct te_watch *reports;
+	/* The module; closed without it. */
+	struct module_link module;
 	struct nl *rtnl;
 	VEC(struct te_filter) profiles; /* sorted by ID */
 	struct alarm reprofile;

@@ -68,7 +68,7 @@ int filter_write(struct flow *f, struct error *err)
 	struct te_filter filter;
 	int ret;
 
-	if (!f->set->te)
+	if (!f->set->module.te)
 		return 0;
 	ret = describe(&f->conf, &filter, err);
 	/* A filter's match cannot change. */
@@ -89,8 +89,8 @@ int filter_write(struct flow *f, struct error *err)
 	memcpy(filter.note, &note, sizeof(note));
 	filter.has.note = true;
 	if (f->filter)
-		return te_filter_set(f->set->te, &filter, err);
-	if (te_filter_add(f->set->te, &filter, &filter, err))
+		return te_filter_set(f->set->module.te, &filter, err);
+	if (te_filter_add(f->set->module.te, &filter, &filter, err))
 		return -err->code;
 	f->filter = filter.id;
 	return 0;
@@ -100,8 +100,9 @@ static void erase(struct flows *set, uint32_t id)
 {
 	struct error err;
 
-	if (set->te && id &&
-	    te_filter_del(set->te, &(struct te_filter){ id, OWNER }, &err) &&
+	if (set->module.te && id &&
+	    te_filter_del(set->module.te, &(struct te_filter){ id, OWNER },
+			  &err) &&
 	    err.code != ENOENT)
 		log_warn("%s", err.text);
 }
@@ -114,7 +115,7 @@ void filter_erase(struct flow *f)
 
 bool filter_lags_its_device(const struct flow *f)
 {
-	return f->set->te && *f->conf.interface &&
+	return f->set->module.te && *f->conf.interface &&
 	       if_nametoindex(f->conf.interface) != f->ifindex;
 }
 
@@ -122,9 +123,9 @@ bool filter_read(const struct flow *f, struct te_filter *filter)
 {
 	struct error err;
 
-	return f->set->te && f->filter &&
-	       !te_filter_get(f->set->te, &(struct te_filter){ f->filter },
-			      filter, &err);
+	return f->set->module.te && f->filter &&
+	       !te_filter_get(f->set->module.te,
+			      &(struct te_filter){ f->filter }, filter, &err);
 }
 
 static int by_id(const void *a, const void *b)
@@ -173,7 +174,7 @@ static void install_profile(struct flows *set, const struct flow_conf *profile)
 			return;
 	ret = describe(profile, &filter, &err);
 	filter.report = true;
-	if (ret || te_filter_add(set->te, &filter, &filter, &err))
+	if (ret || te_filter_add(set->module.te, &filter, &filter, &err))
 		log_warn("profile %s: %s", profile->name, err.text);
 	else
 		*vec_push(&set->profiles) = filter;
@@ -184,7 +185,7 @@ void filters_follow_profiles(void *arg)
 	struct flows *set = arg;
 	size_t kept = 0;
 
-	if (!set->te)
+	if (!set->module.te)
 		return;
 	vec_each(filter, &set->profiles) {
 		if (is_current(set, filter))
@@ -201,7 +202,7 @@ void filters_follow_profiles(void *arg)
 void filters_devices_changed(struct flows *set)
 {
 	survey_soon(set);
-	if (!set->te || !set->conf->profiles.n)
+	if (!set->module.te || !set->conf->profiles.n)
 		return;
 	alarm_within(&set->reprofile, 0);
 }
@@ -245,13 +246,10 @@ static void on_report(unsigned int cmd, const void *object, void *arg)
 }
 
 /* A report that is lost comes again with a later packet. */
-static void reports_readable(void *arg)
-{
-	struct flows *set = arg;
-
-	ticker_wake(&set->tunnels->daemon->ticker);
-	te_watch_read(set->reports, on_report, set);
-}
+static const struct module_link_ops module_ops = {
+	.groups = { MPLS_TE_MCGRP_REPORTS },
+	.event = on_report,
+};
 
 static struct flow *adopt(struct flows *set, const struct te_filter *filter)
 {
@@ -296,13 +294,11 @@ static void take_over(const void *object, void *arg)
 
 void filters_detach(struct flows *set)
 {
-	te_watch_close(&set->reports);
-	te_close(set->te);
+	module_link_close(&set->module);
 	nl_close(set->rtnl);
 	alarm_cancel(&set->reprofile);
 	free(set->profiles.v);
 	memset(&set->profiles, 0, sizeof(set->profiles));
-	set->te = NULL;
 	set->rtnl = NULL;
 	flow_each(f, set)
 		f->filter = 0;
@@ -310,16 +306,14 @@ void filters_detach(struct flows *set)
 
 static int connect_module(struct flows *set, struct error *err)
 {
-	set->te = te_open(err);
-	set->reports = set->te ? te_watch_open(set->tunnels->daemon->base,
-					       TE_GROUPS(MPLS_TE_MCGRP_REPORTS),
-					       reports_readable, set, err) :
-				 NULL;
-	set->rtnl = set->reports ? nl_open(NETLINK_ROUTE, err) : NULL;
+	if (module_link_open(&set->module, set->tunnels->daemon, &module_ops,
+			     set, err))
+		return -err->code;
+	set->rtnl = nl_open(NETLINK_ROUTE, err);
 	if (!set->rtnl)
 		return -err->code;
 	/* A dump that met another owner's change still has all of ours. */
-	if (te_walk(set->te, MPLS_TE_CMD_FILTER_GET,
+	if (te_walk(set->module.te, MPLS_TE_CMD_FILTER_GET,
 		    &(struct te_filter){ OWNER }, take_over, set, err) &&
 	    err->code != EINTR)
 		return -err->code;

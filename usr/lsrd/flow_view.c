@@ -47,11 +47,12 @@ static void read_module(struct flows *set)
 	set->ports.n = 0;
 	free(set->addresses.v);
 	set->addresses = (struct link_addresses){};
-	if (set->te && (te_walk(set->te, MPLS_TE_CMD_BANDWIDTH_GET, NULL,
-				take_bandwidth, set, &err) ||
-			te_walk(set->te, MPLS_TE_CMD_PORT_GET, NULL,
-				take_settings, set, &err) ||
-			link_addresses_dump(set->rtnl, &set->addresses, &err)))
+	if (set->module.te &&
+	    (te_walk(set->module.te, MPLS_TE_CMD_BANDWIDTH_GET, NULL,
+		     take_bandwidth, set, &err) ||
+	     te_walk(set->module.te, MPLS_TE_CMD_PORT_GET, NULL, take_settings,
+		     set, &err) ||
+	     link_addresses_dump(set->rtnl, &set->addresses, &err)))
 		log_debug("flows: %s", err.text);
 }
 

@@ -157,7 +157,7 @@ static void expire(void *arg)
 	struct flow *f = arg;
 	struct te_filter filter;
 
-	if (!f->set->te || (f->filter && !filter_read(f, &filter)))
+	if (!f->set->module.te || (f->filter && !filter_read(f, &filter)))
 		alarm_set(&f->expiry, f->conf.idle);
 	else if (f->filter && filter.idle < f->conf.idle)
 		alarm_set(&f->expiry, f->conf.idle - filter.idle);
@@ -258,7 +258,7 @@ void flows_apply(struct flows *set, const struct lsrd_conf *conf)
 	set->admission.graph = NULL;
 	if (starting)
 		carriers_adopt(set);
-	if (!set->te && conf->router.dataplane == DATAPLANE_KERNEL)
+	if (!set->module.te && conf->router.dataplane == DATAPLANE_KERNEL)
 		filters_attach(set);
 	else
 		filters_follow_profiles(set);

@@ -224,22 +224,25 @@ int kernel_write(struct tunnel *t, struct error *err)
 	struct tunnel_shell *shell = shell_of(t);
 
 	if (kernel_connect(shell, err) ||
-	    (merges(t) && write_merger(shell->te, t, err)))
+	    (merges(t) && write_merger(shell->module.te, t, err)))
 		return -err->code;
 	if (first && first->exit.port && first->exit.bypass.port)
-		return write_local_repair(shell->te, t, err);
+		return write_local_repair(shell->module.te, t, err);
 	/* It only keeps others off our labels, so a refusal does no harm yet. */
 	if (t->conf.scheme && !shell->has_range && shell->set.labels.first) {
-		te_range_set(shell->te, &shell->set.labels, err);
+		te_range_set(shell->module.te, &shell->set.labels, err);
 		shell->has_range = true;
 	}
 	for (unsigned int leg = 0; leg < legs; leg++)
-		if (write_leg(shell->te, t, leg, err) ||
-		    (t->conf.scheme && (write_mep(shell->te, t, leg, err) ||
-					write_label(shell->te, t, leg, err))))
+		if (write_leg(shell->module.te, t, leg, err) ||
+		    (t->conf.scheme &&
+		     (write_mep(shell->module.te, t, leg, err) ||
+		      write_label(shell->module.te, t, leg, err))))
 			return -err->code;
-	erase_local_repair(shell->te, t);
-	return legs > 1 && !merges(t) ? write_protection(shell->te, t, err) : 0;
+	erase_local_repair(shell->module.te, t);
+	return legs > 1 && !merges(t) ?
+		       write_protection(shell->module.te, t, err) :
+		       0;
 }
 
 static int erase_recovery(struct te *te, const struct tunnel *t,
@@ -270,21 +273,21 @@ int kernel_erase(struct tunnel *t, struct error *err)
 		steering_review(shell);
 	}
 	if (t->head)
-		set_discarding(shell->te, t->head, err);
-	erase_local_repair(shell->te, t);
-	if (t->conf.scheme && erase_recovery(shell->te, t, err))
+		set_discarding(shell->module.te, t->head, err);
+	erase_local_repair(shell->module.te, t);
+	if (t->conf.scheme && erase_recovery(shell->module.te, t, err))
 		return error_set(
 			err, EBUSY,
 			"something still points at one of its objects");
 	return t->dying && t->head ?
-		       erase(shell->te, &te_nexthop_kind, t->head, err) :
+		       erase(shell->module.te, &te_nexthop_kind, t->head, err) :
 		       0;
 }
 
 void kernel_traffic(const struct tunnel *t, json_t *to)
 {
 	struct te_nexthop head = { t->head };
-	struct te *te = shell_of(t)->te;
+	struct te *te = shell_of(t)->module.te;
 	struct error err;
 
 	if (!te || t->origin == ORIGIN_MIRROR ||
@@ -316,18 +319,23 @@ static void on_event(unsigned int cmd, const void *object, void *arg)
 	}
 }
 
-static void events_readable(void *arg)
+static void on_drained(bool lost, void *arg)
 {
-	struct tunnel_shell *shell = arg;
+	struct tunnels *set = arg;
 
-	ticker_wake(&shell->daemon->ticker);
-	if (te_watch_read(shell->events, on_event, &shell->set))
+	if (!lost)
 		return;
-	tunnel_each(t, &shell->set) {
+	tunnel_each(t, set) {
 		t->dirty = true;
 		tunnel_wake(t);
 	}
 }
+
+static const struct module_link_ops module_ops = {
+	.groups = { MPLS_TE_MCGRP_EVENTS },
+	.event = on_event,
+	.drained = on_drained,
+};
 
 static bool is_claimed(const struct tunnels *set, const struct te_kind *kind,
 		       uint32_t key)
@@ -358,13 +366,13 @@ static void sweep(struct tunnel_shell *shell)
 		memset(&filter, 0, sizeof(filter));
 		field_parse(schema_field(schema, schema_find(schema, "owner")),
 			    &filter, "tunnel", &err);
-		te_dump(shell->te, kinds[i]->get, &filter, &all, &err);
+		te_dump(shell->module.te, kinds[i]->get, &filter, &all, &err);
 		for (size_t j = 0; j < all.n; j++) {
 			uint32_t key =
 				*(uint32_t *)((char *)all.v + j * schema->size);
 
 			if (!is_claimed(&shell->set, kinds[i], key))
-				erase(shell->te, kinds[i], key, &err);
+				erase(shell->module.te, kinds[i], key, &err);
 		}
 		free(all.v);
 	}
@@ -372,15 +380,12 @@ static void sweep(struct tunnel_shell *shell)
 
 int kernel_connect(struct tunnel_shell *shell, struct error *err)
 {
-	if (shell->te)
+	if (shell->module.te)
 		return 0;
-	shell->te = te_open(err);
-	shell->events = shell->te ?
-				te_watch_open(shell->daemon->base,
-					      TE_GROUPS(MPLS_TE_MCGRP_EVENTS),
-					      events_readable, shell, err) :
-				NULL;
-	shell->rtnl = shell->events ? nl_open(NETLINK_ROUTE, err) : NULL;
+	if (module_link_open(&shell->module, shell->daemon, &module_ops,
+			     &shell->set, err))
+		return -err->code;
+	shell->rtnl = nl_open(NETLINK_ROUTE, err);
 	if (!shell->rtnl ||
 	    ingress_device_make(shell->rtnl, &shell->device, err) ||
 	    steering_read(shell, err)) {
@@ -395,9 +400,7 @@ int kernel_connect(struct tunnel_shell *shell, struct error *err)
 void kernel_disconnect(struct tunnel_shell *shell)
 {
 	nl_close(shell->rtnl);
-	te_watch_close(&shell->events);
-	te_close(shell->te);
+	module_link_close(&shell->module);
 	shell->has_range = false;
 	shell->rtnl = NULL;
-	shell->te = NULL;
 }

@@ -131,12 +131,12 @@ void tunnel_shell_close(struct tunnel_shell *shell)
 
 static struct te_range range_of(const struct lsrd_conf *conf)
 {
-	vec_each(r, &conf->ranges)
-		if (r->range.owner == MPLS_TE_OWNER_TUNNEL)
-			return r->range;
-	return (struct te_range){ MPLS_TE_OWNER_TUNNEL, DEFAULT_FIRST_LABEL,
+	struct te_range range = { MPLS_TE_OWNER_TUNNEL, DEFAULT_FIRST_LABEL,
 				  DEFAULT_FIRST_LABEL + 2 * TUNNEL_NUMBERS -
 					  1 };
+
+	range_override(&range, &conf->ranges);
+	return range;
 }
 
 static void write_all(struct tunnel_shell *shell)

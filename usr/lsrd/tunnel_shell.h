@@ -4,9 +4,9 @@
 #define LSRD_TUNNEL_SHELL_H
 
 #include "lib/heads.h"
+#include "lib/module_link.h"
 #include "lsrd/conf.h"
 #include "lsrd/tunnel.h"
-#include "lib/te_watch.h"
 
 struct tunnel_shell {
 	struct tunnels set;
@@ -21,9 +21,8 @@ struct tunnel_shell {
 	struct ledger heads;
 	void (*head_changed)(struct daemon *d, const char *name);
 	bool configured, uses_kernel, has_range;
-	/* All NULL until a tunnel needs the module. */
-	struct te *te;
-	struct te_watch *events;
+	/* Closed until a tunnel needs the module. */
+	struct module_link module;
 	struct nl *rtnl;
 	uint32_t device;
 	struct ingresses routes; /* ours in the kernel, sorted */

@@ -99,9 +99,7 @@ static int check(void *record, struct error *err)
 	conf->labels = (struct te_range){ TE_GIVEN(owner, MPLS_TE_OWNER_RSVP),
 					  .first = DEFAULT_FIRST_LABEL,
 					  .last = DEFAULT_LAST_LABEL };
-	vec_each(item, &conf->ranges)
-		if (item->range.owner == MPLS_TE_OWNER_RSVP)
-			conf->labels = item->range;
+	range_override(&conf->labels, &conf->ranges);
 	if (conf->enabled && !conf->router.router_id.family)
 		return conf_error_at(err, conf->rsvp.line,
 				     "rsvp: needs 'router-id'");

@@ -5,25 +5,25 @@
 
 #include "lib/ingress.h"
 #include "lib/log.h"
+#include "lib/module_link.h"
 #include "rsvpd/hops.h"
 #include "rsvpd/shell.h"
-#include "lib/te_watch.h"
 
 #define REAP_TIME NSEC_PER_SEC
 
 struct rsvp_dataplane {
 	struct rsvpd *rsvpd;
-	struct te *te;
-	struct te_watch *events;
+	struct module_link module;
 	struct responder *responder;
 	struct rsvp_hops hops;
 	struct rsvp_ids preempted;
 	struct alarm reap;
 };
 
-struct te *rsvp_dataplane_te(struct rsvp_dataplane *dp)
+int rsvp_dataplane_take_labels(struct rsvp_dataplane *dp,
+			       const struct rsvpd_conf *file, struct error *err)
 {
-	return dp->te;
+	return range_take(dp->module.te, &file->labels, err);
 }
 
 int rsvp_dataplane_reserve(struct rsvp *rsvp, struct te_reservation *r,
@@ -33,8 +33,8 @@ int rsvp_dataplane_reserve(struct rsvp *rsvp, struct te_reservation *r,
 
 	if (!dp)
 		return 0;
-	return r->id ? te_reservation_set(dp->te, r, err) :
-		       te_reservation_add(dp->te, r, r, err);
+	return r->id ? te_reservation_set(dp->module.te, r, err) :
+		       te_reservation_add(dp->module.te, r, r, err);
 }
 
 void rsvp_dataplane_release(struct rsvp *rsvp, uint32_t reservation)
@@ -44,7 +44,7 @@ void rsvp_dataplane_release(struct rsvp *rsvp, uint32_t reservation)
 	struct error err;
 
 	if (dp)
-		te_reservation_del(dp->te, &r, &err);
+		te_reservation_del(dp->module.te, &r, &err);
 }
 
 uint64_t rsvp_dataplane_unreserved(struct rsvp *rsvp, uint32_t port,
@@ -54,7 +54,7 @@ uint64_t rsvp_dataplane_unreserved(struct rsvp *rsvp, uint32_t port,
 	struct te_bandwidth b = { port };
 	struct error err;
 
-	return dp && !te_bandwidth_get(dp->te, &b, &b, &err) ?
+	return dp && !te_bandwidth_get(dp->module.te, &b, &b, &err) ?
 		       b.unreserved.v[priority] :
 		       0;
 }
@@ -74,10 +74,10 @@ int rsvp_dataplane_program(struct rsvp_lsp *lsp,
 	if (fw) {
 		hop = rsvp_hop_for(&dp->hops, fw, diffserv, &label, err);
 		sig_diffserv_apply(diffserv, &label);
-		if (!hop || te_label_set(dp->te, &label, err))
+		if (!hop || te_label_set(dp->module.te, &label, err))
 			return -err->code;
 	} else {
-		te_label_del(dp->te, &label, err);
+		te_label_del(dp->module.te, &label, err);
 	}
 	rsvp_hop_hold(hop);
 	rsvp_hop_drop(lsp->installed);
@@ -96,8 +96,8 @@ void rsvp_dataplane_follow(struct rsvp_dataplane *dp,
 	VEC(struct te_bandwidth) ports = {};
 	struct error err;
 
-	if (dp &&
-	    !te_dump(dp->te, MPLS_TE_CMD_BANDWIDTH_GET, NULL, &ports, &err)) {
+	if (dp && !te_dump(dp->module.te, MPLS_TE_CMD_BANDWIDTH_GET, NULL,
+			   &ports, &err)) {
 		vec_each(device, devices) {
 			device->port = false;
 			vec_each(port, &ports) {
@@ -116,7 +116,7 @@ static void audit(struct rsvp_dataplane *dp)
 	struct rsvp_reservations all = {};
 	struct error err;
 
-	if (te_dump(dp->te, MPLS_TE_CMD_RESERVATION_GET,
+	if (te_dump(dp->module.te, MPLS_TE_CMD_RESERVATION_GET,
 		    &(struct te_reservation){ OURS }, &all, &err))
 		log_warn("cannot read the reservations: %s", err.text);
 	else
@@ -135,12 +135,12 @@ static void sweep_labels(struct rsvp_dataplane *dp)
 	struct rsvp_ids labels = {};
 	struct error err;
 
-	te_walk(dp->te, MPLS_TE_CMD_LABEL_GET, &(struct te_label){ OURS },
-		note_label, &labels, &err);
+	te_walk(dp->module.te, MPLS_TE_CMD_LABEL_GET,
+		&(struct te_label){ OURS }, note_label, &labels, &err);
 	vec_each(in, &labels)
 		if (!label_pool_holds(&dp->rsvpd->rsvp->labels, *in))
-			te_label_del(dp->te, &(struct te_label){ *in, OURS },
-				     &err);
+			te_label_del(dp->module.te,
+				     &(struct te_label){ *in, OURS }, &err);
 	free(labels.v);
 }
 
@@ -169,12 +169,11 @@ static void on_event(unsigned int cmd, const void *object, void *arg)
 		*vec_push(&dp->preempted) = r->id;
 }
 
-static void events_readable(void *arg)
+static void on_drained(bool lost, void *arg)
 {
 	struct rsvp_dataplane *dp = arg;
 
-	ticker_wake(&dp->rsvpd->daemon->ticker);
-	if (!te_watch_read(dp->events, on_event, dp)) {
+	if (lost) {
 		rsvp_routing_review(dp->rsvpd->routing);
 		audit(dp);
 	} else if (dp->preempted.n) {
@@ -182,6 +181,12 @@ static void events_readable(void *arg)
 	}
 	dp->preempted.n = 0;
 }
+
+static const struct module_link_ops module_ops = {
+	.groups = { MPLS_TE_MCGRP_CONFIG, MPLS_TE_MCGRP_EVENTS },
+	.event = on_event,
+	.drained = on_drained,
+};
 
 static int make_ingress_device(struct error *err)
 {
@@ -195,19 +200,15 @@ static int make_ingress_device(struct error *err)
 
 static int connect_all(struct rsvp_dataplane *dp, struct error *err)
 {
-	struct event_base *base = dp->rsvpd->daemon->base;
+	struct rsvpd *rsvpd = dp->rsvpd;
 
-	dp->te = te_open(err);
-	dp->hops.te = dp->te;
-	dp->events = dp->te ? te_watch_open(base,
-					    TE_GROUPS(MPLS_TE_MCGRP_CONFIG,
-						      MPLS_TE_MCGRP_EVENTS),
-					    events_readable, dp, err) :
-			      NULL;
-	if (!dp->events || make_ingress_device(err))
+	if (module_link_open(&dp->module, rsvpd->daemon, &module_ops, dp,
+			     err) ||
+	    make_ingress_device(err))
 		return -err->code;
-	dp->responder = responder_open(dp->rsvpd->daemon, &rsvp_responder_ops,
-				       dp->rsvpd->rsvp, err);
+	dp->hops.te = dp->module.te;
+	dp->responder = responder_open(rsvpd->daemon, &rsvp_responder_ops,
+				       rsvpd->rsvp, err);
 	return dp->responder ? 0 : -err->code;
 }
 
@@ -232,8 +233,7 @@ void rsvp_dataplane_close(struct rsvp_dataplane *dp)
 	rsvp_hops_free(&dp->hops);
 	alarm_cancel(&dp->reap);
 	responder_close(dp->responder);
-	te_watch_close(&dp->events);
-	te_close(dp->te);
+	module_link_close(&dp->module);
 	free(dp->preempted.v);
 	free(dp);
 }
@@ -244,7 +244,7 @@ void rsvp_dataplane_reopen(struct rsvpd *rsvpd)
 	struct rsvp_dataplane *fresh;
 	struct error err;
 
-	if (!rsvpd->dataplane || te_answers(rsvpd->dataplane->te))
+	if (!rsvpd->dataplane || te_answers(rsvpd->dataplane->module.te))
 		return;
 	fresh = rsvp_dataplane_open(rsvpd, &err);
 	if (!fresh)
@@ -252,7 +252,7 @@ void rsvp_dataplane_reopen(struct rsvpd *rsvpd)
 	rsvp_clear(rsvpd->rsvp);
 	rsvp_dataplane_close(rsvpd->dataplane);
 	rsvpd->dataplane = fresh;
-	if (te_range_set(fresh->te, &rsvpd->rsvp->file->labels, &err))
-		log_warn("cannot take our range of labels: %s", err.text);
+	if (rsvp_dataplane_take_labels(fresh, rsvpd->rsvp->file, &err))
+		log_warn("%s", err.text);
 	rsvp_routing_review(rsvpd->routing);
 }

@@ -92,13 +92,8 @@ static int prepare(struct rsvpd *rsvpd, const struct rsvpd_conf *conf,
 {
 	if (conf->enabled && conf->router.dataplane == DATAPLANE_KERNEL) {
 		*dp = rsvpd->dataplane ?: rsvp_dataplane_open(rsvpd, err);
-		if (!*dp)
+		if (!*dp || rsvp_dataplane_take_labels(*dp, conf, err))
 			return -err->code;
-		if (te_range_set(rsvp_dataplane_te(*dp), &conf->labels, err))
-			return error_wrap(
-				err,
-				"cannot take the labels from %u to %u (see label-ranges)",
-				conf->labels.first, conf->labels.last);
 	}
 	return conf->enabled ? rsvp_socket_open(rsvpd, err) : 0;
 }

@@ -55,7 +55,9 @@ size_t rsvp_routing_look_up(struct rsvp *rsvp, uint32_t to,
 
 struct rsvp_dataplane *rsvp_dataplane_open(struct rsvpd *rsvpd,
 					   struct error *err);
-struct te *rsvp_dataplane_te(struct rsvp_dataplane *dp);
+int rsvp_dataplane_take_labels(struct rsvp_dataplane *dp,
+			       const struct rsvpd_conf *file,
+			       struct error *err);
 /* The module may have been loaded again. */
 void rsvp_dataplane_reopen(struct rsvpd *rsvpd);
 /* What is in use stays in the module. Each "dp" below may be NULL. */

@@ -2,7 +2,7 @@
 #include "gtop-broker/api.h"
 
 #include "gtop-broker/pce.h"
-#include "lib/output.h"
+#include "lib/json.h"
 #include "lib/text.h"
 #include "turnout_version.h"
 

@@ -4,8 +4,8 @@
 #include <time.h>
 
 #include "gtop-broker/web.h"
+#include "lib/json.h"
 #include "lib/log.h"
-#include "lib/output.h"
 
 uint64_t broker_clock(void)
 {

@@ -11,6 +11,7 @@
 #include "gtop-broker/web.h"
 #include "lib/ctl.h"
 #include "lib/feed.h"
+#include "lib/json.h"
 #include "lib/log.h"
 #include "lib/socket.h"
 #include "lib/text.h"
@@ -329,8 +330,7 @@ static void answer(struct call *call, json_t *result, const struct error *err)
 static json_t *call_api(struct daemon *d, const json_t *request,
 			struct error *err)
 {
-	const char *name =
-		json_string_value(json_object_get(request, "operation"));
+	const char *name = json_get_string(request, "operation");
 	const struct operation *op = api_operations;
 	const struct passwd *user;
 	struct ctl_call *c;

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "gtop-broker/broker.h"
-#include "lib/output.h"
+#include "lib/json.h"
 
 struct gateway {
 	struct addr addr;

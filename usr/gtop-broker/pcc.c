@@ -7,8 +7,8 @@
 #include <stdlib.h>
 
 #include "gtop-broker/pce.h"
+#include "lib/json.h"
 #include "lib/log.h"
-#include "lib/output.h"
 #include "lib/text.h"
 
 #define DEFAULT_PRIORITY 4

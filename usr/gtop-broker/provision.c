@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "gtop-broker/api.h"
-#include "lib/output.h"
+#include "lib/json.h"
 #include "lib/text.h"
 
 #define REFUSE(code, ...) error_set(&a->err, code, __VA_ARGS__)

@@ -5,7 +5,7 @@
 
 #include "gtop-broker/api.h"
 #include "gtop-broker/web.h"
-#include "lib/output.h"
+#include "lib/json.h"
 #include "lib/text.h"
 
 struct http_call {

@@ -9,8 +9,8 @@
 #include <sys/stat.h>
 
 #include "gtop-broker/broker.h"
+#include "lib/json.h"
 #include "lib/log.h"
-#include "lib/output.h"
 
 #define SCHEMA_VERSION 1
 #define APPLICATION_ID 0x47544f50 /* "GTOP" */

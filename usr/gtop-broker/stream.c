@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "gtop-broker/web.h"
-#include "lib/output.h"
+#include "lib/json.h"
 
 /* Measurements never cease in a large network, so they gather for longer. */
 #define GATHER_EVENTS (100 * NSEC_PER_MSEC)

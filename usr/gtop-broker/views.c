@@ -1,17 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* What the API shows; console/openapi.yaml describes it. */
 #include "gtop-broker/broker.h"
-#include "lib/output.h"
-
-static void put_addr(json_t *to, const char *key, const struct addr *addr)
-{
-	if (addr->family)
-		json_put_text(to, key, addr_text(addr).s);
-}
+#include "lib/json.h"
 
 static void put_place(json_t *to, struct broker *b, const struct addr *id)
 {
-	put_addr(to, "node", id);
+	json_put_addr(to, "node", id);
 	json_put_text(to, "name", node_name_of(b, id).s);
 }
 
@@ -23,8 +17,8 @@ static json_t *view_port(struct node *node, const struct gtop_port *port)
 	json_put(item, "name", json_text(port->name));
 	json_put_text(item, "role", gtop_role_names[port->role]);
 	json_put_flag(item, "up", port->up);
-	put_addr(item, "address",
-		 port->ipv4.family ? &port->ipv4 : &port->ipv6);
+	json_put_addr(item, "address",
+		      port->ipv4.family ? &port->ipv4 : &port->ipv6);
 	json_put_number(item, "capacity", port->capacity);
 	json_put_number(item, "reserved", account->booked);
 	json_put_number(item, "lsps", account->users);
@@ -44,11 +38,11 @@ json_t *view_node(struct broker *b, struct node *node, bool details)
 	json_t *item = json_object(), *ports;
 	double latitude, longitude;
 
-	put_addr(item, "id", &self->id);
+	json_put_addr(item, "id", &self->id);
 	json_put_text(item, "name", node_name(node).s);
 	json_put_text(item, "source", origins[node->origin]);
 	json_put_text(item, "state", node->online ? "online" : "offline");
-	put_addr(item, "address", &node->address);
+	json_put_addr(item, "address", &node->address);
 	json_put_text(item, "chassis", self->chassis);
 	if (gtop_degrees(self->latitude, 90, &latitude) &&
 	    gtop_degrees(self->longitude, 180, &longitude)) {
@@ -124,7 +118,7 @@ static json_t *view_arc(const struct graph *g, uint32_t arc)
 	const struct graph_link *link = &g->links[arc];
 	json_t *item = json_object();
 
-	put_addr(item, "node", &name->router_id);
+	json_put_addr(item, "node", &name->router_id);
 	json_put_text(item, "name", name->text);
 	json_put_text(item, "port",
 		      link->local.family ? addr_text(&link->local).s :
@@ -350,8 +344,8 @@ json_t *view_lsp(const struct lsp *lsp)
 
 	json_put_text(item, "name", r->name);
 	json_put_number(item, "id", r->id);
-	put_addr(item, "from", &r->ends[0]);
-	put_addr(item, "to", &r->ends[1]);
+	json_put_addr(item, "from", &r->ends[0]);
+	json_put_addr(item, "to", &r->ends[1]);
 	json_put_text(item, "from-name", node_name_of(lsp->broker, r->ends).s);
 	json_put_text(item, "to-name",
 		      node_name_of(lsp->broker, r->ends + 1).s);
@@ -369,7 +363,7 @@ json_t *view_peer(const struct peer *peer)
 	const struct pcep_session *s = &peer->link.session;
 	json_t *item = json_object();
 
-	put_addr(item, "address", &peer->link.peer);
+	json_put_addr(item, "address", &peer->link.peer);
 	json_put_text(item, "state", pcep_state_names[s->state]);
 	json_put_text(item, "kind",
 		      s->peer.gtop     ? "gtop" :

@@ -9,7 +9,7 @@
 #include <openssl/ssl.h>
 #include <unistd.h>
 
-#include "lib/output.h"
+#include "lib/json.h"
 #include "lib/socket.h"
 #include "lib/text.h"
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "gtop-broker/broker.h"
-#include "lib/output.h"
+#include "lib/json.h"
 
 /* So many trunks are listed, each after a search for a new path. */
 #define MAX_LISTED 500

@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "gtopd/gtopd.h"
+#include "lib/json.h"
 #include "lib/log.h"
-#include "lib/output.h"
 #include "lib/rtnl.h"
 
 static int take_labels(struct gtopd *g, const struct gtopd_conf *conf,

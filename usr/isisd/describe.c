@@ -3,7 +3,7 @@
 
 #include "isisd/auth.h"
 #include "isisd/reach.h"
-#include "lib/output.h"
+#include "lib/json.h"
 
 #define set json_object_set_new
 

@@ -4,6 +4,7 @@
 
 #include "isisd/shell.h"
 #include "isisd/show.h"
+#include "lib/json.h"
 #include "lib/log.h"
 
 /* Devices change in bursts; one look after each is enough. */
@@ -144,7 +145,7 @@ static struct isisd *isisd_of(const struct daemon *d)
 
 static const char *filter_of(const json_t *request)
 {
-	return json_string_value(json_object_get(request, "filter"));
+	return json_get_string(request, "filter");
 }
 
 static json_t *neighbors(struct daemon *d, const json_t *request,
@@ -169,7 +170,7 @@ static json_t *database(struct daemon *d, const json_t *request,
 			struct error *err)
 {
 	return show_database(isisd_of(d)->isis, filter_of(request),
-			     json_is_true(json_object_get(request, "detail")));
+			     json_get_flag(request, "detail"));
 }
 
 static json_t *te_links(struct daemon *d, const json_t *request,

@@ -3,7 +3,7 @@
 
 #include "isisd/describe.h"
 #include "isisd/rib.h"
-#include "lib/output.h"
+#include "lib/json.h"
 
 static void show_adjacency(const struct adjacency *adj, json_t *to)
 {

@@ -204,11 +204,7 @@ static int show(struct cli *cli, const struct command *self)
 
 static int send_order(struct cli *cli, json_t *request)
 {
-	json_t *answer = ctl_request(cli->rundir, "ldpd", request, &cli->err);
-	int ret = answer ? 0 : -cli->err.code;
-
-	json_decref(answer);
-	return ret;
+	return ctl_order(cli->rundir, "ldpd", request, &cli->err);
 }
 
 static int order(struct cli *cli, const struct command *self)
@@ -225,15 +221,13 @@ static int clear(struct cli *cli, const struct command *self)
 	if (ret)
 		return ret;
 	request = request_for(self);
-	if (s.neighbor.family)
-		json_put_text(request, "neighbor", addr_text(&s.neighbor).s);
+	json_put_addr(request, "neighbor", &s.neighbor);
 	return send_order(cli, request);
 }
 
 static void print_event(const struct cli *cli, json_t *event)
 {
-	const char *subject =
-		json_string_value(json_object_get(event, "subject"));
+	const char *subject = json_get_string(event, "subject");
 	char line[512] = "", safe[4 * sizeof(line)];
 
 	if (cli->json) {
@@ -241,10 +235,8 @@ static void print_event(const struct cli *cli, json_t *event)
 		return;
 	}
 	if (subject) {
-		text_append(
-			line, sizeof(line), "%s: %s", subject,
-			json_string_value(json_object_get(event, "event")) ?:
-									     "");
+		text_append(line, sizeof(line), "%s: %s", subject,
+			    json_get_text(event, "event"));
 		text_escape(safe, sizeof(safe), line);
 		fputs(safe, stdout);
 	} else {
@@ -258,8 +250,7 @@ static int follow(struct cli *cli, FILE *stream)
 	json_t *line;
 
 	while ((line = json_loadf(stream, JSON_DISABLE_EOF_CHECK, NULL))) {
-		const char *why =
-			json_string_value(json_object_get(line, "error"));
+		const char *why = json_get_string(line, "error");
 		json_t *event = json_object_get(line, "event");
 		int ret = why ? error_set(&cli->err, EINVAL, "%s", why) : 0;
 

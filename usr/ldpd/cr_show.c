@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* CR-LSPs and their messages as JSON. */
 #include "ldpd/cr.h"
-#include "lib/output.h"
+#include "lib/json.h"
 
 static void put_lspid(json_t *to, uint32_t ingress, uint16_t id)
 {
@@ -49,8 +49,7 @@ json_t *ldp_show_cr_lsps(struct ldp *ldp)
 		json_put_text(to, "state", cr_state_names[lsp->state]);
 		put_side(to, &lsp->up, "upstream", "in");
 		put_side(to, &lsp->down, "downstream", "out");
-		if (lsp->gateway.family)
-			json_put_text(to, "via", addr_text(&lsp->gateway).s);
+		json_put_addr(to, "via", &lsp->gateway);
 		json_put_number(to, "bandwidth", lsp->bandwidth);
 		json_put_number(to, "setup", lsp->setup);
 		json_put_number(to, "hold", lsp->hold);

@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "ldpd/cr.h"
-#include "lib/output.h"
+#include "lib/json.h"
 #include "lib/text.h"
 
 static const struct {

@@ -8,8 +8,8 @@
 #include "ldpd/show.h"
 #include "lib/ctl.h"
 #include "lib/heads.h"
+#include "lib/json.h"
 #include "lib/log.h"
-#include "lib/output.h"
 
 #define SYNC_STREAM "igp-sync"
 #define EVENT_STREAM "events"
@@ -112,7 +112,7 @@ static void lsrd_heard(bool connected, void *arg)
 static int read_prefix(const json_t *request, const char *key,
 		       struct prefix *prefix, struct error *err)
 {
-	const char *text = json_string_value(json_object_get(request, key));
+	const char *text = json_get_string(request, key);
 
 	return text ? prefix_parse(text, prefix, err) : 0;
 }
@@ -148,8 +148,7 @@ static json_t *show_lsps(struct daemon *d, const json_t *request,
 
 static json_t *clear(struct daemon *d, const json_t *request, struct error *err)
 {
-	const char *which =
-		json_string_value(json_object_get(request, "neighbor"));
+	const char *which = json_get_string(request, "neighbor");
 	struct ldp *ldp = router(d);
 	struct addr id = {};
 	struct peer *peer;

@@ -5,6 +5,7 @@
 #include "ldpd/dataplane.h"
 #include "lib/feed.h"
 #include "lib/ingress.h"
+#include "lib/json.h"
 #include "lib/log.h"
 
 /* Changes come in bursts; one look after each is enough. */
@@ -172,15 +173,13 @@ static void on_module(const struct nlmsghdr *msg, void *arg)
 static void take_alternate(struct ldp *ldp, const json_t *route)
 {
 	const json_t *alternate = json_object_get(route, "alternate");
-	struct route_hop hop = { .ifindex = json_integer_value(json_object_get(
-					 alternate, "ifindex")) };
-	const char *via = json_string_value(json_object_get(alternate, "via"));
+	struct route_hop hop = { .ifindex = json_get_number(alternate,
+							    "ifindex") };
+	const char *via = json_get_string(alternate, "via");
 	struct prefix prefix;
 	struct error err;
 
-	if (!prefix_parse(json_string_value(json_object_get(route, "prefix")) ?:
-				  "",
-			  &prefix, &err))
+	if (!prefix_parse(json_get_text(route, "prefix"), &prefix, &err))
 		route_set_alternate(
 			ldp, &prefix,
 			via && !addr_parse(via, &hop.gateway, &err) ? &hop :

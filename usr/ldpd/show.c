@@ -2,7 +2,7 @@
 #include "ldpd/show.h"
 
 #include "ldpd/pw.h"
-#include "lib/output.h"
+#include "lib/json.h"
 
 #define FECS_PER_PAGE 1000
 
@@ -17,17 +17,11 @@ static void put_label(json_t *to, const char *key, uint32_t label)
 		json_put_number(to, key, label);
 }
 
-static void put_addr(json_t *to, const char *key, const struct addr *addr)
-{
-	if (addr->family)
-		json_put_text(to, key, addr_text(addr).s);
-}
-
 static void put_peer(json_t *to, const char *key, uint32_t lsr)
 {
 	struct addr addr = lsr_addr(lsr);
 
-	put_addr(to, key, &addr);
+	json_put_addr(to, key, &addr);
 }
 
 static void put_time_left(json_t *to, const char *key,
@@ -51,7 +45,7 @@ json_t *ldp_show_summary(struct ldp *ldp)
 		downs += peer->n_downstream;
 		requests += peer->n_requests;
 	}
-	put_addr(to, "router-id", &ldp->file->router.router_id);
+	json_put_addr(to, "router-id", &ldp->file->router.router_id);
 	json_put_number(to, "sessions", sessions);
 	json_put_number(to, "fecs", ldp->n_fecs);
 	json_put_number(to, "lsps", ldp->n_lsps);
@@ -104,7 +98,7 @@ json_t *ldp_show_neighbors(struct ldp *ldp)
 		put_peer(to, "neighbor", peer->id.lsr);
 		json_put_number(to, "label-space", peer->id.space);
 		json_put_text(to, "state", session_names[peer->session.state]);
-		put_addr(to, "transport-address", &peer->transport);
+		json_put_addr(to, "transport-address", &peer->transport);
 		json_put_text(to, "role",
 			      peer_active(peer) ? "active" : "passive");
 		json_put_flag(
@@ -136,8 +130,8 @@ static void show_discovery(const struct discovery *d,
 	json_put_text(to, "type", d->target.family ? "targeted" : "link");
 	if (adj) {
 		put_peer(to, "neighbor", adj->peer->id.lsr);
-		put_addr(to, "address", &adj->source);
-		put_addr(to, "transport-address", &adj->transport);
+		json_put_addr(to, "address", &adj->source);
+		json_put_addr(to, "transport-address", &adj->transport);
 		json_put_number(to, "hold-time", adj->hold / NSEC_PER_SEC);
 		put_time_left(to, "expires", &adj->expiry);
 	}
@@ -262,7 +256,7 @@ static json_t *show_legs(const struct ldp *ldp, const struct forwarding *fw)
 		json_t *to = json_append_object(legs);
 
 		put_label(to, "out", fw->legs[i].label);
-		put_addr(to, "via", &fw->legs[i].gateway);
+		json_put_addr(to, "via", &fw->legs[i].gateway);
 		json_put_text(to, "port", d ? d->name : NULL);
 		json_put_flag(to, "backup", i == fw->n);
 	}

@@ -12,8 +12,8 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "lib/json.h"
 #include "lib/log.h"
-#include "lib/output.h"
 #include "lib/text.h"
 #include "lib/tree.h"
 
@@ -90,9 +90,8 @@ static json_t *serve(struct client *client, const char *line, size_t len,
 		     struct error *err)
 {
 	json_t *request = json_loadb(line, len, 0, NULL), *result = NULL;
-	bool subscribes = json_is_true(json_object_get(request, "subscribe"));
-	const char *command =
-		json_string_value(json_object_get(request, "command"));
+	bool subscribes = json_get_flag(request, "subscribe");
+	const char *command = json_get_string(request, "command");
 	struct ctl *ctl = client->ctl;
 
 	if (!command)
@@ -370,8 +369,7 @@ json_t *ctl_request_within(const char *rundir, const char *daemon,
 			   sizeof(patience));
 
 		json_t *reply = converse(fd, request);
-		const char *text =
-			json_string_value(json_object_get(reply, "error"));
+		const char *text = json_get_string(reply, "error");
 
 		result = json_incref(json_object_get(reply, "result"));
 		if (text)
@@ -390,4 +388,14 @@ json_t *ctl_request(const char *rundir, const char *daemon, json_t *request,
 {
 	return ctl_request_within(rundir, daemon, request, CTL_TIMEOUT_SECONDS,
 				  err);
+}
+
+int ctl_order(const char *rundir, const char *daemon, json_t *request,
+	      struct error *err)
+{
+	json_t *result = ctl_request(rundir, daemon, request, err);
+	int ret = result ? 0 : -err->code;
+
+	json_decref(result);
+	return ret;
 }

@@ -58,5 +58,8 @@ json_t *ctl_request(const char *rundir, const char *daemon, json_t *request,
 		    struct error *err);
 json_t *ctl_request_within(const char *rundir, const char *daemon,
 			   json_t *request, int seconds, struct error *err);
+/* The same, for a command whose result says nothing. */
+int ctl_order(const char *rundir, const char *daemon, json_t *request,
+	      struct error *err);
 
 #endif

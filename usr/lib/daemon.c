@@ -174,8 +174,7 @@ static json_t *status(const struct shell *sh)
 	json_object_update_new(result, record_json(&router_schema, sh->d.conf));
 	json_put_flag(result, "file-changed", file_changed(sh));
 	if (failure->code)
-		json_object_set_new(result, "reload-error",
-				    json_text(failure->text));
+		json_put(result, "reload-error", json_text(failure->text));
 	return result;
 }
 

@@ -8,6 +8,7 @@
 #include <sys/socket.h>
 
 #include "lib/ctl.h"
+#include "lib/json.h"
 #include "lib/log.h"
 #include "lib/units.h"
 
@@ -70,7 +71,7 @@ static bool deliver(struct feed *feed, const char *line, size_t len)
 	json_t *message = json_loadb(line, len, 0, NULL);
 	const json_t *value = json_object_get(message,
 					      feed->heard ? "event" : "result");
-	const char *why = json_string_value(json_object_get(message, "error"));
+	const char *why = json_get_string(message, "error");
 
 	if (value) {
 		feed->heard = true;

@@ -143,17 +143,6 @@ void json_print_words(FILE *file, const json_t *value)
 	}
 }
 
-json_t *json_text(const char *text)
-{
-	json_t *string = json_string(text);
-	char safe[CELL_MAX];
-
-	if (string)
-		return string;
-	text_escape(safe, sizeof(safe), text);
-	return json_string(safe);
-}
-
 void table_cells(struct table *table, const json_t *item, const char *keys)
 {
 	while (*keys) {
@@ -168,33 +157,4 @@ void table_cells(struct table *table, const json_t *item, const char *keys)
 			table_cell(table, json_string_value(value) ?: "");
 		keys += len + !!keys[len];
 	}
-}
-
-const char *json_get_text(const json_t *object, const char *key)
-{
-	return json_string_value(json_object_get(object, key)) ?: "";
-}
-
-void json_put_text(json_t *to, const char *key, const char *text)
-{
-	if (text && *text)
-		json_put(to, key, json_text(text));
-}
-
-void json_put_number(json_t *to, const char *key, uint64_t number)
-{
-	json_put(to, key, json_integer((json_int_t)number));
-}
-
-void json_put_flag(json_t *to, const char *key, bool flag)
-{
-	json_put(to, key, json_boolean(flag));
-}
-
-json_t *json_append_object(json_t *array)
-{
-	json_t *object = json_object();
-
-	json_array_append_new(array, object);
-	return object;
 }

@@ -3,10 +3,9 @@
 #ifndef LIB_OUTPUT_H
 #define LIB_OUTPUT_H
 
-#include <jansson.h>
 #include <stdio.h>
 
-#include "lib/util.h"
+#include "lib/json.h"
 
 #define TABLE_COLUMNS 16
 /* Columns are sized from this many rows; later rows go out as they come. */
@@ -44,19 +43,5 @@ void json_list_close(struct json_list *list);
 
 /* As "key value" words on the current line, leaving out what is false. */
 void json_print_words(FILE *file, const json_t *value);
-
-/* A JSON string from any bytes: what is not UTF-8 is escaped as in logs. */
-json_t *json_text(const char *text);
-
-/* The text of a member, which is empty if there is none. */
-const char *json_get_text(const json_t *object, const char *key);
-
-/* Members of an object. A value is taken over; an empty text is left out. */
-#define json_put json_object_set_new
-void json_put_text(json_t *to, const char *key, const char *text);
-void json_put_number(json_t *to, const char *key, uint64_t number);
-void json_put_flag(json_t *to, const char *key, bool flag);
-/* Appends an empty object, and returns it. */
-json_t *json_append_object(json_t *array);
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* What can be done with a path without a graph. */
+#include "lib/json.h"
 #include "lib/path.h"
 #include "lib/text.h"
 
@@ -72,6 +73,6 @@ json_t *path_json(const struct path *path)
 	json_t *json = record_json(&path_value_schema, path);
 
 	/* A schema leaves zeroes out. */
-	json_object_set_new(json, "cost", json_integer((json_int_t)path->cost));
+	json_put(json, "cost", json_integer((json_int_t)path->cost));
 	return json;
 }

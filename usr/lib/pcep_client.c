@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "lib/json.h"
 #include "lib/log.h"
-#include "lib/output.h"
 #include "lib/pcep_link.h"
 #include "lib/socket.h"
 #include "lib/text.h"

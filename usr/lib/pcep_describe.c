@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "lib/gtop.h"
-#include "lib/output.h"
+#include "lib/json.h"
 #include "lib/pcep_layout.h"
 #include "lib/text.h"
 

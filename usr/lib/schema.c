@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "lib/addr.h"
-#include "lib/output.h"
+#include "lib/json.h"
 #include "lib/text.h"
 
 #define VALUE_TEXT_MAX 8192

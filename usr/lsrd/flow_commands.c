@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Flows on the control socket. */
-#include "lib/output.h"
+#include "lib/json.h"
 #include "lib/text.h"
 #include "lsrd/flow.h"
 
@@ -32,8 +32,7 @@ static json_t *flow_json(const struct flow *f)
 	struct te_filter filter;
 
 	json_put_text(json, "state", state_names[f->state]);
-	if (f->asked.to.family)
-		json_put_text(json, "egress", addr_text(&f->asked.to).s);
+	json_put_addr(json, "egress", &f->asked.to);
 	if (c) {
 		json_put_text(json, "tunnel", c->name);
 		json_put_text(json, "path", path_text(&c->lsp->path).s);
@@ -77,23 +76,18 @@ static json_t *add(struct flows *set, const json_t *request, struct error *err)
 	return f ? flow_json(f) : NULL;
 }
 
-static const char *text_of(const json_t *request, const char *key)
-{
-	return json_string_value(json_object_get(request, key)) ?: "";
-}
-
 json_t *flow_command(struct flows *set, const json_t *request,
 		     struct error *err)
 {
-	const char *command = text_of(request, "command");
-	const char *name = text_of(request, "name");
+	const char *command = json_get_text(request, "command");
+	const char *name = json_get_text(request, "name");
 	struct flow *f = flow_find(set, name);
 
 	view_refresh(set);
 	if (!strcmp(command, "flow-add"))
 		return add(set, request, err);
 	if (!strcmp(command, "flows") && !*name)
-		return show(set, text_of(request, "after"));
+		return show(set, json_get_text(request, "after"));
 	if (!strcmp(command, "flows"))
 		return f ? json_pack("[o]", flow_json(f)) : json_array();
 	if (!f) {

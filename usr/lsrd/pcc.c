@@ -4,8 +4,8 @@
 #include <openssl/ssl.h>
 #include <stdlib.h>
 
+#include "lib/json.h"
 #include "lib/log.h"
-#include "lib/output.h"
 #include "lib/text.h"
 
 #define ANSWER_TIME (10 * NSEC_PER_SEC)

@@ -13,6 +13,7 @@
 
 #include "lib/attrs.h"
 #include "lib/conf.h"
+#include "lib/json.h"
 #include "lib/log.h"
 #include "lib/monitor.h"
 #include "lib/units.h"
@@ -318,7 +319,7 @@ json_t *standalone_objects(struct standalone *s, const json_t *request,
 		STORE_PORTS,  STORE_NEXTHOPS,	 STORE_CHAINS,
 		STORE_GROUPS, STORE_PROTECTIONS, STORE_LABELS,
 	};
-	json_int_t cmd = json_integer_value(json_object_get(request, "get"));
+	uint64_t cmd = json_get_number(request, "get");
 	bool as_fastpath = cmd == MPLS_TE_CMD_FASTPATH_GET;
 	json_t *list = NULL;
 

@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "lib/output.h"
+#include "lib/json.h"
 #include "lib/text.h"
 #include "lsrd/tunnel_shell.h"
 

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "lib/ctl.h"
+#include "lib/json.h"
 #include "lib/log.h"
-#include "lib/output.h"
 #include "lib/text.h"
 
 #define DEFAULT_FIRST_LABEL 800000
@@ -230,7 +230,7 @@ static struct tunnel *named(struct tunnels *set, const char *name,
 static json_t *show(struct tunnels *set, const json_t *request,
 		    struct error *err)
 {
-	bool far_ends = json_is_true(json_object_get(request, "far-ends"));
+	bool far_ends = json_get_flag(request, "far-ends");
 	json_t *all = json_array();
 
 	tunnel_each(t, set)
@@ -281,9 +281,8 @@ static json_t *act_on(struct tunnel *t, const char *command, struct error *err)
 json_t *tunnel_command(struct tunnel_shell *shell, const json_t *request,
 		       struct error *err)
 {
-	const char *command =
-		json_string_value(json_object_get(request, "command"));
-	const char *name = json_string_value(json_object_get(request, "name"));
+	const char *command = json_get_string(request, "command");
+	const char *name = json_get_string(request, "name");
 	struct tunnels *set = &shell->set;
 	struct tunnel *t;
 

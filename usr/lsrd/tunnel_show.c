@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* A tunnel as JSON. */
-#include "lib/output.h"
+#include "lib/json.h"
 #include "lsrd/tunnel.h"
 
 const char *const tunnel_origin_names[] = { "file",  "operator", "far-end",

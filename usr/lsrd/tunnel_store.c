@@ -10,8 +10,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "lib/json.h"
 #include "lib/log.h"
-#include "lib/output.h"
 #include "lsrd/tunnel_shell.h"
 
 #define FORMAT 1
@@ -98,7 +98,7 @@ void store_erase(const struct tunnel *t)
 
 static int parse(const json_t *json, struct tunnel *t, struct error *err)
 {
-	if (json_integer_value(json_object_get(json, "format")) != FORMAT)
+	if (json_get_number(json, "format") != FORMAT)
 		return error_set(err, EINVAL, "its format is unknown");
 	if (record_from_json(&stored_schema, json, t, err) ||
 	    (t->origin != ORIGIN_MIRROR && tunnel_conf_finish(&t->conf, err)))

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Messages and errors, for people. */
-#include "lib/output.h"
+#include "lib/json.h"
 #include "lib/text.h"
 #include "rsvpd/wire.h"
 

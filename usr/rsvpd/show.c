@@ -2,7 +2,7 @@
 /* What "tectl show rsvp" prints. */
 #include <sys/param.h>
 
-#include "lib/output.h"
+#include "lib/json.h"
 #include "rsvpd/lsp.h"
 
 static const char *const role_names[] = { "ingress", "transit", "egress" };

@@ -66,7 +66,7 @@ static int print_list(struct cli *cli, const struct errand *e, json_t *args)
 {
 	bool paged = schema_find(e->schema, "offset") >= 0 &&
 		     !json_object_get(args, "limit");
-	uint64_t offset = json_integer_value(json_object_get(args, "offset"));
+	uint64_t offset = json_get_number(args, "offset");
 	struct listing l = { cli, .headings = e->view->headings };
 	size_t count;
 

@@ -7,14 +7,9 @@
 
 #define LINE_SIZE 2048
 
-static uint64_t number_of(const json_t *item, const char *key)
-{
-	return json_integer_value(json_object_get(item, key));
-}
-
 static void rate_cell(struct table *t, const json_t *item, const char *key)
 {
-	uint64_t rate = number_of(item, key);
+	uint64_t rate = json_get_number(item, key);
 
 	table_cell(t, rate ? rate_text(rounded(rate)).s : "");
 }
@@ -132,7 +127,7 @@ static void hop_rows(struct table *t, const char *name, const json_t *path)
 		const json_t *on = json_object_get(hop, "on");
 		const json_t *mep = back && on ? NULL :
 						 json_array_get(meps, !!back);
-		uint64_t delay = number_of(mep, "delay");
+		uint64_t delay = json_get_number(mep, "delay");
 
 		table_cell(t, name);
 		table_cells(t, hop, "name");
@@ -158,13 +153,13 @@ static void print_trunk(const json_t *trunk)
 
 static void print_deletion(const json_t *result)
 {
-	if (!json_is_true(json_object_get(result, "complete")))
+	if (!json_get_flag(result, "complete"))
 		puts("Some nodes have not released it yet; the broker will see to them.");
 }
 
 static void event_rows(struct table *t, const json_t *event)
 {
-	time_t seconds = (time_t)(number_of(event, "time") / 1000);
+	time_t seconds = (time_t)(json_get_number(event, "time") / 1000);
 	char text[32];
 
 	strftime(text, sizeof(text), "%F %T", localtime(&seconds));

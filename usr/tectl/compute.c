@@ -31,8 +31,7 @@ static json_t *ask_isisd(struct cli *cli, const char *command)
 static int find_router_id(struct cli *cli, struct addr *id)
 {
 	json_t *status = ask_isisd(cli, "status");
-	const char *text =
-		json_string_value(json_object_get(status, "router-id"));
+	const char *text = json_get_string(status, "router-id");
 	int ret = status ? addr_parse(text ?: "", id, &cli->err) :
 			   -cli->err.code;
 

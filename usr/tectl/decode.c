@@ -44,12 +44,10 @@ void decode_report(struct decoding *d, const char *type, json_t *details)
 				 json_object();
 
 	if (!d->packet.osi) {
-		json_object_set_new(
-			line, "from",
-			json_string(addr_text(&d->packet.source).s));
-		json_object_set_new(
-			line, "to",
-			json_string(addr_text(&d->packet.destination).s));
+		json_put(line, "from",
+			 json_string(addr_text(&d->packet.source).s));
+		json_put(line, "to",
+			 json_string(addr_text(&d->packet.destination).s));
 	}
 	json_object_update_missing_new(line, details);
 	if (d->json) {

@@ -43,7 +43,7 @@ static void lsp_row(struct table *table, const json_t *lsp)
 	hex_cell(table, json_object_get(lsp, "checksum"), 4);
 	table_cells(table, lsp, "lifetime length");
 	for (size_t i = 0; i < ARRAY_SIZE(flags); i++)
-		if (json_is_true(json_object_get(lsp, flags[i])))
+		if (json_get_flag(lsp, flags[i]))
 			text_append(text, sizeof(text), "%s%s",
 				    *text ? "," : "", flags[i]);
 	table_cell(table, text);
@@ -98,7 +98,7 @@ static int show_database(struct cli *cli, const struct view *self)
 	if (ret)
 		return ret;
 	request = request_for(self, query.filter);
-	json_object_set_new(request, "detail", json_boolean(query.detail));
+	json_put_flag(request, "detail", query.detail);
 	if (cli->json || !query.detail)
 		return report_show(cli, &self->report, request);
 	lsps = ctl_request(cli->rundir, "isisd", request, &cli->err);

@@ -49,9 +49,8 @@ static void print_label(const void *object, void *arg)
 	if (!table) {
 		json_t *item = record_json(l->schema, label);
 
-		json_object_set_new(item, "paths",
-				    paths_json(l->context, label->nexthop,
-					       &label->out));
+		json_put(item, "paths",
+			 paths_json(l->context, label->nexthop, &label->out));
 		listing_json(l, item);
 		return;
 	}

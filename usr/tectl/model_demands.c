@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "lib/conf.h"
+#include "lib/json.h"
 #include "lib/text.h"
 #include "tectl/model.h"
 
@@ -94,8 +95,7 @@ static const char *json_name(const json_t *root, const char *id)
 
 		if (!strcmp(id, json_string_value(own) ?:
 					number_text(json_integer_value(own)).s))
-			return json_string_value(json_object_get(node, "name")) ?:
-				       id;
+			return json_get_string(node, "name") ?: id;
 	}
 	return id;
 }

@@ -84,9 +84,8 @@ static void print_route(struct listing *l, const struct ingress *route)
 	if (!table) {
 		json_t *item = record_json(l->schema, route);
 
-		json_object_set_new(item, "paths",
-				    paths_json(l->context, route->nexthop,
-					       &no_labels));
+		json_put(item, "paths",
+			 paths_json(l->context, route->nexthop, &no_labels));
 		listing_json(l, item);
 		return;
 	}

@@ -11,7 +11,7 @@ struct view {
 
 static void session_row(struct table *table, const json_t *lsp)
 {
-	uint64_t bps = json_integer_value(json_object_get(lsp, "bandwidth"));
+	uint64_t bps = json_get_number(lsp, "bandwidth");
 
 	table_cells(table, lsp, "to from tunnel-id lsp-id name role state");
 	table_cell(table, bps ? rate_text(rounded(bps)).s : "");
@@ -97,16 +97,10 @@ static int rsvp_show(struct cli *cli, const struct object *self)
 
 static int detach(struct cli *cli, const struct command *self)
 {
-	int ret = cli_end(cli);
-	json_t *result;
-
-	if (ret)
-		return ret;
-	result = ctl_request(cli->rundir, "rsvpd",
-			     json_pack("{ss}", "command", "detach"), &cli->err);
-	ret = result ? 0 : -cli->err.code;
-	json_decref(result);
-	return ret;
+	return cli_end(cli) ?:
+			      ctl_order(cli->rundir, "rsvpd",
+					json_pack("{ss}", "command", "detach"),
+					&cli->err);
 }
 
 static const struct command detach_command = {

@@ -81,10 +81,10 @@ static json_t *link_json(const struct ted *ted, const struct ted_link *link)
 	for (int i = 0; i < PORT_MAX_COLORS; i++)
 		if (link->colors >> i & 1)
 			json_array_append_new(colors, json_integer(i));
-	json_object_set_new(item, "colors", colors);
+	json_put(item, "colors", colors);
 	if (far && far->router_id.family)
-		json_object_set_new(item, "remote-router-id",
-				    json_string(addr_text(&far->router_id).s));
+		json_put(item, "remote-router-id",
+			 json_string(addr_text(&far->router_id).s));
 	return item;
 }
 

@@ -29,11 +29,6 @@ static const struct field selection_fields[] = {
 static const struct schema selection_schema = { SCHEMA(
 	"tunnel", struct selection, selection_fields) };
 
-static uint64_t number_of(const json_t *object, const char *key)
-{
-	return json_integer_value(json_object_get(object, key));
-}
-
 static json_t *request_for(const char *command, const struct selection *s)
 {
 	json_t *request = json_pack("{ss sb}", "command", command, "far-ends",
@@ -63,7 +58,8 @@ static void leg_cells(struct table *table, const json_t *leg)
 	const json_t *out = json_object_get(leg, "out");
 
 	table_cells(table, leg, "role state");
-	table_cell(table, out ? rate_text(number_of(leg, "bandwidth")).s : "");
+	table_cell(table,
+		   out ? rate_text(json_get_number(leg, "bandwidth")).s : "");
 	if (out && json_integer_value(out) == MPLS_LABEL_IMPLNULL)
 		table_cell(table, "imp-null");
 	else
@@ -80,8 +76,8 @@ static void tunnel_rows(struct table *table, const json_t *item)
 
 	if (*json_get_text(item, "error"))
 		text_append(error, sizeof(error), "%llus ago: %s",
-			    (unsigned long long)number_of(item,
-							  "error-seconds"),
+			    (unsigned long long)json_get_number(
+				    item, "error-seconds"),
 			    json_get_text(item, "error"));
 	json_array_foreach(json_object_get(item, "legs"), i, leg) {
 		table_cells(table, i ? NULL : item,
@@ -141,10 +137,10 @@ static int await(struct cli *cli, const char *name, uint64_t errors)
 
 		if (!tunnel)
 			return -cli->err.code;
-		if (number_of(tunnel, "errors") != errors &&
+		if (json_get_number(tunnel, "errors") != errors &&
 		    deadline > loop_now() + PATIENCE_AFTER_ERROR)
 			deadline = loop_now() + PATIENCE_AFTER_ERROR;
-		if (json_is_true(json_object_get(tunnel, "settled")))
+		if (json_get_flag(tunnel, "settled"))
 			ret = 0;
 		else if (loop_now() > deadline)
 			ret = give_up(cli, tunnel);
@@ -160,18 +156,14 @@ static int order(struct cli *cli, const char *command, bool needs_name)
 {
 	struct selection s = {};
 	int ret = cli_fields(cli, &selection_schema, FIELD_BIT(0), &s);
-	json_t *answer;
 
 	if (ret)
 		return ret;
 	if (needs_name && !*s.name)
 		return error_set(&cli->err, EINVAL,
 				 "expected the tunnel's name");
-	answer = ctl_request(cli->rundir, "lsrd", request_for(command, &s),
-			     &cli->err);
-	ret = answer ? 0 : -cli->err.code;
-	json_decref(answer);
-	return ret;
+	return ctl_order(cli->rundir, "lsrd", request_for(command, &s),
+			 &cli->err);
 }
 
 static int change(struct cli *cli, const struct object *self, enum change how)
@@ -196,7 +188,7 @@ static int change(struct cli *cli, const struct object *self, enum change how)
 		&cli->err);
 	if (!answer)
 		return -cli->err.code;
-	errors = number_of(answer, "errors");
+	errors = json_get_number(answer, "errors");
 	json_decref(answer);
 	if (cli->batch)
 		return 0;

@@ -372,7 +372,7 @@ void net_recover(struct net *net, unsigned int router)
 
 struct prefix net_fec(unsigned int n)
 {
-	return (struct prefix){ lsr_addr(FIRST_ID + n), 32 };
+	return (struct prefix){ addr_from_u32(FIRST_ID + n), 32 };
 }
 
 struct lsp *net_lsp(struct net *net, unsigned int router, unsigned int fec)

@@ -64,7 +64,7 @@ static size_t next_hops(const struct mesh_router *r, uint32_t to,
 	for (unsigned int i = 0; i < r->mesh->n; i++)
 		if (r->linked[i] && distance[i] < distance[r->index])
 			hops[n++] = (struct route_hop){
-				sig_addr(mesh_addr(i, r->index)),
+				addr_from_u32(mesh_addr(i, r->index)),
 				MESH_IFINDEX(i)
 			};
 	return n;
@@ -311,7 +311,7 @@ static void configure(struct mesh_router *r)
 	if (!r->rsvp)
 		return;
 	for (unsigned int i = 0; i < r->mesh->n; i++) {
-		struct addr local = sig_addr(mesh_addr(r->index, i));
+		struct addr local = addr_from_u32(mesh_addr(r->index, i));
 		struct rsvp_device *device = vec_push(&devices);
 
 		*device = (struct rsvp_device){
@@ -334,9 +334,9 @@ static void advertise(struct ted *ted, unsigned int from, unsigned int to)
 {
 	struct ted_link link = sim_ted_link(0, 0, from, to, 10, MESH_CAPACITY);
 
-	link.router_id = sig_addr(MESH_ID(from));
-	link.local = sig_addr(mesh_addr(from, to));
-	link.remote = sig_addr(mesh_addr(to, from));
+	link.router_id = addr_from_u32(MESH_ID(from));
+	link.local = addr_from_u32(mesh_addr(from, to));
+	link.remote = addr_from_u32(mesh_addr(to, from));
 	link.colors = 1U << to;
 	sim_ted_set(ted, &link);
 }
@@ -481,7 +481,7 @@ struct sig_request mesh_terms(const char *path, uint16_t id, uint32_t instance,
 			      uint64_t bandwidth)
 {
 	struct sig_request request = {
-		{ false, sig_addr(MESH_ID(*path - '0')), id, instance },
+		{ false, addr_from_u32(MESH_ID(*path - '0')), id, instance },
 		{ "t", .bandwidth = bandwidth, .setup = 4, .hold = 4 },
 	};
 
@@ -489,14 +489,14 @@ struct sig_request mesh_terms(const char *path, uint16_t id, uint32_t instance,
 		sig_route_append(&request.terms.route,
 				 mesh_addr(path[1] - '0', *path - '0'), false);
 	sig_route_append(&request.terms.route, MESH_ID(*path - '0'), false);
-	request.terms.to = sig_addr(MESH_ID(*path - '0'));
+	request.terms.to = addr_from_u32(MESH_ID(*path - '0'));
 	return request;
 }
 
 static struct mesh_router *head_of(struct mesh *mesh,
 				   const struct sig_request *request)
 {
-	return &mesh->routers[ROUTER_OF(sig_number(&request->key.ingress))];
+	return &mesh->routers[ROUTER_OF(addr_u32(&request->key.ingress))];
 }
 
 static void request_changed(enum ledger_news news, const void *request,
@@ -539,7 +539,7 @@ const char *mesh_trace(struct mesh *mesh, const struct sig_request *request)
 	j = (struct journey){ head_of(mesh, request) };
 	text_append(j.trail, sizeof(j.trail), "%u", j.at->index);
 	if (!travel(&j, &first) ||
-	    MESH_ID(j.at->index) != sig_number(&request->terms.to))
+	    MESH_ID(j.at->index) != addr_u32(&request->terms.to))
 		text_append(j.trail, sizeof(j.trail), "!");
 	return j.trail;
 }

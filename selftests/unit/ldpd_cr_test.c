@@ -110,7 +110,7 @@ static void take_down(void)
 
 static struct sig_key key_of(unsigned int from, uint16_t id, uint32_t instance)
 {
-	return (struct sig_key){ false, sig_addr(ID(from)), id, instance };
+	return (struct sig_key){ false, addr_from_u32(ID(from)), id, instance };
 }
 
 static const struct sig_report *ask(unsigned int from, uint16_t id,
@@ -156,7 +156,7 @@ TEST(a_refusal_unwinds_and_names_its_router)
 	report = ASK(0, 1, 1, ROUTE(STRICT(1), STRICT(2), STRICT(3)),
 		     .bandwidth = 30 * MBIT);
 	EXPECT_EQ(SIG_FAILED, report->state);
-	EXPECT_EQ(ID(2), sig_number(&report->fault.router));
+	EXPECT_EQ(ID(2), addr_u32(&report->fault.router));
 	EXPECT_STREQ("cannot reserve towards 10.2.3.4: full",
 		     report->fault.text);
 	EXPECT_EQ(2, blocks());

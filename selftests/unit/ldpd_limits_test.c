@@ -30,7 +30,7 @@ static void greet(struct net *net, unsigned int n, uint16_t flags)
 {
 	const struct ldp_msg msg = { LDP_HELLO, .has = HAS(HELLO),
 				     .hello.flags = flags };
-	struct datagram hello = { TO_ROUTER_1, lsr_addr(stranger(n)),
+	struct datagram hello = { TO_ROUTER_1, addr_from_u32(stranger(n)),
 				  flags ? net_fec(0).addr :
 					  all_routers(AF_INET) };
 	uint8_t buf[64];
@@ -107,7 +107,7 @@ static void list_addresses(struct net *net, enum ldp_type type,
 	struct addrs list = {};
 
 	while (count--)
-		*vec_push(&list) = lsr_addr(stranger(first++));
+		*vec_push(&list) = addr_from_u32(stranger(first++));
 	addresses_send(net_peer(net, 1, 0), type, &list);
 	net_run(net, MS(10));
 	free(list.v);
@@ -115,7 +115,7 @@ static void list_addresses(struct net *net, enum ldp_type type,
 
 TEST(addresses_of_a_peer)
 {
-	const struct addr last = lsr_addr(stranger(20000));
+	const struct addr last = addr_from_u32(stranger(20000));
 	struct net *net = pair("");
 
 	list_addresses(net, LDP_ADDRESS, 0, 16384 - PEER->addresses.n);
@@ -160,7 +160,7 @@ TEST(next_hops_of_a_route)
 	struct forwarding fw;
 
 	for (unsigned int n = 0; n < ARRAY_SIZE(hops); n++)
-		hops[n] = (struct route_hop){ lsr_addr(stranger(n)),
+		hops[n] = (struct route_hop){ addr_from_u32(stranger(n)),
 					      TO_ROUTER_1 };
 	list_addresses(net, LDP_ADDRESS, 0, ARRAY_SIZE(hops));
 	net_route(net, 1, FEC, VIA(1));

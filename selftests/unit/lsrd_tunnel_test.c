@@ -23,7 +23,7 @@ static void start(void)
 	set.io = &io;
 	set.agenda = &agenda;
 	set.topology = &topology;
-	set.router_id = sig_addr(1);
+	set.router_id = addr_from_u32(1);
 	tunnels_init(&set);
 	sig_ledgers_init(&channel->requests, &channel->reports);
 	channel->connected = true;
@@ -49,7 +49,7 @@ static int pass(uint64_t time)
 static struct tunnel *resize(uint64_t bandwidth)
 {
 	struct tunnel_conf conf = { .path = { .name = "a",
-					      .to = sig_addr(2),
+					      .to = addr_from_u32(2),
 					      .bandwidth = bandwidth },
 				    .routing = ROUTING_EXPLICIT };
 	struct error err;

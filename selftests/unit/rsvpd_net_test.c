@@ -188,7 +188,7 @@ TEST_F(net, equals_are_refused_and_betters_preempt)
 	ASK(a);
 	ASK(b);
 	EXPECT_FAILED("cannot reserve towards 10.2.3.3", b);
-	EXPECT_EQ(MESH_ID(1), sig_number(&REPORT(b)->fault.router));
+	EXPECT_EQ(MESH_ID(1), addr_u32(&REPORT(b)->fault.router));
 	WITHDRAW(b);
 	self->b.terms.setup = 3;
 	self->b.terms.hold = 3;
@@ -234,7 +234,7 @@ TEST_F(net, affinities_bind_every_hop)
 TEST_F(net, a_loop_is_refused)
 {
 	self->a = mesh_terms("0125412", 1, 1, 0);
-	self->a.terms.to = sig_addr(MESH_ID(3));
+	self->a.terms.to = addr_from_u32(MESH_ID(3));
 	ASK(a);
 	EXPECT_EQ(0, strncmp("routing loop", REPORT(a)->fault.text, 12));
 	WITHDRAW(a);
@@ -310,10 +310,10 @@ TEST_F(net, a_request_to_move_does_not_break_the_lsp)
 		RUN(SECONDS(1));
 		EXPECT_GOES("0123", a);
 		EXPECT_TRUE(REPORT(a)->replace);
-		EXPECT_EQ(MESH_ID(2), sig_number(&REPORT(a)->fault.router));
+		EXPECT_EQ(MESH_ID(2), addr_u32(&REPORT(a)->fault.router));
 		EXPECT_EQ(errors[i] == ERR_NODE_MAINTENANCE ? 0 :
 							      mesh_addr(3, 2),
-			  sig_number(&REPORT(a)->fault.hop));
+			  addr_u32(&REPORT(a)->fault.hop));
 		WITHDRAW(a);
 	}
 }
@@ -421,7 +421,7 @@ TEST_F(net, lost_hellos_start_a_repair)
 	RUN(SECONDS(11));
 	EXPECT_GOES("01453", a);
 	EXPECT_FAILED("locally repaired towards 10.2.3.3", a);
-	EXPECT_EQ(MESH_ID(1), sig_number(&REPORT(a)->fault.router));
+	EXPECT_EQ(MESH_ID(1), addr_u32(&REPORT(a)->fault.router));
 	/* The IGP follows, and the merge point's answers find a way back. */
 	mesh_link(self->mesh, 1, 2, false);
 	RUN(3 * LIFETIME);

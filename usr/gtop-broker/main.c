@@ -4,7 +4,6 @@
 #include <limits.h>
 #include <openssl/ssl.h>
 #include <pwd.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include "gtop-broker/api.h"
@@ -80,9 +79,7 @@ static struct keys keys_of(const struct broker_section *conf)
 		if (*pin->password &&
 		    pin->address.family == conf->listen.family)
 			*vec_push(&keys) = (struct key){
-				prefix_of(&pin->address,
-					  8 * addr_size(&pin->address)),
-				pin->password
+				prefix_host(&pin->address), pin->password
 			};
 	return keys;
 }
@@ -131,13 +128,9 @@ static int change_passwords(struct shell *sh, const struct broker_section *to,
 
 static size_t room_for_sessions(size_t wanted)
 {
-	struct rlimit files;
-	size_t room;
+	uint64_t files = daemon_raise_file_limit();
+	size_t room = files > SPARE_FILES ? files - SPARE_FILES : 1;
 
-	getrlimit(RLIMIT_NOFILE, &files);
-	files.rlim_cur = files.rlim_max;
-	setrlimit(RLIMIT_NOFILE, &files);
-	room = files.rlim_max > SPARE_FILES ? files.rlim_max - SPARE_FILES : 1;
 	if (room >= wanted)
 		return wanted;
 	log_warn("the limit on open files leaves room for %zu sessions", room);

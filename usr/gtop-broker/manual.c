@@ -20,17 +20,12 @@ static int by_address(const void *a, const void *b)
 	return addr_compare(a, b);
 }
 
-static int by_label(const void *a, const void *b)
-{
-	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
 static struct gateways find_gateways(struct broker *b)
 {
 	struct gateways all = {};
 
 	node_each(node, b) {
-		vec_sort(&node->manuals, by_label);
+		vec_sort(&node->manuals, compare_u32);
 		vec_each(port, &node->inventory.ports) {
 			if (port->ipv4.family)
 				*vec_push(&all) = (struct gateway){ port->ipv4,
@@ -99,7 +94,7 @@ static bool follow(struct broker *b, const struct gateways *gateways,
 			entry = &unlabelled;
 		else
 			entry = vec_find(&node->manuals, entry->out.v,
-					 by_label);
+					 compare_u32);
 		if (!entry)
 			return false;
 	}

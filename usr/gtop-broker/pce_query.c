@@ -46,7 +46,7 @@ static bool read_metric(struct query *q, const struct pcep_object *o)
 static bool names_one(const struct pcep_hop *hop)
 {
 	return hop->type == PCEP_HOP_UNNUMBERED ||
-	       (hop->addr.family && hop->length == 8 * addr_size(&hop->addr));
+	       (hop->addr.family && hop->length == addr_bits(&hop->addr));
 }
 
 /* RFC 5440 gives the L bit of an IRO no meaning, so every hop is loose. */

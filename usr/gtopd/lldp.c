@@ -118,13 +118,8 @@ static bool read_all(struct lldp *lldp, int fd)
 
 static void unwatch(struct lldp *lldp)
 {
-	int fd = lldp->watch ? event_get_fd(lldp->watch) : -1;
-
-	if (fd < 0)
-		return;
-	event_free(lldp->watch);
+	watch_close(lldp->watch);
 	lldp->watch = NULL;
-	close(fd);
 }
 
 static void on_notice(evutil_socket_t fd, short what, void *arg)
@@ -157,9 +152,7 @@ static bool watch(struct gtopd *g)
 		close(fd);
 		return false;
 	}
-	g->lldp.watch = must(event_new(g->daemon->base, fd,
-				       EV_READ | EV_PERSIST, on_notice, g));
-	event_add(g->lldp.watch, NULL);
+	g->lldp.watch = watch_open(g->daemon->base, fd, on_notice, g);
 	return true;
 }
 

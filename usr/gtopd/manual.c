@@ -18,11 +18,6 @@ static bool by_hand(uint8_t owner)
 	return owner == MPLS_TE_OWNER_USER || owner == MPLS_TE_OWNER_STATIC;
 }
 
-static int by_number(const void *a, const void *b)
-{
-	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
 static void add(struct search *s, uint32_t in, const struct te_nexthop *way)
 {
 	struct gtop_manual *manual;
@@ -64,11 +59,11 @@ static void add_heads(struct search *s)
 	VEC(struct te_nexthop) nexthops = {};
 	struct error err;
 
-	vec_sort(&s->reached, by_number);
+	vec_sort(&s->reached, compare_u32);
 	te_dump(s->te, MPLS_TE_CMD_NEXTHOP_GET, NULL, &nexthops, &err);
 	vec_each(nh, &nexthops)
 		if (by_hand(nh->owner) && nh->port && nh->out.n &&
-		    !vec_find(&s->reached, &nh->id, by_number))
+		    !vec_find(&s->reached, &nh->id, compare_u32))
 			add(s, 0, nh);
 	free(nexthops.v);
 }

@@ -117,14 +117,10 @@ static void count_loss(struct holding *h, int path, const struct te_probe *p,
 	h->counts[path].received = p->far_received;
 }
 
-static int by_mep(const void *a, const void *b)
-{
-	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
 static void on_probe(struct gtopd *g, const struct te_probe *probe)
 {
-	const struct prober *p = vec_find(&g->probers, &probe->mep, by_mep);
+	const struct prober *p = vec_find(&g->probers, &probe->mep,
+					  compare_u32);
 	struct holding *h = p ? holding_find(&g->agent, p->lsp) : NULL;
 	struct gtop_status status;
 
@@ -195,7 +191,7 @@ void observe_measure(void *gtopd)
 	holding_each(h, &g->agent)
 		if (!h->lsp.trunk && end_of(h) >= 0)
 			send_probes(g, h);
-	vec_sort(&g->probers, by_mep);
+	vec_sort(&g->probers, compare_u32);
 }
 
 static void on_event(unsigned int cmd, const void *object, void *arg)

@@ -35,11 +35,6 @@ static void take(struct circuit *c, const struct te_bandwidth *port)
 	te_set_load(c, &load);
 }
 
-static int by_ifindex(const void *a, const void *b)
-{
-	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
 /* A circuit that is no port falls back on the file. */
 static int read_ports(struct loads *loads, struct error *err)
 {
@@ -49,10 +44,10 @@ static int read_ports(struct loads *loads, struct error *err)
 				  NULL, &ports, err) :
 			  0;
 
-	vec_sort(&ports, by_ifindex);
+	vec_sort(&ports, compare_u32);
 	vec_each(c, &loads->isisd->isis->circuits) {
 		const struct te_bandwidth *port =
-			vec_find(&ports, &(*c)->link.ifindex, by_ifindex);
+			vec_find(&ports, &(*c)->link.ifindex, compare_u32);
 
 		if (port)
 			take(*c, port);

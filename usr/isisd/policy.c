@@ -13,7 +13,7 @@ static const char *const action_names[] = { "accept", "reject", NULL };
 static int check_rule(void *record, struct error *err)
 {
 	struct rule *rule = record;
-	size_t bits = addr_size(&rule->prefix.addr) * 8 ?: 128;
+	size_t bits = addr_bits(&rule->prefix.addr) ?: 128;
 
 	if (!rule->has.max_length)
 		rule->max_length = bits;

@@ -211,8 +211,8 @@ struct isis_srlgs isis_srlgs_of(uint64_t neighbor, const struct isis_te *te)
 	if (!te->local.family)
 		return (struct isis_srlgs){ neighbor, false, te->local_id,
 					    te->remote_id };
-	return (struct isis_srlgs){ neighbor, true, ntohl(te->local.v4.s_addr),
-				    ntohl(te->remote.v4.s_addr) };
+	return (struct isis_srlgs){ neighbor, true, addr_u32(&te->local),
+				    addr_u32(&te->remote) };
 }
 
 bool isis_put_srlgs(struct packer *p, const struct isis_srlgs *link,
@@ -260,7 +260,7 @@ static bool read_wide_prefix(struct reader *r, int family,
 	out->metric = read_u32(r);
 	control = read_u8(r);
 	len = v4 ? control & WIDE_LENGTH_MASK : read_u8(r);
-	if (len > addr_size(&addr) * 8) {
+	if (len > addr_bits(&addr)) {
 		r->left = 0;
 		return false;
 	}

@@ -13,6 +13,7 @@
 #include "isisd/circuit.h"
 #include "isisd/shell.h"
 #include "lib/log.h"
+#include "lib/socket.h"
 
 #define ETH_P_JUMBO_LLC 0x8870
 #define SOCKET_BUFFER (4 << 20)
@@ -59,18 +60,9 @@ static void readable(evutil_socket_t fd, short what, void *arg)
 	}
 }
 
-static void set_buffer(int fd, int forced, int plain)
-{
-	int size = SOCKET_BUFFER;
-
-	if (setsockopt(fd, SOL_SOCKET, forced, &size, sizeof(size)))
-		setsockopt(fd, SOL_SOCKET, plain, &size, sizeof(size));
-}
-
 struct wire *wire_open(struct isisd *isisd, struct error *err)
 {
 	struct wire *wire = xzalloc(sizeof(*wire));
-	int priority = TC_PRIO_CONTROL;
 
 	wire->isisd = isisd;
 	for (size_t i = 0; i < ARRAY_SIZE(frame_types); i++) {
@@ -85,14 +77,11 @@ struct wire *wire_open(struct isisd *isisd, struct error *err)
 			wire_close(wire);
 			return NULL;
 		}
-		set_buffer(fd, SO_RCVBUFFORCE, SO_RCVBUF);
-		set_buffer(fd, SO_SNDBUFFORCE, SO_SNDBUF);
-		setsockopt(fd, SOL_SOCKET, SO_PRIORITY, &priority,
-			   sizeof(priority));
-		wire->sockets[i] = must(event_new(isisd->daemon->base, fd,
-						  EV_READ | EV_PERSIST,
-						  readable, wire));
-		event_add(wire->sockets[i], NULL);
+		socket_set_buffer(fd, SO_RCVBUF, SOCKET_BUFFER);
+		socket_set_buffer(fd, SO_SNDBUF, SOCKET_BUFFER);
+		socket_set(fd, SOL_SOCKET, SO_PRIORITY, TC_PRIO_CONTROL);
+		wire->sockets[i] = watch_open(isisd->daemon->base, fd, readable,
+					      wire);
 	}
 	return wire;
 }
@@ -101,13 +90,8 @@ void wire_close(struct wire *wire)
 {
 	if (!wire)
 		return;
-	for (size_t i = 0; i < ARRAY_SIZE(frame_types) && wire->sockets[i];
-	     i++) {
-		int fd = event_get_fd(wire->sockets[i]);
-
-		event_free(wire->sockets[i]);
-		close(fd);
-	}
+	for (size_t i = 0; i < ARRAY_SIZE(wire->sockets); i++)
+		watch_close(wire->sockets[i]);
 	free(wire->joined.v);
 	free(wire);
 }

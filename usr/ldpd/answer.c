@@ -67,7 +67,7 @@ static enum echo_code judge(const struct echo_fec *named, uint32_t label,
 bool echo_answer(struct ldp *ldp, const struct echo_arrival *in,
 		 struct echo *reply)
 {
-	const struct echo_router router = { lsr_addr(ldp->id.lsr),
+	const struct echo_router router = { addr_from_u32(ldp->id.lsr),
 					    &ldp->addresses, judge, ldp };
 
 	return echo_respond(&router, in, reply);

@@ -242,7 +242,7 @@ bool filter_permits(const struct filter *filter, const struct prefix *prefix)
 {
 	int denied = longest_match(filter->deny.v, filter->deny.n, prefix);
 
-	if (filter->hosts_only && prefix->len != addr_size(&prefix->addr) * 8)
+	if (filter->hosts_only && prefix->len != addr_bits(&prefix->addr))
 		return false;
 	if (!filter->allow.n)
 		return denied < 0;

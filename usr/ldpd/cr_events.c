@@ -11,7 +11,7 @@ static struct crlsp *find(struct ldp *ldp, const struct sig_key *key)
 {
 	struct crlsp *lsp = NULL;
 
-	while ((lsp = crlsp_sibling(ldp, sig_number(&key->ingress), key->id,
+	while ((lsp = crlsp_sibling(ldp, addr_u32(&key->ingress), key->id,
 				    lsp)))
 		if (lsp->role == (key->tail ? CR_TAIL : CR_HEAD) &&
 		    crlsp_key(lsp).instance == key->instance)
@@ -54,9 +54,8 @@ static bool must_wait(struct crlsp *lsp, const struct sig_terms *terms)
 
 static void start(struct ldp *ldp, const struct sig_request *request)
 {
-	struct crlsp *lsp = crlsp_add(ldp, CR_HEAD,
-				      sig_number(&request->key.ingress),
-				      request->key.id);
+	struct crlsp *lsp = crlsp_add(
+		ldp, CR_HEAD, addr_u32(&request->key.ingress), request->key.id);
 	struct sig_report news = { request->key,
 				   lsp ? SIG_PENDING : SIG_FAILED };
 
@@ -216,7 +215,8 @@ void cr_adjacency_lost(const struct adjacency *adj)
 			crlsp_end(lsp,
 				  &(struct cr_failure){
 					  STATUS_NO_ROUTE,
-					  { sig_addr(peer->id.lsr), d->source4,
+					  { addr_from_u32(peer->id.lsr),
+					    d->source4,
 					    "its hellos no longer arrive" } });
 	}
 }

@@ -76,7 +76,7 @@ struct sig_key crlsp_key(const struct crlsp *lsp)
 {
 	bool tail = lsp->role == CR_TAIL;
 
-	return (struct sig_key){ tail, sig_addr(lsp->ingress), lsp->id,
+	return (struct sig_key){ tail, addr_from_u32(lsp->ingress), lsp->id,
 				 tail ? lsp->serial : lsp->instance };
 }
 
@@ -195,13 +195,13 @@ void crlsp_end(struct crlsp *lsp, const struct cr_failure *why)
 void crlsp_fail(struct crlsp *lsp, uint32_t status, const char *fmt, ...)
 {
 	struct cr_failure why = {
-		status, { sig_addr(lsp->ldp->id.lsr), lsp->gateway }
+		status, { addr_from_u32(lsp->ldp->id.lsr), lsp->gateway }
 	};
-	struct addr ingress = sig_addr(lsp->ingress);
+	struct addr ingress = addr_from_u32(lsp->ingress);
 	va_list args;
 
 	if (!lsp->gateway.family && lsp->step.len)
-		why.fault.hop = sig_addr(lsp->step.addr);
+		why.fault.hop = addr_from_u32(lsp->step.addr);
 	va_start(args, fmt);
 	vsnprintf(why.fault.text, sizeof(why.fault.text), fmt, args);
 	va_end(args);

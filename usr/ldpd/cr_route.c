@@ -18,7 +18,7 @@ struct search {
 static bool is_us(const struct sig_step *step, void *arg)
 {
 	struct search *s = arg;
-	struct addr id = sig_addr(s->ldp->id.lsr);
+	struct addr id = addr_from_u32(s->ldp->id.lsr);
 	bool ours = sig_step_holds(step, &id);
 
 	vec_each(a, &s->ldp->addresses)
@@ -56,11 +56,11 @@ static bool choose(struct search *s, const struct discovery *d,
 static uint32_t peer_within(const struct sig_step *step,
 			    const struct peer *peer)
 {
-	struct addr id = sig_addr(peer->id.lsr);
+	struct addr id = addr_from_u32(peer->id.lsr);
 
 	vec_each(addr, &peer->addresses)
 		if (sig_step_holds(step, addr))
-			return sig_number(addr);
+			return addr_u32(addr);
 	return sig_step_holds(step, &id) ? peer->id.lsr : 0;
 }
 
@@ -68,7 +68,7 @@ static uint32_t peer_within(const struct sig_step *step,
 static bool on_link(const struct ldp *ldp, const struct sig_step *step,
 		    uint32_t *ifindex)
 {
-	struct addr addr = sig_addr(step->addr);
+	struct addr addr = addr_from_u32(step->addr);
 
 	vec_each(a, &ldp->addresses) {
 		*ifindex = a->ifindex;
@@ -104,7 +104,7 @@ static bool adjacent(const struct sig_step *step, void *arg)
 static const struct paths *route_to(struct ldp *ldp,
 				    const struct sig_step *step)
 {
-	struct addr addr = sig_addr(step->addr);
+	struct addr addr = addr_from_u32(step->addr);
 
 	paths_resolve(ldp);
 	for (int len = 32; len >= 0; len--) {
@@ -128,7 +128,7 @@ static bool towards(const struct sig_step *step, uint32_t *neighbour, void *arg)
 
 		if (!choose(s, discovery_find(s->ldp, hop->ifindex), *hop))
 			continue;
-		*neighbour = step->loose ? sig_number(&hop->gateway) :
+		*neighbour = step->loose ? addr_u32(&hop->gateway) :
 					   peer_within(&s->here, hop->peer);
 		if (*neighbour)
 			return true;
@@ -211,7 +211,7 @@ static void send_request(struct crlsp *lsp, const struct sig_route *route,
 static void refuse_route(struct crlsp *lsp, const struct search *s,
 			 enum sig_progress progress)
 {
-	struct addr hop = sig_addr(lsp->step.addr);
+	struct addr hop = addr_from_u32(lsp->step.addr);
 
 	if (progress == SIG_ROUTE_ENDS)
 		crlsp_fail(lsp, STATUS_BAD_ROUTE,

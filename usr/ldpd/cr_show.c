@@ -5,7 +5,7 @@
 
 static void put_lspid(json_t *to, uint32_t ingress, uint16_t id)
 {
-	struct addr addr = sig_addr(ingress);
+	struct addr addr = addr_from_u32(ingress);
 
 	json_put(to, "lspid", json_sprintf("%s:%u", addr_text(&addr).s, id));
 }

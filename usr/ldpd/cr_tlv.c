@@ -152,7 +152,7 @@ static struct addr read_optional(struct reader *r)
 {
 	uint32_t number = read_u32(r);
 
-	return number ? sig_addr(number) : (struct addr){};
+	return number ? addr_from_u32(number) : (struct addr){};
 }
 
 void cr_failure_read(const struct peer *from, const struct ldp_msg *msg,
@@ -172,7 +172,7 @@ void cr_failure_read(const struct peer *from, const struct ldp_msg *msg,
 		text_escape(fault->text, sizeof(fault->text), text);
 	} else {
 		/* Another make may be passing on the word of a router beyond it. */
-		fault->router = sig_addr(from->id.lsr);
+		fault->router = addr_from_u32(from->id.lsr);
 		text_copy(fault->text, sizeof(fault->text),
 			  stated ? ldp_status_name(why->status) :
 				   "the label was withdrawn");
@@ -184,8 +184,8 @@ void cr_failure_write(struct ldp_msg *msg, const struct cr_failure *why,
 {
 	struct writer w = experiment(room->fault, sizeof(room->fault));
 
-	write_u32(&w, sig_number(&why->fault.router));
-	write_u32(&w, sig_number(&why->fault.hop));
+	write_u32(&w, addr_u32(&why->fault.router));
+	write_u32(&w, addr_u32(&why->fault.hop));
 	write_bytes(&w, why->fault.text, strlen(why->fault.text));
 	msg->cr.fault = reader_of(w.buf, w.len);
 	msg->status.code = why->status | STATUS_FORWARD;

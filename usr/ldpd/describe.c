@@ -93,14 +93,9 @@ const char *ldp_status_name(uint32_t code)
 	return status_name(code) ?: "an unknown status";
 }
 
-struct addr lsr_addr(uint32_t lsr)
-{
-	return (struct addr){ AF_INET, .v4.s_addr = htonl(lsr) };
-}
-
 struct addr_text ldp_id_text(struct ldp_id id)
 {
-	struct addr lsr = lsr_addr(id.lsr);
+	struct addr lsr = addr_from_u32(id.lsr);
 	struct addr_text text = addr_text(&lsr);
 
 	text_append(text.s, sizeof(text.s), ":%u", id.space);

@@ -29,7 +29,7 @@ static enum ldp_status read_prefix(struct reader *r, struct ldp_fec *fec)
 
 	if (!addr.family)
 		return STATUS_UNSUPPORTED_FAMILY;
-	if (bits > addr_size(&addr) * 8)
+	if (bits > addr_bits(&addr))
 		return STATUS_MALFORMED_TLV;
 	read_bytes(r, addr.bytes, (bits + 7) / 8);
 	fec->type = FEC_PREFIX;

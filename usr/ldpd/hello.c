@@ -116,7 +116,7 @@ struct heard {
 static struct discovery *target_of(struct ldp *ldp, const struct heard *h)
 {
 	const struct addr *from = &h->datagram->from;
-	struct addr lsr = lsr_addr(h->id.lsr);
+	struct addr lsr = addr_from_u32(h->id.lsr);
 	struct discovery *d;
 
 	TAILQ_FOREACH(d, &ldp->discoveries, node)

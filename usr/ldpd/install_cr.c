@@ -44,7 +44,7 @@ static int reserve(struct crlsp *lsp, struct error *err)
 				    TE_GIVEN(hold, lsp->hold),
 				    .standby = lsp->standby,
 				    .ef = sig_diffserv_has_ef(&lsp->diffserv) };
-	struct addr ingress = sig_addr(lsp->ingress);
+	struct addr ingress = addr_from_u32(lsp->ingress);
 	struct data_plane *dp = dataplane_of(lsp);
 
 	if (!dp)
@@ -113,11 +113,6 @@ static void release(struct crlsp *lsp)
 
 const struct cr_io dataplane_cr_io = { reserve, unreserved, splice, release };
 
-static int by_id(const void *a, const void *b)
-{
-	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
 /* The events only say when to look, so it does not matter if some are lost. */
 void dataplane_audit(void *arg)
 {
@@ -133,10 +128,10 @@ void dataplane_audit(void *arg)
 		free(all.v);
 		return;
 	}
-	vec_sort(&all, by_id);
+	vec_sort(&all, compare_u32);
 	crlsp_each(lsp, dp->ldpd->ldp) {
 		const struct te_reservation *r =
-			vec_find(&all, &lsp->reservation, by_id);
+			vec_find(&all, &lsp->reservation, compare_u32);
 
 		if (lsp->reservation && !r)
 			crlsp_fail(lsp, STATUS_NO_RESOURCES,

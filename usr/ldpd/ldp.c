@@ -124,7 +124,7 @@ void ldp_configure(struct ldp *ldp, const struct ldpd_conf *file)
 		end_discovery(ldp, "our identity changed");
 	ldp->file = file;
 	ldp->conf = &file->ldp;
-	ldp->id.lsr = ntohl(file->router.router_id.v4.s_addr);
+	ldp->id.lsr = addr_u32(&file->router.router_id);
 	ldp->sequence++;
 	TAILQ_FOREACH(peer, &ldp->peers, node) {
 		if (!same_terms(old, ldp->conf, peer->id.lsr)) {

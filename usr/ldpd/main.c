@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* ldpd: distributes labels for the kernel's routes, and signals pseudowires. */
 #include <stdlib.h>
-#include <sys/resource.h>
 
 #include "ldpd/cr.h"
 #include "ldpd/dataplane.h"
@@ -155,12 +154,12 @@ static json_t *clear(struct daemon *d, const json_t *request, struct error *err)
 
 	if (which && addr_parse(which, &id, err))
 		return NULL;
-	if (which && !peer_find(ldp, ntohl(id.v4.s_addr))) {
+	if (which && !peer_find(ldp, addr_u32(&id))) {
 		error_set(err, ENOENT, "%s is not a neighbour", which);
 		return NULL;
 	}
 	TAILQ_FOREACH(peer, &ldp->peers, node) {
-		if (which && peer->id.lsr != ntohl(id.v4.s_addr))
+		if (which && peer->id.lsr != addr_u32(&id))
 			continue;
 		session_close(peer, STATUS_SHUTDOWN,
 			      "it was cleared by the operator");
@@ -193,22 +192,11 @@ static json_t *subscribe(struct daemon *d, const json_t *request,
 	return json_true();
 }
 
-/* Each interface and peer takes a descriptor or two. */
-static void raise_file_limit(void)
-{
-	struct rlimit limit;
-
-	if (getrlimit(RLIMIT_NOFILE, &limit))
-		return;
-	limit.rlim_cur = limit.rlim_max;
-	setrlimit(RLIMIT_NOFILE, &limit);
-}
-
 static int ldpd_start(struct daemon *d, struct error *err)
 {
 	struct ldpd *ldpd = xzalloc(sizeof(*ldpd));
 
-	raise_file_limit();
+	daemon_raise_file_limit();
 	d->state = ldpd;
 	ldpd->daemon = d;
 	ldpd->ldp = ldp_new(&io, ldpd, daemon_agenda(d),

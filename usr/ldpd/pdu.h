@@ -263,7 +263,6 @@ void ldp_family_write(struct writer *w, uint32_t family);
 bool ldp_status_known(uint32_t code);
 bool ldp_status_fatal(uint32_t code);
 const char *ldp_status_name(uint32_t code);
-struct addr lsr_addr(uint32_t lsr);
 struct addr_text ldp_id_text(struct ldp_id id);
 json_t *ldp_describe(const struct ldp_msg *msg);
 

@@ -137,8 +137,7 @@ void pws_configure(struct ldp *ldp)
 	pw_each(pw, ldp)
 		pw->wanted = false;
 	vec_each(conf, &ldp->conf->pseudowires) {
-		struct pw *pw = pw_get(ldp, ntohl(conf->peer.v4.s_addr),
-				       conf->id);
+		struct pw *pw = pw_get(ldp, addr_u32(&conf->peer), conf->id);
 
 		pw->wanted = same_terms(&pw->conf, conf);
 	}
@@ -147,8 +146,7 @@ void pws_configure(struct ldp *ldp)
 		if (!pw->wanted)
 			unconfigure(pw);
 	vec_each(conf, &ldp->conf->pseudowires) {
-		struct pw *pw = pw_get(ldp, ntohl(conf->peer.v4.s_addr),
-				       conf->id);
+		struct pw *pw = pw_get(ldp, addr_u32(&conf->peer), conf->id);
 
 		pw->conf = *conf;
 		if (pw->wanted)
@@ -168,8 +166,7 @@ void pws_configure(struct ldp *ldp)
 
 static const struct lsp *lsp_towards(const struct pw *pw)
 {
-	struct prefix host = prefix_of(&pw->conf.address,
-				       addr_size(&pw->conf.address) * 8);
+	struct prefix host = prefix_host(&pw->conf.address);
 	const struct fec *fec = fec_find(pw->ldp, &host);
 	struct forwarding fw;
 

@@ -54,9 +54,8 @@ static void take_addresses(struct ldp *ldp)
 
 	vec_each(a, &ldp->addresses) {
 		struct route_hop hop = { .ifindex = a->ifindex };
-		struct ldp_route route = { prefix_of(&a->local,
-						     addr_size(&a->local) * 8),
-					   0, ROUTE_ADDRESS, &hop, 1 };
+		struct ldp_route route = { prefix_host(&a->local), 0,
+					   ROUTE_ADDRESS, &hop, 1 };
 
 		if (addrs_hold(&ldp->advertised, &a->local) &&
 		    (a->prefix.len == route.prefix.len ||

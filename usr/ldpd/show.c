@@ -19,7 +19,7 @@ static void put_label(json_t *to, const char *key, uint32_t label)
 
 static void put_peer(json_t *to, const char *key, uint32_t lsr)
 {
-	struct addr addr = lsr_addr(lsr);
+	struct addr addr = addr_from_u32(lsr);
 
 	json_put_addr(to, key, &addr);
 }

@@ -14,11 +14,6 @@
 #define MAY_FAIL 1
 #define TAKEN 0 /* in place of a label, or of a hop's command */
 
-static int by_id(const void *a, const void *b)
-{
-	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
 static int by_nexthop(const void *a, const void *b)
 {
 	return compare(((const struct te_label *)a)->nexthop,
@@ -70,7 +65,7 @@ static void leftovers_read(struct data_plane *dp, struct leftovers *left)
 		  &left->hops);
 	read_hops(dp->module.te, &te_protection_kind,
 		  &(struct te_protection){ OURS }, &left->hops);
-	vec_sort(&left->hops, by_id);
+	vec_sort(&left->hops, compare_u32);
 	vec_sort(&left->labels, by_nexthop);
 	vec_sort(&left->reservations, reservation_by_name);
 	vec_each(r, &left->reservations)
@@ -195,7 +190,7 @@ static void adopt(struct data_plane *dp, struct lsp *lsp,
 	lsp->installed = now;
 	vec_each(hop, hops) {
 		struct te_hop *left = vec_find(&dp->leftovers.hops, &hop->id,
-					       by_id);
+					       compare_u32);
 
 		if (left)
 			left->del = TAKEN;

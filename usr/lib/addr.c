@@ -14,6 +14,11 @@ size_t addr_size(const struct addr *addr)
 	return addr->family == AF_INET6 ? sizeof(addr->v6) : 0;
 }
 
+unsigned int addr_bits(const struct addr *addr)
+{
+	return 8 * addr_size(addr);
+}
+
 struct addr addr_from_bytes(const void *bytes, size_t size)
 {
 	struct addr addr = {};
@@ -61,6 +66,11 @@ struct prefix prefix_of(const struct addr *addr, unsigned int len)
 	return prefix;
 }
 
+struct prefix prefix_host(const struct addr *addr)
+{
+	return prefix_of(addr, addr_bits(addr));
+}
+
 int prefix_parse(const char *text, struct prefix *prefix, struct error *err)
 {
 	struct addr_text copy;
@@ -73,12 +83,12 @@ int prefix_parse(const char *text, struct prefix *prefix, struct error *err)
 	if (!fits || addr_parse(copy.s, &addr, err))
 		return error_set(err, EINVAL, "'%.64s' is not an IP prefix",
 				 text);
-	len = addr_size(&addr) * 8;
+	len = addr_bits(&addr);
 	if (len_text &&
-	    (number_parse(len_text, &len, err) || len > addr_size(&addr) * 8))
+	    (number_parse(len_text, &len, err) || len > addr_bits(&addr)))
 		return error_set(err, EINVAL,
-				 "the length of '%s' must be from 0 to %zu",
-				 text, addr_size(&addr) * 8);
+				 "the length of '%s' must be from 0 to %u",
+				 text, addr_bits(&addr));
 	*prefix = prefix_of(&addr, len);
 	if (addr_compare(&prefix->addr, &addr))
 		return error_set(err, EINVAL,

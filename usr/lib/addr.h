@@ -30,14 +30,27 @@ struct addr_text {
 
 /* 4, 16, or 0 for no address */
 size_t addr_size(const struct addr *addr);
+unsigned int addr_bits(const struct addr *addr);
 /* The family follows from the size; any but 4 and 16 gives no address. */
 struct addr addr_from_bytes(const void *bytes, size_t size);
 int addr_parse(const char *text, struct addr *addr, struct error *err);
 struct addr_text addr_text(const struct addr *addr);
 int addr_compare(const struct addr *a, const struct addr *b);
 
+/* An IPv4 address as protocols hold it, in host order. Any other is 0. */
+static inline struct addr addr_from_u32(uint32_t addr)
+{
+	return (struct addr){ AF_INET, .v4.s_addr = htonl(addr) };
+}
+
+static inline uint32_t addr_u32(const struct addr *addr)
+{
+	return addr->family == AF_INET ? ntohl(addr->v4.s_addr) : 0;
+}
+
 /* The prefix of len bits that holds addr. */
 struct prefix prefix_of(const struct addr *addr, unsigned int len);
+struct prefix prefix_host(const struct addr *addr);
 /* A bare address is a host prefix. Host bits must be zero. */
 int prefix_parse(const char *text, struct prefix *prefix, struct error *err);
 struct addr_text prefix_text(const struct prefix *prefix);

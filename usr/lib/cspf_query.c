@@ -193,22 +193,13 @@ static int plot(const struct query *q, struct course *course, bool with_hops,
 	return add_stop(q, course, end, err);
 }
 
-static uint32_t color_mask(const struct path_colors *colors)
-{
-	uint32_t mask = 0;
-
-	vec_each(color, colors)
-		mask |= 1U << *color;
-	return mask;
-}
-
 static void read_constraints(struct query *q, const struct path_constraints *c)
 {
 	q->c = c;
 	q->disjoint = c->disjoint ?: PATH_DISJOINT_LINK;
-	q->include_any = color_mask(&c->include_any);
-	q->include_all = color_mask(&c->include_all);
-	q->exclude_colors = color_mask(&c->exclude_colors);
+	q->include_any = path_color_mask(&c->include_any);
+	q->include_all = path_color_mask(&c->include_all);
+	q->exclude_colors = path_color_mask(&c->exclude_colors);
 	q->rules.max_cost = c->max_metric ?: UINT64_MAX;
 	q->rules.max_steps = WALK_MAX_STEPS;
 	if (c->max_hops && c->max_hops < PATH_MAX_HOPS)

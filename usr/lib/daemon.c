@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/un.h>
@@ -221,6 +222,17 @@ json_t *daemon_detach(struct daemon *d, const json_t *request,
 	d->detaching = true;
 	event_base_loopexit(d->base, &time_to_answer);
 	return json_true();
+}
+
+uint64_t daemon_raise_file_limit(void)
+{
+	struct rlimit files = {};
+
+	if (!getrlimit(RLIMIT_NOFILE, &files)) {
+		files.rlim_cur = files.rlim_max;
+		setrlimit(RLIMIT_NOFILE, &files);
+	}
+	return files.rlim_max;
 }
 
 /* The kernel drops the lock however we die, so it is never stale. */

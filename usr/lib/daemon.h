@@ -55,6 +55,9 @@ static inline struct agenda *daemon_agenda(struct daemon *d)
 json_t *daemon_detach(struct daemon *d, const json_t *request,
 		      struct error *err);
 
+/* For a daemon with a socket for each peer. Returns how many files it may open. */
+uint64_t daemon_raise_file_limit(void);
+
 /* Returns the exit status. */
 int daemon_main(const struct daemon_ops *ops, int argc, char **argv);
 

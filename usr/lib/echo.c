@@ -105,7 +105,7 @@ static bool read_fecs(struct reader r, struct echo *echo)
 		addr.family = fec->type == ECHO_FEC_LDP4 ? AF_INET : AF_INET6;
 		read_bytes(&value, addr.bytes, addr_size(&addr));
 		len = read_u8(&value);
-		if (value.failed || len > addr_size(&addr) * 8)
+		if (value.failed || len > addr_bits(&addr))
 			return false;
 		fec->prefix = prefix_of(&addr, len);
 	}

@@ -1,35 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "lib/neighbours.h"
 
-#include <linux/if_ether.h>
-
-#include "lib/cursor.h"
-
 bool neighbour_parse(const struct nlmsghdr *msg, struct neighbour *n)
 {
 	const struct ndmsg *header = mnl_nlmsg_get_payload(msg);
-	const struct nlattr *attrs[NDA_MAX + 1], *dst, *lladdr;
-	struct reader r;
+	const struct nlattr *attrs[NDA_MAX + 1];
 
 	if ((msg->nlmsg_type != RTM_NEWNEIGH &&
 	     msg->nlmsg_type != RTM_DELNEIGH) ||
 	    (header->ndm_family != AF_INET && header->ndm_family != AF_INET6))
 		return false;
 	nl_index_message(msg, sizeof(*header), attrs, NDA_MAX);
-	dst = attrs[NDA_DST];
-	lladdr = attrs[NDA_LLADDR];
-	if (!dst)
+	if (!attrs[NDA_DST])
 		return false;
-	*n = (struct neighbour){
-		header->ndm_ifindex,
-		addr_from_bytes(mnl_attr_get_payload(dst),
-				mnl_attr_get_payload_len(dst)),
-		header->ndm_state,
-	};
-	if (lladdr && mnl_attr_get_payload_len(lladdr) == ETH_ALEN) {
-		r = reader_of(mnl_attr_get_payload(lladdr), ETH_ALEN);
-		n->mac = read_uint(&r, ETH_ALEN);
-	}
+	*n = (struct neighbour){ header->ndm_ifindex, nl_addr(attrs[NDA_DST]),
+				 header->ndm_state, nl_mac(attrs[NDA_LLADDR]) };
 	return true;
 }
 

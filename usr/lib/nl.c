@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "lib/nl.h"
+#include "lib/socket.h"
 
+#include <linux/if_ether.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -40,7 +42,7 @@ struct exchange {
 struct nl *nl_open(int bus, struct error *err)
 {
 	struct nl *nl = xzalloc(sizeof(*nl));
-	int on = 1, size = SOCKET_BUFFER;
+	int on = 1;
 
 	nl->seq = 1;
 	nl->socket = mnl_socket_open2(bus, SOCK_CLOEXEC);
@@ -53,10 +55,7 @@ struct nl *nl_open(int bus, struct error *err)
 	mnl_socket_setsockopt(nl->socket, NETLINK_CAP_ACK, &on, sizeof(on));
 	mnl_socket_setsockopt(nl->socket, NETLINK_GET_STRICT_CHK, &on,
 			      sizeof(on));
-	if (setsockopt(nl_fd(nl), SOL_SOCKET, SO_RCVBUFFORCE, &size,
-		       sizeof(size)))
-		setsockopt(nl_fd(nl), SOL_SOCKET, SO_RCVBUF, &size,
-			   sizeof(size));
+	socket_set_buffer(nl_fd(nl), SO_RCVBUF, SOCKET_BUFFER);
 	return nl;
 }
 
@@ -311,4 +310,34 @@ int nl_read_events(struct nl *nl, nl_message_fn *each, void *arg,
 	if (ret == -ENOBUFS)
 		return error_set(err, ENOBUFS, "events were lost");
 	return ret == -EAGAIN ? 0 : ret;
+}
+
+uint32_t nl_u32(const struct nlattr *attr)
+{
+	return attr ? mnl_attr_get_u32(attr) : 0;
+}
+
+struct addr nl_addr(const struct nlattr *attr)
+{
+	if (!attr)
+		return (struct addr){};
+	return addr_from_bytes(mnl_attr_get_payload(attr),
+			       mnl_attr_get_payload_len(attr));
+}
+
+void nl_index_nest(const struct nlattr *nest, const struct nlattr **table,
+		   unsigned int max)
+{
+	nl_index(mnl_attr_get_payload(nest), mnl_attr_get_payload_len(nest),
+		 table, max);
+}
+
+uint64_t nl_mac(const struct nlattr *attr)
+{
+	struct reader r;
+
+	if (!attr || mnl_attr_get_payload_len(attr) != ETH_ALEN)
+		return 0;
+	r = reader_of(mnl_attr_get_payload(attr), ETH_ALEN);
+	return read_uint(&r, ETH_ALEN);
 }

@@ -10,7 +10,7 @@
 
 #include <libmnl/libmnl.h>
 
-#include "lib/util.h"
+#include "lib/addr.h"
 
 /* The room that nl_begin() guarantees. */
 #define NL_MESSAGE_MAX 16384
@@ -69,6 +69,13 @@ void nl_index(const void *attrs, size_t len, const struct nlattr **table,
 /* The same for those that follow a family's header of the given size. */
 void nl_index_message(const struct nlmsghdr *msg, size_t header,
 		      const struct nlattr **table, unsigned int max);
+void nl_index_nest(const struct nlattr *nest, const struct nlattr **table,
+		   unsigned int max);
+
+/* Each gives zero for NULL; the last two also for a wrong length. */
+uint32_t nl_u32(const struct nlattr *attr);
+struct addr nl_addr(const struct nlattr *attr);
+uint64_t nl_mac(const struct nlattr *attr);
 
 #define nl_each_attr(attr, start, len)                               \
 	for (const struct nlattr *attr = (start);                    \

@@ -46,7 +46,16 @@ struct path_colors {
 	uint8_t v[PORT_MAX_COLORS];
 };
 
-/* From a mask with bit n for colour n. */
+/* To and from a mask with bit n for colour n. */
+static inline uint32_t path_color_mask(const struct path_colors *colors)
+{
+	uint32_t mask = 0;
+
+	vec_each(color, colors)
+		mask |= 1U << *color;
+	return mask;
+}
+
 static inline struct path_colors path_colors_of(uint32_t mask)
 {
 	struct path_colors colors = {};

@@ -122,7 +122,7 @@ static void lost_patience(void *arg)
 static int open_socket(const struct pcep_client_conf *conf,
 		       const struct addr *server, struct error *err)
 {
-	struct prefix peer = prefix_of(server, 8 * addr_size(server));
+	struct prefix peer = prefix_host(server);
 	struct addr source = { server->family };
 	int fd;
 

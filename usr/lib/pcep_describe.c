@@ -99,7 +99,7 @@ static void hop_text(const struct pcep_hop *hop, char *buf, size_t size)
 		text_append(buf, size, "srlg=%u", hop->number);
 	else if (!hop->addr.family)
 		text_append(buf, size, "type=%u", hop->type);
-	else if (hop->length != 8 * addr_size(&hop->addr))
+	else if (hop->length != addr_bits(&hop->addr))
 		text_append(buf, size, "/%u", hop->length);
 }
 

@@ -80,7 +80,7 @@ struct pcep_hop pcep_hop_of(const struct addr *addr, bool loose)
 {
 	return (struct pcep_hop){ addr->family == AF_INET ? PCEP_HOP_IPV4 :
 							    PCEP_HOP_IPV6,
-				  loose, *addr, 8 * addr_size(addr) };
+				  loose, *addr, addr_bits(addr) };
 }
 
 struct pcep_object pcep_ero(const struct path *path,

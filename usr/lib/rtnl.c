@@ -5,34 +5,13 @@
 #include <linux/if_ether.h>
 #include <string.h>
 
-#include "lib/cursor.h"
 #include "lib/text.h"
-
-static uint32_t u32_of(const struct nlattr *attr)
-{
-	return attr ? mnl_attr_get_u32(attr) : 0;
-}
-
-static struct addr addr_of(const struct nlattr *attr)
-{
-	if (!attr)
-		return (struct addr){};
-	return addr_from_bytes(mnl_attr_get_payload(attr),
-			       mnl_attr_get_payload_len(attr));
-}
-
-static void index_nest(const struct nlattr *nest, const struct nlattr **table,
-		       unsigned int max)
-{
-	nl_index(mnl_attr_get_payload(nest), mnl_attr_get_payload_len(nest),
-		 table, max);
-}
 
 static uint16_t vlan_of(const struct nlattr *nest)
 {
 	const struct nlattr *attrs[IFLA_VLAN_MAX + 1];
 
-	index_nest(nest, attrs, IFLA_VLAN_MAX);
+	nl_index_nest(nest, attrs, IFLA_VLAN_MAX);
 	if (!attrs[IFLA_VLAN_ID] || !attrs[IFLA_VLAN_PROTOCOL] ||
 	    mnl_attr_get_u16(attrs[IFLA_VLAN_PROTOCOL]) != htons(ETH_P_8021Q))
 		return 0;
@@ -45,15 +24,15 @@ static uint32_t xdp_program_of(const struct nlattr *nest)
 
 	if (!nest)
 		return 0;
-	index_nest(nest, attrs, IFLA_XDP_MAX);
-	return u32_of(attrs[IFLA_XDP_PROG_ID]);
+	nl_index_nest(nest, attrs, IFLA_XDP_MAX);
+	return nl_u32(attrs[IFLA_XDP_PROG_ID]);
 }
 
 static void parse_link_info(const struct nlattr *nest, struct link *link)
 {
 	const struct nlattr *info[IFLA_INFO_MAX + 1], *vrf[IFLA_VRF_MAX + 1];
 
-	index_nest(nest, info, IFLA_INFO_MAX);
+	nl_index_nest(nest, info, IFLA_INFO_MAX);
 	if (info[IFLA_INFO_KIND])
 		text_copy(link->kind, sizeof(link->kind),
 			  mnl_attr_get_str(info[IFLA_INFO_KIND]));
@@ -61,21 +40,11 @@ static void parse_link_info(const struct nlattr *nest, struct link *link)
 		       !strcmp(mnl_attr_get_str(info[IFLA_INFO_SLAVE_KIND]),
 			       "vrf");
 	if (!strcmp(link->kind, "vrf") && info[IFLA_INFO_DATA]) {
-		index_nest(info[IFLA_INFO_DATA], vrf, IFLA_VRF_MAX);
-		link->table = u32_of(vrf[IFLA_VRF_TABLE]);
+		nl_index_nest(info[IFLA_INFO_DATA], vrf, IFLA_VRF_MAX);
+		link->table = nl_u32(vrf[IFLA_VRF_TABLE]);
 	}
 	if (!strcmp(link->kind, "vlan") && info[IFLA_INFO_DATA])
 		link->vlan = vlan_of(info[IFLA_INFO_DATA]);
-}
-
-static uint64_t mac_of(const struct nlattr *attr)
-{
-	struct reader r;
-
-	if (!attr || mnl_attr_get_payload_len(attr) != ETH_ALEN)
-		return 0;
-	r = reader_of(mnl_attr_get_payload(attr), ETH_ALEN);
-	return read_uint(&r, ETH_ALEN);
 }
 
 bool link_parse(const struct nlmsghdr *msg, struct link *link)
@@ -94,12 +63,12 @@ bool link_parse(const struct nlmsghdr *msg, struct link *link)
 	*link = (struct link){
 		.ifindex = header->ifi_index,
 		.flags = header->ifi_flags,
-		.mtu = u32_of(attrs[IFLA_MTU]),
+		.mtu = nl_u32(attrs[IFLA_MTU]),
 		.parent = attrs[IFLA_LINK_NETNSID] ? 0 :
-						     u32_of(attrs[IFLA_LINK]),
+						     nl_u32(attrs[IFLA_LINK]),
 		.xdp_program = xdp_program_of(attrs[IFLA_XDP]),
 		.type = header->ifi_type,
-		.mac = mac_of(attrs[IFLA_ADDRESS]),
+		.mac = nl_mac(attrs[IFLA_ADDRESS]),
 	};
 	text_copy(link->name, sizeof(link->name),
 		  mnl_attr_get_str(attrs[IFLA_IFNAME]));
@@ -185,9 +154,9 @@ static void collect_address(const struct nlmsghdr *msg, void *arg)
 	    header->ifa_flags & IFA_F_DADFAILED)
 		return;
 	nl_index_message(msg, sizeof(*header), attrs, IFA_MAX);
-	peer = addr_of(attrs[IFA_ADDRESS]);
+	peer = nl_addr(attrs[IFA_ADDRESS]);
 	*vec_push(addresses) = (struct link_address){
-		.local = attrs[IFA_LOCAL] ? addr_of(attrs[IFA_LOCAL]) : peer,
+		.local = attrs[IFA_LOCAL] ? nl_addr(attrs[IFA_LOCAL]) : peer,
 		.prefix = prefix_of(&peer, header->ifa_prefixlen),
 		.ifindex = header->ifa_index,
 		.global = header->ifa_scope < RT_SCOPE_LINK,
@@ -234,7 +203,7 @@ static uint32_t mtu_in(const struct nlattr *metrics)
 	if (metrics)
 		mnl_attr_for_each_nested(attr, metrics)
 			if (mnl_attr_get_type(attr) == RTAX_MTU)
-				return u32_of(attr);
+				return nl_u32(attr);
 	return 0;
 }
 
@@ -250,12 +219,12 @@ bool route_parse(const struct nlmsghdr *msg, struct route *route)
 		return false;
 	nl_index_message(msg, sizeof(*header), attrs, RTA_MAX);
 	*route = (struct route){
-		.prefix = { addr_of(attrs[RTA_DST]), header->rtm_dst_len },
-		.gateway = addr_of(attrs[RTA_GATEWAY]),
-		.source = addr_of(attrs[RTA_PREFSRC]),
-		.ifindex = u32_of(attrs[RTA_OIF]),
-		.table = u32_of(attrs[RTA_TABLE]),
-		.metric = u32_of(attrs[RTA_PRIORITY]),
+		.prefix = { nl_addr(attrs[RTA_DST]), header->rtm_dst_len },
+		.gateway = nl_addr(attrs[RTA_GATEWAY]),
+		.source = nl_addr(attrs[RTA_PREFSRC]),
+		.ifindex = nl_u32(attrs[RTA_OIF]),
+		.table = nl_u32(attrs[RTA_TABLE]),
+		.metric = nl_u32(attrs[RTA_PRIORITY]),
 		.mtu = mtu_in(attrs[RTA_METRICS]),
 		.protocol = header->rtm_protocol,
 		.onlink = header->rtm_flags & RTNH_F_ONLINK,
@@ -271,7 +240,7 @@ static struct addr gateway_in(const struct nlattr **attrs)
 	const struct nlattr *via = attrs[RTA_VIA];
 
 	if (!via)
-		return addr_of(attrs[RTA_GATEWAY]);
+		return nl_addr(attrs[RTA_GATEWAY]);
 	return addr_from_bytes(
 		((const struct rtvia *)mnl_attr_get_payload(via))->rtvia_addr,
 		mnl_attr_get_payload_len(via) - sizeof(struct rtvia));
@@ -289,7 +258,7 @@ size_t route_parse_hops(const struct nlmsghdr *msg, struct route_hop *hops,
 	multipath = attrs[RTA_MULTIPATH];
 	if (!multipath) {
 		*hops = (struct route_hop){ gateway_in(attrs),
-					    u32_of(attrs[RTA_OIF]) };
+					    nl_u32(attrs[RTA_OIF]) };
 		return 1;
 	}
 	while (n < most && (hop = next_hop(multipath, hop))) {

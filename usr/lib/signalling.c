@@ -29,7 +29,7 @@ static int parse_step(const struct field *f, const char *text, void *value,
 
 	if (prefix_parse(text + (loose ? strlen(LOOSE) : 0), &prefix, err))
 		return -err->code;
-	*(struct sig_step *)value = (struct sig_step){ sig_number(&prefix.addr),
+	*(struct sig_step *)value = (struct sig_step){ addr_u32(&prefix.addr),
 						       prefix.len, loose };
 	return 0;
 }
@@ -38,7 +38,7 @@ static void format_step(const struct field *f, const void *value, char *buf,
 			size_t size)
 {
 	const struct sig_step *step = value;
-	struct addr addr = sig_addr(step->addr);
+	struct addr addr = addr_from_u32(step->addr);
 	struct prefix prefix = prefix_of(&addr, step->len);
 
 	text_copy(buf, size, step->loose ? LOOSE : "");

@@ -191,16 +191,6 @@ void sig_ledgers_init(struct ledger *requests, struct ledger *reports);
 
 /* signalling_route.c */
 
-static inline struct addr sig_addr(uint32_t addr)
-{
-	return (struct addr){ AF_INET, .v4.s_addr = htonl(addr) };
-}
-
-static inline uint32_t sig_number(const struct addr *addr)
-{
-	return addr->family == AF_INET ? ntohl(addr->v4.s_addr) : 0;
-}
-
 bool sig_step_holds(const struct sig_step *step, const struct addr *addr);
 /* False if the route is full. */
 bool sig_route_append(struct sig_route *route, uint32_t addr, bool loose);

@@ -4,7 +4,7 @@
 
 bool sig_step_holds(const struct sig_step *step, const struct addr *addr)
 {
-	uint64_t difference = step->addr ^ sig_number(addr);
+	uint64_t difference = step->addr ^ addr_u32(addr);
 
 	return addr->family == AF_INET && !(difference >> (32 - step->len));
 }
@@ -60,7 +60,7 @@ enum sig_progress sig_route_advance(struct sig_route *route, bool at_head,
 			       SIG_ONWARD :
 			       SIG_BAD_LOOSE;
 	/* The way to a strict step may lead only through our own abstract node. */
-	neighbour = sig_addr(number);
+	neighbour = addr_from_u32(number);
 	return here.len && sig_step_holds(&here, &neighbour) &&
 			       unshift(route, here) ?
 		       SIG_ONWARD :

@@ -131,7 +131,7 @@ void sig_recovery_write(struct writer *w, const struct sig_recovery *recovery)
 			    (recovery->returns ? RECOVERY_RETURNS : 0) |
 			    (recovery->leg ? RECOVERY_SECOND_LEG : 0));
 	write_u16(w, recovery->number);
-	write_u32(w, sig_number(&recovery->head));
+	write_u32(w, addr_u32(&recovery->head));
 	write_u32(w, recovery->interval / NSEC_PER_USEC);
 	for (size_t i = 0; i < recovery->back.n; i++)
 		write_u32(w, recovery->back.v[i].addr);
@@ -145,7 +145,7 @@ bool sig_recovery_read(struct reader r, struct sig_recovery *recovery)
 					   flags & RECOVERY_RETURNS,
 					   !!(flags & RECOVERY_SECOND_LEG) };
 	recovery->number = read_u16(&r);
-	recovery->head = sig_addr(read_u32(&r));
+	recovery->head = addr_from_u32(read_u32(&r));
 	recovery->interval = read_u32(&r) * NSEC_PER_USEC;
 	while (r.left)
 		if (!sig_route_append(&recovery->back, read_u32(&r), false))

@@ -31,6 +31,14 @@ int socket_set(int fd, int level, int option, int value)
 	return setsockopt(fd, level, option, &value, sizeof(value));
 }
 
+void socket_set_buffer(int fd, int option, int size)
+{
+	int forced = option == SO_RCVBUF ? SO_RCVBUFFORCE : SO_SNDBUFFORCE;
+
+	if (socket_set(fd, SOL_SOCKET, forced, size))
+		socket_set(fd, SOL_SOCKET, option, size);
+}
+
 static int open_bound(int type, const struct addr *addr, uint16_t port,
 		      bool reuse, struct error *err)
 {
@@ -107,7 +115,6 @@ void socket_send(int fd, const struct datagram *out, uint16_t port)
 struct addr all_routers(uint32_t family)
 {
 	if (family == AF_INET)
-		return (struct addr){ AF_INET, .v4.s_addr = htonl(
-						       INADDR_ALLRTRS_GROUP) };
+		return addr_from_u32(INADDR_ALLRTRS_GROUP);
 	return (struct addr){ AF_INET6, .bytes = { 0xff, 0x02, [15] = 2 } };
 }

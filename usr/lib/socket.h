@@ -36,6 +36,8 @@ int socket_open_shared(const struct addr *addr, uint16_t port,
 		       struct error *err);
 void socket_send(int fd, const struct datagram *out, uint16_t port);
 int socket_set(int fd, int level, int option, int value);
+/* SO_RCVBUF or SO_SNDBUF; beyond the system's limit, if we are allowed to. */
+void socket_set_buffer(int fd, int option, int size);
 /* The group that every router on a link listens to. */
 struct addr all_routers(uint32_t family);
 

@@ -45,8 +45,7 @@ static void learn_group(struct te *te, const struct nlattr *nest)
 	const struct nlattr *attrs[CTRL_ATTR_MCAST_GRP_MAX + 1];
 	struct group *group = vec_push(&te->groups);
 
-	nl_index(mnl_attr_get_payload(nest), mnl_attr_get_payload_len(nest),
-		 attrs, CTRL_ATTR_MCAST_GRP_MAX);
+	nl_index_nest(nest, attrs, CTRL_ATTR_MCAST_GRP_MAX);
 	group->id = mnl_attr_get_u32(attrs[CTRL_ATTR_MCAST_GRP_ID]);
 	text_copy(group->name, sizeof(group->name),
 		  mnl_attr_get_str(attrs[CTRL_ATTR_MCAST_GRP_NAME]));
@@ -57,8 +56,7 @@ static void learn_command(struct te *te, const struct nlattr *nest)
 	const struct nlattr *attrs[CTRL_ATTR_OP_MAX + 1];
 	uint32_t cmd;
 
-	nl_index(mnl_attr_get_payload(nest), mnl_attr_get_payload_len(nest),
-		 attrs, CTRL_ATTR_OP_MAX);
+	nl_index_nest(nest, attrs, CTRL_ATTR_OP_MAX);
 	cmd = mnl_attr_get_u32(attrs[CTRL_ATTR_OP_ID]);
 	if (cmd <= MPLS_TE_CMD_MAX)
 		te->knows[cmd] = true;

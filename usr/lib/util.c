@@ -94,3 +94,8 @@ int compare_names(const void *a, const void *b)
 {
 	return strcmp(a, b);
 }
+
+int compare_u32(const void *a, const void *b)
+{
+	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
+}

@@ -68,6 +68,8 @@ void *array_find(const void *key, const void *v, size_t n, size_t size,
 
 /* For structs that begin with their name, which can then be the key alone. */
 int compare_names(const void *a, const void *b);
+/* Likewise for those that begin with a uint32_t: an ID, a label, an ifindex. */
+int compare_u32(const void *a, const void *b);
 
 /* Three-way comparison that cannot overflow, as a subtraction could. */
 static inline int compare(uint64_t a, uint64_t b)

@@ -128,11 +128,6 @@ bool filter_read(const struct flow *f, struct te_filter *filter)
 			      &(struct te_filter){ f->filter }, filter, &err);
 }
 
-static int by_id(const void *a, const void *b)
-{
-	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
 static void read_match(const struct te_filter *filter, struct flow_conf *c)
 {
 	c->destination = (struct prefix){ filter->destination,
@@ -196,7 +191,7 @@ void filters_follow_profiles(void *arg)
 	set->profiles.n = kept;
 	vec_each(profile, &set->conf->profiles)
 		install_profile(set, profile);
-	vec_sort(&set->profiles, by_id);
+	vec_sort(&set->profiles, compare_u32);
 }
 
 void filters_devices_changed(struct flows *set)
@@ -205,11 +200,6 @@ void filters_devices_changed(struct flows *set)
 	if (!set->module.te || !set->conf->profiles.n)
 		return;
 	alarm_within(&set->reprofile, 0);
-}
-
-static struct prefix host(const struct addr *addr)
-{
-	return prefix_of(addr, 8 * addr_size(addr));
 }
 
 /* The packet's own addresses and ports, within what the profile matches. */
@@ -222,13 +212,13 @@ static void on_report(unsigned int cmd, const void *object, void *arg)
 	struct error err;
 	bool overflows;
 
-	filter = vec_find(&set->profiles, &packet->id, by_id);
+	filter = vec_find(&set->profiles, &packet->id, compare_u32);
 	profile = filter ? profile_of(set, filter) : NULL;
 	if (!profile)
 		return;
 	conf = *profile;
-	conf.source = host(&packet->source);
-	conf.destination = host(&packet->destination);
+	conf.source = prefix_host(&packet->source);
+	conf.destination = prefix_host(&packet->destination);
 	conf.protocol = packet->protocol;
 	conf.sport = packet->sport;
 	conf.dport = packet->dport;

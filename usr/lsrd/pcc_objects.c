@@ -31,12 +31,11 @@ void pcc_put_route(struct pcc_message *m, uint8_t class,
 	struct writer list = writer_of(buf, sizeof(buf));
 
 	vec_each(step, route)
-		pcep_hop_write(&list, &(struct pcep_hop){
-					      PCEP_HOP_IPV4,
-					      step->loose && class == PCEP_ERO,
-					      { AF_INET, .v4.s_addr = htonl(
-								 step->addr) },
-					      step->len });
+		pcep_hop_write(&list,
+			       &(struct pcep_hop){
+				       PCEP_HOP_IPV4,
+				       step->loose && class == PCEP_ERO,
+				       addr_from_u32(step->addr), step->len });
 	put_list(m, class, false, &list);
 }
 
@@ -149,7 +148,7 @@ int pcc_read_route(const struct pcep_object *ero, struct sig_route *route,
 		if (route->n == SIG_MAX_STEPS - 1)
 			return error_set(err, E2BIG,
 					 "the PCE's path has too many hops");
-		route->v[route->n++] = (struct sig_step){ sig_number(&hop.addr),
+		route->v[route->n++] = (struct sig_step){ addr_u32(&hop.addr),
 							  hop.length,
 							  hop.loose };
 	}

@@ -338,11 +338,8 @@ static enum pcep_error create(struct pcc *pcc, const struct order *o)
 	if (pcc_read_route(o->ero, &route, &err) || !route.n ||
 	    !text_copy(conf.path.name, PATH_NAME_LEN, o->lsp->tlvs.name))
 		return PCEP_ERR_PARAMETERS;
-	conf.path.to =
-		ends ? ends->ends.to :
-		       (struct addr){ AF_INET,
-				      .v4.s_addr = htonl(
-					      route.v[route.n - 1].addr) };
+	conf.path.to = ends ? ends->ends.to :
+			      addr_from_u32(route.v[route.n - 1].addr);
 	pcc_read_attributes(o->objects, &conf);
 	if (tunnel_conf_finish(&conf, &err))
 		return PCEP_ERR_PARAMETERS;

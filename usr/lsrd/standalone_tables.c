@@ -15,14 +15,9 @@
 static const enum store_id hop_stores[] = { STORE_NEXTHOPS, STORE_GROUPS,
 					    STORE_PROTECTIONS, STORE_CHAINS };
 
-static int by_id(const void *a, const void *b)
-{
-	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
 static int by_ifindex(const void *ifindex, const void *port)
 {
-	return by_id(ifindex, ((const struct table_port *)port)->port);
+	return compare_u32(ifindex, ((const struct table_port *)port)->port);
 }
 
 static struct table_port *port_of(const struct tables *t, uint32_t ifindex)
@@ -32,7 +27,7 @@ static struct table_port *port_of(const struct tables *t, uint32_t ifindex)
 
 static struct table_hop *hop_of(const struct tables *t, uint32_t id)
 {
-	return vec_find(&t->hops, &id, by_id);
+	return vec_find(&t->hops, &id, compare_u32);
 }
 
 static uint16_t slot_of(const struct tables *t, uint32_t id)
@@ -107,7 +102,7 @@ int tables_fill(struct tables *t, const struct links *links, uint32_t seed,
 				(struct table_hop){ *(uint32_t *)item->object,
 						    hop_stores[i],
 						    item->object };
-	vec_sort(&t->hops, by_id);
+	vec_sort(&t->hops, compare_u32);
 	return add_labels(t, err);
 }
 

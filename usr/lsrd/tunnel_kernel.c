@@ -125,7 +125,7 @@ static int write_mep(struct te *te, struct tunnel *t, unsigned int leg,
 	snprintf(mep.name, sizeof(mep.name), "%.29s/%c", t->conf.path.name,
 		 "wb"[leg]);
 	snprintf(mep.meg_id, sizeof(mep.meg_id), "%08X%04X%c",
-		 sig_number(mirror ? &t->conf.path.to : &t->ingress),
+		 addr_u32(mirror ? &t->conf.path.to : &t->ingress),
 		 mirror ? t->far_number : t->number, "WB"[leg]);
 	if (ensure(te, &te_mep_kind, &mep, &found, err))
 		return -err->code;

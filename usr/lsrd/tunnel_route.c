@@ -8,15 +8,6 @@
 /* By then the IGP has told of whatever a refusal was about. */
 #define AVOID_TIME (10 * NSEC_PER_SEC)
 
-static uint32_t color_mask(const struct path_colors *colors)
-{
-	uint32_t mask = 0;
-
-	vec_each(color, colors)
-		mask |= 1U << *color;
-	return mask;
-}
-
 static bool is_primary(const struct tunnel *t, const struct tunnel_leg *leg)
 {
 	return leg == &t->legs[t->primary];
@@ -58,9 +49,9 @@ void tunnel_terms(const struct tunnel *t, const struct tunnel_leg *leg,
 			      c->min_bandwidth < c->path.bandwidth,
 		.setup = MAX(c->path.setup - step, 0),
 		.hold = MAX(c->hold - step, 0),
-		.include_any = color_mask(&c->path.include_any),
-		.include_all = color_mask(&c->path.include_all),
-		.exclude_any = color_mask(&c->path.exclude_colors),
+		.include_any = path_color_mask(&c->path.include_any),
+		.include_all = path_color_mask(&c->path.include_all),
+		.exclude_any = path_color_mask(&c->path.exclude_colors),
 		.pinned = c->pin,
 		.fast_reroute = c->fast_reroute,
 	};
@@ -81,16 +72,15 @@ void tunnel_terms(const struct tunnel *t, const struct tunnel_leg *leg,
 static void route_along(const struct path *path, struct sig_route *route)
 {
 	vec_each(hop, &path->hops)
-		sig_route_append(route,
-				 sig_number(&hop->remote) ?:
-					 sig_number(&hop->router),
-				 false);
+		sig_route_append(
+			route, addr_u32(&hop->remote) ?: addr_u32(&hop->router),
+			false);
 }
 
 static void end_at(struct sig_route *route, const struct addr *to, bool loose)
 {
-	if (!route->n || route->v[route->n - 1].addr != sig_number(to))
-		sig_route_append(route, sig_number(to), loose);
+	if (!route->n || route->v[route->n - 1].addr != addr_u32(to))
+		sig_route_append(route, addr_u32(to), loose);
 }
 
 const struct sig_route *tunnel_advised_route(const struct tunnel *t)
@@ -122,7 +112,7 @@ static void fill_routes(const struct tunnel *t, const struct tunnel_leg *leg,
 	}
 	if (!computes(t)) {
 		vec_each(hop, &t->conf.path.hops)
-			sig_route_append(&terms->route, sig_number(&hop->addr),
+			sig_route_append(&terms->route, addr_u32(&hop->addr),
 					 hop->loose);
 		end_at(&terms->route, &terms->to, true);
 		return;

@@ -101,17 +101,12 @@ uint32_t rsvp_book(struct rsvp_lsp *lsp, const struct rsvp_path *path,
 	return 0;
 }
 
-static int compare_ids(const void *a, const void *b)
-{
-	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
 void rsvp_preempted(struct rsvp *rsvp, struct rsvp_ids *reservations)
 {
-	vec_sort(reservations, compare_ids);
+	vec_sort(reservations, compare_u32);
 	rsvp_lsp_each(lsp, rsvp)
 		if (vec_find(reservations, &lsp->facts.reservation,
-			     compare_ids))
+			     compare_u32))
 			rsvp_lsp_fail(lsp, ERR_PREEMPTED);
 }
 
@@ -130,7 +125,7 @@ void rsvp_audit(struct rsvp *rsvp, const struct rsvp_reservations *all)
 
 	rsvp_lsp_each(lsp, rsvp) {
 		const struct te_reservation *r =
-			vec_find(all, &lsp->facts.reservation, compare_ids);
+			vec_find(all, &lsp->facts.reservation, compare_u32);
 
 		if (!r || claimed[r - all->v] ||
 		    r->port != lsp->facts.ifindex) {

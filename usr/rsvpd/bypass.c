@@ -39,7 +39,7 @@ static const char *is_protected(const struct graph *graph, uint32_t arc,
 	if (graph->arcs[arc].from != rsvp_node_of(rsvp, rsvp->id))
 		return NULL;
 	if (link->local_id == ifindex ||
-	    rsvp_subnet_address(rsvp, ifindex, sig_number(&link->local)))
+	    rsvp_subnet_address(rsvp, ifindex, addr_u32(&link->local)))
 		return "is the link to protect";
 	return NULL;
 }
@@ -63,11 +63,11 @@ static int compute(struct rsvp_bypass *bypass, struct path *path,
 {
 	const struct rsvp_bypass_key *key = &bypass->key;
 	const struct graph *graph = bypass->rsvp->graph;
-	struct path_constraints c = { .to = sig_addr(key->merge),
+	struct path_constraints c = { .to = addr_from_u32(key->merge),
 				      TE_GIVEN(setup, PRIORITY),
 				      .max_hops = key->max_hops };
-	const struct path_request request = { sig_addr(bypass->rsvp->id), &c,
-					      .veto = is_protected,
+	const struct path_request request = { addr_from_u32(bypass->rsvp->id),
+					      &c, .veto = is_protected,
 					      .arg = bypass };
 
 	if (!graph)
@@ -76,7 +76,7 @@ static int compute(struct rsvp_bypass *bypass, struct path *path,
 	list_colors(&c.include_all, key->colors.include_all);
 	list_colors(&c.exclude_colors, key->colors.exclude_any);
 	if (key->avoid)
-		c.exclude.v[c.exclude.n++] = sig_addr(key->avoid);
+		c.exclude.v[c.exclude.n++] = addr_from_u32(key->avoid);
 	avoid_risks(bypass, &c);
 	if (c.exclude_srlgs.n && !path_compute(graph, &request, path, err))
 		return 0;
@@ -138,8 +138,8 @@ static void attempt(void *arg)
 	}
 	for (size_t i = 0; i < path.hops.n; i++)
 		sig_route_append(&terms.route,
-				 sig_number(&path.hops.v[i].remote) ?:
-					 sig_number(&path.hops.v[i].router),
+				 addr_u32(&path.hops.v[i].remote) ?:
+					 addr_u32(&path.hops.v[i].router),
 				 false);
 	text_append(terms.name, sizeof(terms.name), "bypass-%s",
 		    rsvp_addr_text(bypass->key.avoid ?: bypass->key.next).s);

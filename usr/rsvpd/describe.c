@@ -92,7 +92,7 @@ struct rsvp_text rsvp_error_text(uint32_t error)
 
 struct addr_text rsvp_addr_text(uint32_t addr)
 {
-	struct addr full = sig_addr(addr);
+	struct addr full = addr_from_u32(addr);
 
 	return addr_text(&full);
 }

@@ -13,7 +13,7 @@ static struct sig_key report_key(const struct rsvp_lsp *lsp)
 {
 	bool tail = lsp->facts.role == ROLE_TAIL;
 
-	return (struct sig_key){ tail, sig_addr(lsp->key.session.extended),
+	return (struct sig_key){ tail, addr_from_u32(lsp->key.session.extended),
 				 lsp->key.session.tunnel,
 				 tail ? lsp->facts.offer : lsp->key.sender.id };
 }
@@ -27,7 +27,7 @@ static bool concerns_lsrd(const struct rsvp_lsp *lsp)
 static struct rsvp_lsp *lsp_of(struct rsvp *rsvp, const struct sig_key *key)
 {
 	const struct rsvp_lsp_key lowest = {
-		.session = { 0, key->id, sig_number(&key->ingress) }
+		.session = { 0, key->id, addr_u32(&key->ingress) }
 	};
 
 	for (struct rsvp_lsp *lsp = rsvp_lsp_from(rsvp, &lowest);
@@ -79,10 +79,10 @@ static void describe_fault(const struct rsvp *rsvp, uint32_t node, uint32_t hop,
 	if (known != GRAPH_NONE)
 		fault->router = rsvp->graph->names[known].router_id;
 	else if (node)
-		fault->router = sig_addr(node);
+		fault->router = addr_from_u32(node);
 	text_copy(fault->text, sizeof(fault->text), why);
 	if (hop) {
-		fault->hop = sig_addr(hop);
+		fault->hop = addr_from_u32(hop);
 		text_append(fault->text, sizeof(fault->text), " towards %s",
 			    rsvp_addr_text(hop).s);
 	}
@@ -121,15 +121,15 @@ static void describe_exit(const struct rsvp_lsp *lsp, struct sig_report *report)
 
 	report->state = SIG_UP;
 	report->replace = facts->replace;
-	report->exit = (struct sig_exit){ fw.working.port,
-					  sig_addr(fw.working.via), facts->out,
-					  facts->repaired ? facts->granted :
-							    facts->bandwidth };
+	report->exit = (struct sig_exit){
+		fw.working.port, addr_from_u32(fw.working.via), facts->out,
+		facts->repaired ? facts->granted : facts->bandwidth
+	};
 	report->exit.mtu = path_mtu(lsp);
 	if (fw.bypass.port)
 		report->exit.bypass =
 			(struct sig_bypass){ fw.bypass.port,
-					     sig_addr(fw.bypass.via),
+					     addr_from_u32(fw.bypass.via),
 					     fw.bypass.label, fw.merge_label };
 	if (lsp->notice.error)
 		describe_notice(lsp, &report->fault);
@@ -276,9 +276,9 @@ void rsvp_head_start(struct rsvp_lsp *lsp, const struct sig_terms *terms)
 static void start_requested(struct rsvp *rsvp,
 			    const struct sig_request *request)
 {
-	uint32_t ingress = sig_number(&request->key.ingress);
+	uint32_t ingress = addr_u32(&request->key.ingress);
 	const struct rsvp_lsp_key key = {
-		{ sig_number(&request->terms.to), request->key.id, ingress },
+		{ addr_u32(&request->terms.to), request->key.id, ingress },
 		{ ingress, request->key.instance & UINT16_MAX },
 	};
 	const char *why = "there are too many LSPs";

@@ -55,7 +55,7 @@ static struct te_out_list out_list(uint32_t label)
 static struct settings settings_of(const struct te_nexthop *hop)
 {
 	struct settings s = { hop->port,
-			      sig_number(&hop->via),
+			      addr_u32(&hop->via),
 			      hop->out.n ? hop->out.v[0] : MPLS_LABEL_IMPLNULL,
 			      hop->next,
 			      .map = hop->map,
@@ -109,7 +109,7 @@ static struct rsvp_hop *nexthop(struct rsvp_hops *hops, struct rsvp_exit exit,
 
 	if (!next) {
 		wanted.port = exit.port;
-		wanted.via = sig_addr(exit.via);
+		wanted.via = addr_from_u32(exit.via);
 	}
 	if (diffserv && wanted.out.n)
 		sig_diffserv_apply(diffserv, &wanted);

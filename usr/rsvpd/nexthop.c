@@ -12,7 +12,7 @@ struct search {
 
 static uint32_t gateway_of(const struct route_hop *hop, uint32_t to)
 {
-	return hop->gateway.family ? sig_number(&hop->gateway) : to;
+	return hop->gateway.family ? addr_u32(&hop->gateway) : to;
 }
 
 /* On an unnumbered link, the route to a neighbour leads through itself. */
@@ -56,7 +56,7 @@ static bool is_us(const struct sig_step *step, void *arg)
 
 static bool try_subnets(struct search *s, uint32_t addr)
 {
-	struct addr full = sig_addr(addr);
+	struct addr full = addr_from_u32(addr);
 
 	vec_each(a, &s->rsvp->addresses)
 		if (prefix_contains(&a->prefix, &full) &&
@@ -74,7 +74,7 @@ static bool try_router(struct search *s, uint32_t node)
 		return false;
 	for (uint32_t arc = graph->nodes[node].first;
 	     arc < graph->nodes[node].end; arc++)
-		if (try_subnets(s, sig_number(&graph->links[arc].local)))
+		if (try_subnets(s, addr_u32(&graph->links[arc].local)))
 			return true;
 	return false;
 }
@@ -92,10 +92,11 @@ static bool adjacent(const struct sig_step *step, void *arg)
 		return false;
 	n = s->rsvp->io->route(s->rsvp, step->addr, hops);
 	for (size_t i = 0; i < n; i++) {
-		struct addr next = sig_addr(gateway_of(&hops[i], step->addr));
+		struct addr next =
+			addr_from_u32(gateway_of(&hops[i], step->addr));
 
 		if (sig_step_holds(step, &next) &&
-		    try_link(s, hops[i].ifindex, sig_number(&next)))
+		    try_link(s, hops[i].ifindex, addr_u32(&next)))
 			return true;
 	}
 	return step->len == 32 &&

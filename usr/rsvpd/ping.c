@@ -37,7 +37,7 @@ static enum echo_code judge(const struct echo_fec *named, uint32_t label,
 static bool answer(const struct echo_arrival *in, struct echo *reply, void *arg)
 {
 	struct rsvp *rsvp = arg;
-	const struct echo_router router = { sig_addr(rsvp->id),
+	const struct echo_router router = { addr_from_u32(rsvp->id),
 					    &rsvp->addresses, judge, rsvp };
 
 	return rsvp->conf->lsp_ping && echo_respond(&router, in, reply);

@@ -6,7 +6,7 @@
 
 static uint32_t router_id(const struct rsvp *rsvp, uint32_t node)
 {
-	return sig_number(&rsvp->graph->names[node].router_id);
+	return addr_u32(&rsvp->graph->names[node].router_id);
 }
 
 /* The steps up to the merge point's first, or else those of the next router. */
@@ -166,10 +166,10 @@ static uint32_t alias_for(const struct rsvp_lsp *lsp)
 
 	if (lsp->key.sender.addr == rsvp->id)
 		vec_each(a, &rsvp->addresses)
-			if (a->global && sig_number(&a->local) &&
-			    sig_number(&a->local) != rsvp->id &&
+			if (a->global && addr_u32(&a->local) &&
+			    addr_u32(&a->local) != rsvp->id &&
 			    a->ifindex != lsp->facts.ifindex)
-				return sig_number(&a->local);
+				return addr_u32(&a->local);
 	return rsvp->id;
 }
 

@@ -65,8 +65,8 @@ static void take_route(const struct nlmsghdr *msg, void *arg)
 	for (size_t i = 0; i < n; i++)
 		if (hops[i].gateway.family != AF_INET6)
 			*vec_push(&r->table) = (struct entry){
-				sig_number(&route.prefix.addr), route.metric,
-				sig_number(&hops[i].gateway), hops[i].ifindex,
+				addr_u32(&route.prefix.addr), route.metric,
+				addr_u32(&hops[i].gateway), hops[i].ifindex,
 				route.prefix.len
 			};
 }
@@ -101,10 +101,11 @@ static size_t best_hops(const struct rsvp_routing *r, const struct entry *found,
 	     e < r->table.v + r->table.n && !compare_prefixes(e, found) &&
 	     e->metric == found->metric && n < RSVP_MAX_ROUTE_HOPS;
 	     e++)
-		hops[n++] = (struct route_hop){ e->gateway ?
-							sig_addr(e->gateway) :
-							(struct addr){},
-						e->ifindex };
+		hops[n++] =
+			(struct route_hop){ e->gateway ?
+						    addr_from_u32(e->gateway) :
+						    (struct addr){},
+					    e->ifindex };
 	return n;
 }
 

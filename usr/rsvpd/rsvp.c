@@ -53,17 +53,17 @@ bool rsvp_is_local(const struct rsvp *rsvp, uint32_t addr)
 uint32_t rsvp_subnet_address(const struct rsvp *rsvp, uint32_t ifindex,
 			     uint32_t peer)
 {
-	struct addr addr = sig_addr(peer);
+	struct addr addr = addr_from_u32(peer);
 
 	vec_each(a, &rsvp->addresses)
 		if (a->ifindex == ifindex && prefix_contains(&a->prefix, &addr))
-			return sig_number(&a->local);
+			return addr_u32(&a->local);
 	return 0;
 }
 
 uint32_t rsvp_node_of(const struct rsvp *rsvp, uint32_t addr)
 {
-	struct addr full = sig_addr(addr);
+	struct addr full = addr_from_u32(addr);
 	const struct graph_address *found =
 		rsvp->graph ? graph_find(rsvp->graph, &full) : NULL;
 
@@ -152,8 +152,8 @@ static uint64_t digest_of_owners(const struct graph *graph)
 		return 0;
 	vec_each(a, &graph->addresses) {
 		const uint32_t pair[] = {
-			sig_number(&a->addr),
-			sig_number(&graph->names[a->node].router_id),
+			addr_u32(&a->addr),
+			addr_u32(&graph->names[a->node].router_id),
 		};
 
 		sum += rsvp_digest((struct blob){ pair, sizeof(pair) });
@@ -243,7 +243,7 @@ void rsvp_configure(struct rsvp *rsvp, const struct rsvpd_conf *file,
 		    const struct rsvp_devices *devices,
 		    struct link_addresses addresses)
 {
-	uint32_t id = sig_number(&file->router.router_id);
+	uint32_t id = addr_u32(&file->router.router_id);
 	bool reloaded = file != rsvp->file;
 
 	if (rsvp->file && (!file->enabled || id != rsvp->id))

@@ -204,12 +204,6 @@ void rsvp_socket_send(struct rsvp *rsvp, const struct rsvp_packet *packet)
 	}
 }
 
-static void set_buffer(int fd, int forced, int option)
-{
-	if (socket_set(fd, SOL_SOCKET, forced, BUFFER_SIZE))
-		socket_set(fd, SOL_SOCKET, option, BUFFER_SIZE);
-}
-
 static int open_sender(int family, int type, int protocol, struct error *err)
 {
 	int fd = socket(family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, protocol);
@@ -217,7 +211,7 @@ static int open_sender(int family, int type, int protocol, struct error *err)
 	if (fd < 0)
 		return error_sys(err, "cannot open a socket for RSVP");
 	socket_set(fd, SOL_SOCKET, SO_PRIORITY, TC_PRIO_CONTROL);
-	set_buffer(fd, SO_SNDBUFFORCE, SO_SNDBUF);
+	socket_set_buffer(fd, SO_SNDBUF, BUFFER_SIZE);
 	return fd;
 }
 
@@ -234,7 +228,7 @@ static int open_raw(struct error *err)
 		close(fd);
 		return -err->code;
 	}
-	set_buffer(fd, SO_RCVBUFFORCE, SO_RCVBUF);
+	socket_set_buffer(fd, SO_RCVBUF, BUFFER_SIZE);
 	return fd;
 }
 

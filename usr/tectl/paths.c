@@ -53,12 +53,6 @@ void paths_free(struct paths *p)
 	free(p->ports.v);
 }
 
-/* Dumps come in key order, and these all begin with a 32-bit key. */
-static int by_key(const void *a, const void *b)
-{
-	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
 static void push(struct trace *t, const struct te_out_list *out)
 {
 	for (size_t i = out->n; i; i--)
@@ -85,13 +79,15 @@ static void follow_leg(struct trace *t, const struct te_protection *p, int path,
 	t->notes[noted] = '\0';
 }
 
+/* Dumps come in key order. */
 static void follow(struct trace *t, uint32_t id, unsigned int hops)
 {
 	const struct te_protection *p = vec_find(&t->paths->protections, &id,
-						 by_key);
+						 compare_u32);
 	const struct te_nexthop *nh = vec_find(&t->paths->nexthops, &id,
-					       by_key);
-	const struct te_group *group = vec_find(&t->paths->groups, &id, by_key);
+					       compare_u32);
+	const struct te_group *group = vec_find(&t->paths->groups, &id,
+						compare_u32);
 	size_t depth = t->depth, noted = strlen(t->notes);
 
 	if (t->count == MAX_PATHS || hops == MPLS_TE_MAX_DEPTH)
@@ -126,7 +122,7 @@ static void follow(struct trace *t, uint32_t id, unsigned int hops)
 static const char *port_name(const struct trace *t, uint32_t ifindex)
 {
 	const struct te_port *port = vec_find(&t->paths->ports, &ifindex,
-					      by_key);
+					      compare_u32);
 
 	return port ? port->name : "";
 }

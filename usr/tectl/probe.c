@@ -65,8 +65,8 @@ static int aim_at_tunnel(struct cli *cli, struct prober *p, uint32_t *id,
 	if (!ret)
 		p->target = (struct echo_fec){
 			ECHO_FEC_RSVP4,
-			.tunnel = { sig_number(&p->fec.addr), sig_number(&from),
-				    sig_number(&from), number, instance }
+			.tunnel = { addr_u32(&p->fec.addr), addr_u32(&from),
+				    addr_u32(&from), number, instance }
 		};
 	if (!strcmp(protocol, sig_protocol_names[SIG_CR_LDP]))
 		p->target.tunnel.extended_id = ECHO_CR_LSP;

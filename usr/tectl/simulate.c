@@ -252,11 +252,6 @@ static int sweep_and_list(struct cli *cli, struct options *o)
 	return ret;
 }
 
-static int by_value(const void *a, const void *b)
-{
-	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
 static int read_options(struct cli *cli, struct options *o)
 {
 	int ret = cli_fields(cli, &schema, ALL_FIELDS, o);
@@ -270,7 +265,7 @@ static int read_options(struct cli *cli, struct options *o)
 		if (f->preset && !field_count(f, o) &&
 		    field_parse(f, o, f->preset, &cli->err))
 			return -cli->err.code;
-	vec_sort(&o->loads, by_value);
+	vec_sort(&o->loads, compare_u32);
 	return 0;
 }
 

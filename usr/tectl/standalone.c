@@ -65,17 +65,12 @@ static void append(const void *object, void *arg)
 	memcpy(vec_grow(target->vec, target->size), object, target->size);
 }
 
-static int by_key(const void *a, const void *b)
-{
-	return compare(*(const uint32_t *)a, *(const uint32_t *)b);
-}
-
 int standalone_dump(struct cli *cli, const struct te_kind *kind, void *vec)
 {
 	struct target target = { vec, kind->schema->size };
 	int ret = standalone_fetch(cli, kind, NULL, append, &target);
 	const struct vec *all = vec;
 
-	array_sort(all->v, all->n, target.size, by_key);
+	array_sort(all->v, all->n, target.size, compare_u32);
 	return ret;
 }

@@ -174,6 +174,20 @@ static void each_prefix(struct isis *isis, const struct lsp *lsp,
 		fn(isis, lsp, &prefix);
 }
 
+/* Loopback, link-local and multicast prefixes are neither taken nor offered. */
+static bool prefix_is_routable(const struct prefix *prefix)
+{
+	const struct addr *addr = &prefix->addr;
+
+	if (addr->family == AF_INET)
+		return prefix->len < 8 ||
+		       (addr->bytes[0] != IN_LOOPBACKNET &&
+			!IN_MULTICAST(ntohl(addr->v4.s_addr)));
+	return !IN6_IS_ADDR_LINKLOCAL(&addr->v6) &&
+	       !IN6_IS_ADDR_MULTICAST(&addr->v6) &&
+	       !IN6_IS_ADDR_LOOPBACK(&addr->v6);
+}
+
 static void add_advertised(struct isis *isis, const struct lsp *lsp,
 			   const struct isis_prefix *prefix)
 {
@@ -208,19 +222,6 @@ void rib_add_lsp(struct isis *isis, const struct lsp *lsp)
 void rib_remove_lsp(struct isis *isis, const struct lsp *lsp)
 {
 	each_prefix(isis, lsp, remove_advertised);
-}
-
-bool prefix_is_routable(const struct prefix *prefix)
-{
-	const struct addr *addr = &prefix->addr;
-
-	if (addr->family == AF_INET)
-		return prefix->len < 8 ||
-		       (addr->bytes[0] != IN_LOOPBACKNET &&
-			!IN_MULTICAST(ntohl(addr->v4.s_addr)));
-	return !IN6_IS_ADDR_LINKLOCAL(&addr->v6) &&
-	       !IN6_IS_ADDR_MULTICAST(&addr->v6) &&
-	       !IN6_IS_ADDR_LOOPBACK(&addr->v6);
 }
 
 void rib_add_own(struct isis *isis, const struct prefix *prefix,

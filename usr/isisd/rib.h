@@ -92,8 +92,6 @@ struct dest *rib_next(const struct dest *dest);
 	for (struct dest *dest = rib_from(isis, NULL); dest; \
 	     dest = rib_next(dest))
 
-/* Loopback, link-local and multicast prefixes are neither taken nor offered. */
-bool prefix_is_routable(const struct prefix *prefix);
 void rib_add_lsp(struct isis *isis, const struct lsp *lsp);
 void rib_remove_lsp(struct isis *isis, const struct lsp *lsp);
 

@@ -78,11 +78,6 @@ static const char *status_name(uint32_t code)
 	return code < ARRAY_SIZE(statuses) ? statuses[code].name : NULL;
 }
 
-bool ldp_status_known(uint32_t code)
-{
-	return status_name(code);
-}
-
 bool ldp_status_fatal(uint32_t code)
 {
 	return code < ARRAY_SIZE(statuses) && statuses[code].fatal;

@@ -165,7 +165,6 @@ enum ldp_param {
 #define HELLO_TARGETED 0x8000
 #define HELLO_REQUEST 0x4000
 #define HELLO_GTSM 0x2000
-#define HOLD_FOREVER 0xffff
 #define SESSION_ON_DEMAND 0x80
 #define SESSION_LOOP_DETECTION 0x40
 #define RESTART_LEARN 0x0001
@@ -260,7 +259,6 @@ void ldp_family_write(struct writer *w, uint32_t family);
 
 /* describe.c */
 
-bool ldp_status_known(uint32_t code);
 bool ldp_status_fatal(uint32_t code);
 const char *ldp_status_name(uint32_t code);
 struct addr_text ldp_id_text(struct ldp_id id);

@@ -37,7 +37,8 @@ static void forget_addresses(struct peer *peer)
 	paths_suspect(peer->ldp);
 }
 
-void peer_forget_stale(struct peer *peer)
+/* Drops what was kept for its restart. */
+static void peer_forget_stale(struct peer *peer)
 {
 	alarm_cancel(&peer->stale);
 	bindings_part(peer, PART_WITH_STALE);

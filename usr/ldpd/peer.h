@@ -147,8 +147,6 @@ void peer_free(struct peer *peer);
 bool peer_active(const struct peer *peer);
 void peer_up(struct peer *peer);
 void peer_down(struct peer *peer, uint64_t reconnect_time);
-/* Drops what was kept for its restart. */
-void peer_forget_stale(struct peer *peer);
 void peer_end_of_lib(struct peer *peer, const struct ldp_fec *fec);
 /* It has sent a label that we lacked, so more may be on their way. */
 void peer_still_advertising(struct peer *peer);

@@ -10,7 +10,7 @@ const struct graph *topology_graph(struct topology *topology)
 	return topology->graph;
 }
 
-void topology_outdated(struct topology *topology)
+static void topology_outdated(struct topology *topology)
 {
 	graph_free(topology->graph);
 	topology->graph = NULL;

@@ -19,6 +19,5 @@ void topology_open(struct topology *topology, struct daemon *d);
 void topology_close(struct topology *topology);
 /* Lasts until the database next changes. */
 const struct graph *topology_graph(struct topology *topology);
-void topology_outdated(struct topology *topology);
 
 #endif

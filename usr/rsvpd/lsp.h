@@ -217,8 +217,6 @@ void rsvp_path_tear_receive(struct rsvp_neighbor *from,
 			    const struct rsvp_msg *msg);
 void rsvp_path_error_receive(struct rsvp_neighbor *from,
 			     const struct rsvp_msg *msg);
-void rsvp_path_refuse(struct rsvp_neighbor *from, const struct rsvp_msg *msg,
-		      uint32_t error);
 void rsvp_upstream_attach(struct rsvp_lsp *lsp, bool backup,
 			  struct rsvp_neighbor *from,
 			  const struct rsvp_msg *msg);
@@ -328,8 +326,6 @@ void rsvp_guards_find(struct rsvp_lsp *lsp);
 void rsvp_guards_engage(struct rsvp_lsp *lsp);
 /* The best kind whose bypass is up, or GUARD_KINDS. */
 enum rsvp_guard_kind rsvp_guard_ready(const struct rsvp_lsp *lsp);
-/* Moves it to its bypass, if it has one. rsvp_lsp_update() must follow. */
-bool rsvp_repair(struct rsvp_lsp *lsp);
 
 enum rsvp_loss {
 	LOSS_SUSPECTED, /* it may be restarting */

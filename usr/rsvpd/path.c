@@ -103,8 +103,8 @@ bool rsvp_upstream_end(struct rsvp_lsp *lsp, struct rsvp_upstream *up)
 	return false;
 }
 
-void rsvp_path_refuse(struct rsvp_neighbor *from, const struct rsvp_msg *msg,
-		      uint32_t error)
+static void rsvp_path_refuse(struct rsvp_neighbor *from,
+			     const struct rsvp_msg *msg, uint32_t error)
 {
 	struct rsvp_msg answer = *msg;
 

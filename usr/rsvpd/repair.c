@@ -173,7 +173,8 @@ static uint32_t alias_for(const struct rsvp_lsp *lsp)
 	return rsvp->id;
 }
 
-bool rsvp_repair(struct rsvp_lsp *lsp)
+/* Moves it to its bypass, if it has one. rsvp_lsp_update() must follow. */
+static bool rsvp_repair(struct rsvp_lsp *lsp)
 {
 	enum rsvp_guard_kind kind = rsvp_guard_ready(lsp);
 	struct rsvp_facts *facts = &lsp->facts;

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* gtop-broker: discovers a network, provisions it, and is a PCE for it. */
 #include <event2/listener.h>
-#include <limits.h>
 #include <openssl/ssl.h>
 #include <pwd.h>
 #include <unistd.h>
@@ -10,6 +9,7 @@
 #include "gtop-broker/web.h"
 #include "lib/ctl.h"
 #include "lib/feed.h"
+#include "lib/file.h"
 #include "lib/json.h"
 #include "lib/log.h"
 #include "lib/socket.h"
@@ -141,13 +141,12 @@ static int open_all(struct daemon *d, const struct broker_section *conf,
 		    struct error *err)
 {
 	struct shell *sh = d->state;
-	char path[PATH_MAX];
+	/* systemd names a directory that outlasts a reboot. */
+	struct file_name path = file_in(getenv("STATE_DIRECTORY") ?: d->rundir,
+					"gtop-broker.db");
 	int fd;
 
-	/* systemd names a directory that outlasts a reboot. */
-	snprintf(path, sizeof(path), "%s/gtop-broker.db",
-		 getenv("STATE_DIRECTORY") ?: d->rundir);
-	if (store_open(&sh->broker, *conf->database ? conf->database : path,
+	if (store_open(&sh->broker, *conf->database ? conf->database : path.s,
 		       err))
 		return -err->code;
 	fd = socket_open(SOCK_STREAM, &conf->listen, conf->port, err);

@@ -52,7 +52,6 @@ struct gtopd {
 	struct pcep_client client;
 	struct agent agent;
 	struct lldp lldp;
-	int journal; /* a directory */
 	uint64_t incarnation;
 	struct nl *rtnl;
 	struct monitor *monitor;
@@ -74,11 +73,11 @@ void gtopd_survey(void *gtopd);
 void lldp_open(struct gtopd *g);
 void lldp_close(struct gtopd *g);
 
-/* journal.c: a file for each holding, so that a restart finds them again */
-int journal_open(struct gtopd *g, struct error *err);
-void journal_recall(struct gtopd *g);
-int journal_keep(void *gtopd, const struct holding *h, struct error *err);
-void journal_forget(void *gtopd, const struct holding *h);
+/* store.c: a file for each holding, so that a restart finds them again */
+int gtop_store_open(struct gtopd *g, struct error *err);
+void gtop_store_recall(struct gtopd *g);
+int gtop_store_keep(void *gtopd, const struct holding *h, struct error *err);
+void gtop_store_forget(void *gtopd, const struct holding *h);
 
 /* program.c: a holding as objects of the module */
 

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* gtopd: tells a broker of this router, and sets up the LSPs that it orders. */
-#include <linux/genetlink.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "gtopd/gtopd.h"
 #include "lib/json.h"
@@ -52,8 +50,9 @@ static const struct monitor_group groups[] = {
 
 static int gtopd_start(struct daemon *d, struct error *err)
 {
-	static const struct agent_ops ops = { program_move, journal_keep,
-					      journal_forget, program_order };
+	static const struct agent_ops ops = { program_move, gtop_store_keep,
+					      gtop_store_forget,
+					      program_order };
 	static const struct pcep_client_ops client_ops = { agent_up,
 							   agent_message,
 							   agent_down };
@@ -70,7 +69,7 @@ static int gtopd_start(struct daemon *d, struct error *err)
 	alarm_init(&g->manuals, agenda, observe_manuals, g);
 	alarm_init(&g->measure, agenda, observe_measure, g);
 	alarm_init(&g->restore, agenda, program_restore, g);
-	if (journal_open(g, err))
+	if (gtop_store_open(g, err))
 		return -err->code;
 	g->rtnl = nl_open(NETLINK_ROUTE, err);
 	if (g->rtnl)
@@ -108,7 +107,7 @@ static int gtopd_apply(struct daemon *d, const void *new, struct error *err)
 	g->conf = conf;
 	if (!old) {
 		g->agent.inventory.node.id = conf->router.router_id;
-		journal_recall(g);
+		gtop_store_recall(g);
 		program_restore(g);
 		observe_statuses(g);
 		observe_manuals(g);
@@ -130,7 +129,6 @@ static void gtopd_stop(struct daemon *d)
 	monitor_close(g->monitor);
 	free(g->probers.v);
 	nl_close(g->rtnl);
-	close(g->journal);
 	free(g);
 }
 

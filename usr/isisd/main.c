@@ -117,7 +117,7 @@ static int isisd_apply(struct daemon *d, const void *conf, struct error *err)
 	loads_configure(isisd->loads);
 	streams_configure(isisd->streams);
 	if (!d->conf)
-		handover_take(isisd);
+		isis_store_take(isisd);
 	return 0;
 }
 
@@ -127,7 +127,7 @@ static void isisd_stop(struct daemon *d)
 	struct isisd *isisd = d->state;
 
 	if (d->detaching)
-		handover_leave(isisd);
+		isis_store_leave(isisd);
 	isis_free(isisd->isis);
 	monitor_close(isisd->monitor);
 	streams_close(isisd->streams);

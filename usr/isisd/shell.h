@@ -44,10 +44,10 @@ void fib_audit(struct fib *fib);
 void fib_queue(struct fib *fib, const struct dest *dest);
 void fib_commit(struct fib *fib);
 
-/* handover.c: a checkpoint, from one isisd to the next */
+/* store.c: a checkpoint, from one isisd to the next */
 
-void handover_leave(struct isisd *isisd);
-void handover_take(struct isisd *isisd);
+void isis_store_leave(struct isisd *isisd);
+void isis_store_take(struct isisd *isisd);
 
 /* loads.c: the module's figures for each port */
 

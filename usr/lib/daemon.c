@@ -3,7 +3,6 @@
 
 #include <fcntl.h>
 #include <getopt.h>
-#include <limits.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,6 +15,7 @@
 
 #include "lib/conf.h"
 #include "lib/ctl.h"
+#include "lib/file.h"
 #include "lib/log.h"
 #include "lib/output.h"
 #include "lib/router.h"
@@ -238,15 +238,14 @@ uint64_t daemon_raise_file_limit(void)
 /* The kernel drops the lock however we die, so it is never stale. */
 static int take_lock(const struct daemon *d, struct error *err)
 {
-	char path[PATH_MAX];
+	struct file_name path = file_in(d->rundir, "%s.lock", d->ops->name);
 	int fd;
 
 	if (mkdir(d->rundir, 0755) && errno != EEXIST)
 		return error_sys(err, "cannot create %s", d->rundir);
-	snprintf(path, sizeof(path), "%s/%s.lock", d->rundir, d->ops->name);
-	fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+	fd = open(path.s, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
 	if (fd < 0)
-		return error_sys(err, "cannot open %s", path);
+		return error_sys(err, "cannot open %s", path.s);
 	if (!flock(fd, LOCK_EX | LOCK_NB))
 		return fd;
 	close(fd);

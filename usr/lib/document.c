@@ -5,34 +5,12 @@
 #include <string.h>
 
 #include "lib/conf.h"
+#include "lib/file.h"
 #include "lib/text.h"
 
-#define READ_CHUNK 65536
 #define QUOTE_MAX 60
 
-int document_read(const char *path, struct contents *src, struct error *err)
-{
-	FILE *file = fopen(path, "re");
-	size_t got;
-	int ret = 0;
-
-	if (!file)
-		return error_sys(err, "cannot open");
-	do {
-		src->data = must(realloc(src->data, src->len + READ_CHUNK));
-		got = fread(src->data + src->len, 1, READ_CHUNK, file);
-		src->len += got;
-	} while (got && src->len <= CONF_MAX_BYTES);
-	if (ferror(file))
-		ret = error_sys(err, "cannot read");
-	else if (src->len > CONF_MAX_BYTES)
-		ret = error_set(err, EFBIG, "larger than %d MiB",
-				CONF_MAX_BYTES >> 20);
-	fclose(file);
-	return ret;
-}
-
-static void open_parser(yaml_parser_t *parser, const struct contents *src)
+static void open_parser(yaml_parser_t *parser, const struct file_data *src)
 {
 	const unsigned char *head = src->data;
 
@@ -46,7 +24,7 @@ static void open_parser(yaml_parser_t *parser, const struct contents *src)
 }
 
 /* Once escaped, the line shows up tabs and spaces that are not spaces. */
-static void quote_line(const struct contents *src, struct error *err)
+static void quote_line(const struct file_data *src, struct error *err)
 {
 	char text[QUOTE_MAX + 1] = "";
 	unsigned int line = 1;
@@ -67,7 +45,7 @@ static void quote_line(const struct contents *src, struct error *err)
 }
 
 /* After a key it makes one word of the pair, and only a later line is wrong. */
-static void name_no_break_space(const struct contents *src, struct error *err)
+static void name_no_break_space(const struct file_data *src, struct error *err)
 {
 	static const char space[] = "\xc2\xa0";
 	unsigned int line = 1, found = 0;
@@ -82,8 +60,8 @@ static void name_no_break_space(const struct contents *src, struct error *err)
 			    "; line %u has a no-break space", found);
 }
 
-static int syntax_error(const yaml_parser_t *parser, const struct contents *src,
-			struct error *err)
+static int syntax_error(const yaml_parser_t *parser,
+			const struct file_data *src, struct error *err)
 {
 	const char *problem = parser->problem ?: "out of memory";
 	unsigned int line = parser->problem_mark.line + 1;
@@ -108,7 +86,7 @@ static int syntax_error(const yaml_parser_t *parser, const struct contents *src,
 }
 
 /* libyaml takes quadratic time in the depth, and has no limit of its own. */
-static int check_outline(const struct contents *src, struct error *err)
+static int check_outline(const struct file_data *src, struct error *err)
 {
 	int depth = 0, documents = 0, ret = 0;
 	yaml_parser_t parser;
@@ -144,8 +122,9 @@ static int check_outline(const struct contents *src, struct error *err)
 
 int document_load(const char *path, yaml_document_t *doc, struct error *err)
 {
-	struct contents src = {};
-	int ret = document_read(path, &src, err) ?: check_outline(&src, err);
+	struct file_data src = {};
+	int ret = file_read(path, CONF_MAX_BYTES, &src, err) ?:
+			  check_outline(&src, err);
 	yaml_parser_t parser;
 
 	if (!ret) {

@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/*
- * What a restarted lsrd needs in order to ask for the same LSPs. It need not
- * outlast the kernel, so nothing is synced.
- */
+/* What a restarted lsrd needs in order to ask for the same LSPs. */
 #include <dirent.h>
-#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "lib/file.h"
 #include "lib/json.h"
 #include "lib/log.h"
 #include "lsrd/tunnel_shell.h"
@@ -50,18 +47,10 @@ static const struct field lsp_fields[] = {
 static const struct schema stored_lsp_schema = { SCHEMA(
 	"LSP", struct tunnel_lsp, lsp_fields) };
 
-struct file_name {
-	char s[PATH_MAX];
-};
-
 static struct file_name name_in_store(const struct tunnel_shell *shell,
 				      const char *name)
 {
-	struct file_name path;
-
-	snprintf(path.s, sizeof(path.s), "%s/tunnels/%s", shell->daemon->rundir,
-		 name);
-	return path;
+	return file_in(shell->daemon->rundir, "tunnels/%s", name);
 }
 
 static struct file_name file_of(const struct tunnel *t)
@@ -71,10 +60,9 @@ static struct file_name file_of(const struct tunnel *t)
 
 int store_write(const struct tunnel *t, struct error *err)
 {
-	struct file_name draft = name_in_store(shell_of(t), ".new"),
-			 file = file_of(t);
 	json_t *json = record_json(&stored_schema, t), *legs = json_array();
-	int ret = 0;
+	char *text;
+	int ret;
 
 	leg_each(leg, t)
 		json_array_append_new(
@@ -84,9 +72,9 @@ int store_write(const struct tunnel *t, struct error *err)
 	json_put(json, "legs", legs);
 	json_put_number(json, "format", FORMAT);
 	mkdir(name_in_store(shell_of(t), "").s, 0750);
-	if (json_dump_file(json, draft.s, JSON_COMPACT) ||
-	    rename(draft.s, file.s))
-		ret = error_sys(err, "cannot write %.400s", file.s);
+	text = must(json_dumps(json, JSON_COMPACT));
+	ret = file_replace(file_of(t).s, text, strlen(text), err);
+	free(text);
 	json_decref(json);
 	return ret;
 }

@@ -14,7 +14,7 @@ static const struct rsvp_io io = {
 	.release = rsvp_dataplane_release,
 	.unreserved = rsvp_dataplane_unreserved,
 	.program = rsvp_dataplane_program,
-	.save = rsvp_journal_save,
+	.save = rsvp_store_save,
 };
 
 static struct rsvp *router(const struct daemon *d)
@@ -77,7 +77,7 @@ static int rsvpd_start(struct daemon *d, struct error *err)
 	rsvpd->rsvp = rsvp_new(&io, rsvpd, agenda,
 			       loop_now() ^ (uint64_t)getpid() << 40,
 			       time(NULL));
-	rsvp_journal_init(rsvpd);
+	rsvp_store_init(rsvpd);
 	alarm_init(&rsvpd->requests_known, agenda, requests_known, rsvpd);
 	sig_channel_open(&rsvpd->channel, d, SIG_RSVP_TE, request_changed,
 			 lsrd_heard, rsvpd);
@@ -133,10 +133,10 @@ static int rsvpd_apply(struct daemon *d, const void *file, struct error *err)
 	if (rsvp_routing_configure(rsvpd->routing, conf, err))
 		return -err->code;
 	if (!d->conf && conf->enabled)
-		rsvp_journal_replay(rsvpd);
+		rsvp_store_replay(rsvpd);
 	if (!d->conf || moves)
 		rsvp_dataplane_take_over(rsvpd);
-	rsvp_journal_rewrite(rsvpd);
+	rsvp_store_rewrite(rsvpd);
 	if (!conf->enabled)
 		rsvp_socket_close(rsvpd);
 	return 0;
@@ -149,7 +149,7 @@ static void rsvpd_stop(struct daemon *d)
 
 	if (!d->detaching)
 		rsvp_clear(rsvp);
-	rsvp_journal_close(rsvpd);
+	rsvp_store_close(rsvpd);
 	rsvp_dataplane_close(rsvpd->dataplane);
 	rsvp_free(rsvp);
 	rsvp_routing_close(rsvpd->routing);

@@ -8,7 +8,7 @@
 #include "lib/responder.h"
 #include "rsvpd/lsp.h"
 
-struct rsvp_journal {
+struct rsvp_store {
 	FILE *file; /* NULL if it cannot be written */
 	size_t size, compact_size;
 	bool dirty;
@@ -25,7 +25,7 @@ struct rsvpd {
 	uint16_t last_datagram;
 	struct rsvp_routing *routing;
 	struct rsvp_dataplane *dataplane; /* NULL without the module */
-	struct rsvp_journal journal;
+	struct rsvp_store store;
 	bool has_met_lsrd;
 };
 
@@ -81,14 +81,14 @@ int rsvp_dataplane_program(struct rsvp_lsp *lsp,
 
 extern const struct responder_ops rsvp_responder_ops;
 
-/* journal.c: the records of checkpoint.c, in RUNDIR/rsvpd.state */
+/* store.c: the records of checkpoint.c, in RUNDIR/rsvpd.state */
 
-void rsvp_journal_init(struct rsvpd *rsvpd);
-void rsvp_journal_replay(struct rsvpd *rsvpd);
+void rsvp_store_init(struct rsvpd *rsvpd);
+void rsvp_store_replay(struct rsvpd *rsvpd);
 /* Replaces the file by one with the present state, and appends to that. */
-void rsvp_journal_rewrite(void *arg);
-void rsvp_journal_save(struct rsvp *rsvp, struct blob record);
-void rsvp_journal_flush(void *arg);
-void rsvp_journal_close(struct rsvpd *rsvpd);
+void rsvp_store_rewrite(void *arg);
+void rsvp_store_save(struct rsvp *rsvp, struct blob record);
+void rsvp_store_flush(void *arg);
+void rsvp_store_close(struct rsvpd *rsvpd);
 
 #endif

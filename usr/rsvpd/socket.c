@@ -192,7 +192,7 @@ void rsvp_socket_send(struct rsvp *rsvp, const struct rsvp_packet *packet)
 	size_t room = (mtu - header.ip.ihl * 4UL) & ~7UL;
 	struct reader rest = packet->data;
 
-	rsvp_journal_flush(rsvpd);
+	rsvp_store_flush(rsvpd);
 	for (size_t at = 0; rest.left && rsvpd->socket; at += room) {
 		struct reader part = read_sub(&rest, MIN(room, rest.left));
 

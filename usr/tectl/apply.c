@@ -36,7 +36,7 @@ static int all_answer(const struct census *census, struct error *err)
 
 /* Before a router is first started, there is nothing to compare with. */
 static int only_check(struct cli *cli, struct census *census,
-		      const struct contents *file, const char *name)
+		      const struct file_data *file, const char *name)
 {
 	char current[PATH_MAX];
 	int ret = review_check(census, file, name, &cli->err);
@@ -49,7 +49,7 @@ static int only_check(struct cli *cli, struct census *census,
 }
 
 static int review_and_change(struct cli *cli, struct census *census,
-			     const char *current, const struct contents *file,
+			     const char *current, const struct file_data *file,
 			     const struct options *o)
 {
 	struct error *err = &cli->err;
@@ -77,7 +77,7 @@ static int review_and_change(struct cli *cli, struct census *census,
 }
 
 static int change(struct cli *cli, struct census *census,
-		  const struct contents *file, const struct options *o)
+		  const struct file_data *file, const struct options *o)
 {
 	char current[PATH_MAX];
 	int lock = commit_locate(census, cli->rundir, current, &cli->err) ?:
@@ -94,7 +94,7 @@ static int change(struct cli *cli, struct census *census,
 
 static int apply(struct cli *cli, const struct command *self)
 {
-	struct contents file = {};
+	struct file_data file = {};
 	struct options o = {};
 	struct census census;
 	int ret = cli_fields(cli, &schema, ALL_FIELDS, &o);

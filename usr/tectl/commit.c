@@ -124,7 +124,7 @@ static bool copy_access(const char *from, int to)
 
 /* Puts a whole file at the path, or nothing. Returns its descriptor, locked. */
 static int put_file(const char *current, const char *path,
-		    const struct contents *file, struct error *err)
+		    const struct file_data *file, struct error *err)
 {
 	struct sibling draft = sibling(current, ".XXXXXX");
 	int fd = mkostemp(draft.s, O_CLOEXEC), ret;
@@ -275,11 +275,11 @@ static bool start_timer(struct cli *cli, const char *current, int previous,
 }
 
 /* Returns a descriptor of the copy of the old file. */
-static int replace(const char *current, const struct contents *file,
+static int replace(const char *current, const struct file_data *file,
 		   struct error *err)
 {
 	struct sibling path = sibling(current, UNCONFIRMED);
-	struct contents old = {};
+	struct file_data old = {};
 	int previous = plain_read(current, &old, err) ?:
 			       put_file(current, path.s, &old, err);
 	int fd = previous < 0 ? previous :
@@ -323,7 +323,7 @@ static int try_out(struct cli *cli, const char *current, int previous,
 }
 
 int commit_make(struct cli *cli, const char *current,
-		const struct contents *file, uint64_t time)
+		const struct file_data *file, uint64_t time)
 {
 	sigset_t before = hold_signals();
 	int previous = replace(current, file, &cli->err);

@@ -12,10 +12,10 @@
 /* review.c. "name" is what the operator calls the new file. */
 
 /* Each daemon that runs, or that the file calls for, judges its part. */
-int review_check(struct census *census, const struct contents *file,
+int review_check(struct census *census, const struct file_data *file,
 		 const char *name, struct error *err);
 /* Prints the difference, and returns whether there is one, or an error. */
-int review_difference(const char *current, const struct contents *file,
+int review_difference(const char *current, const struct file_data *file,
 		      const char *name, struct error *err);
 
 /* commit.c */
@@ -27,7 +27,7 @@ int commit_locate(const struct census *census, const char *rundir,
 int commit_lock(const char *current, struct error *err);
 /* Replaces and reloads. With a time, a process stays to roll back after it. */
 int commit_make(struct cli *cli, const char *current,
-		const struct contents *file, uint64_t time);
+		const struct file_data *file, uint64_t time);
 int commit_keep(const char *current, struct error *err);
 int commit_undo(struct cli *cli, const char *current);
 

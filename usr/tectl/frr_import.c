@@ -261,7 +261,7 @@ static void take_line(struct import *im, char *text)
 		list_line(im, line, "");
 }
 
-static int take_text(struct import *im, const struct contents *text,
+static int take_text(struct import *im, const struct file_data *text,
 		     struct error *err)
 {
 	char *line = (char *)text->data, *end = line + text->len, *next;
@@ -281,7 +281,7 @@ static int take_text(struct import *im, const struct contents *text,
 
 /* FRR takes some values that we do not, such as a metric of 0. */
 static void note_refusal(const struct frr_draft *d, const struct schema *schema,
-			 const struct contents *result)
+			 const struct file_data *result)
 {
 	struct error err;
 	int fd = plain_fd(result, &err);
@@ -300,7 +300,7 @@ static void note_refusal(const struct frr_draft *d, const struct schema *schema,
 
 static int conclude(const struct frr_draft *d, struct error *err)
 {
-	struct contents result = {};
+	struct file_data result = {};
 	FILE *stream;
 
 	frr_finish(d);
@@ -321,11 +321,11 @@ static int conclude(const struct frr_draft *d, struct error *err)
 	return 0;
 }
 
-static int convert(const char *path, const struct contents *file,
+static int convert(const char *path, const struct file_data *file,
 		   struct error *err)
 {
 	struct import im = { { path, json_object() } };
-	struct contents text = plain_text(file);
+	struct file_data text = plain_text(file);
 	int ret;
 
 	im.draft.frr = tree_member(im.draft.tree, "frr");
@@ -352,7 +352,7 @@ static int import(struct cli *cli, const struct command *self)
 		"frr", "The IS-IS, LDP and TE parts of FRR's configuration."
 	};
 	struct source source = {};
-	struct contents file = {};
+	struct file_data file = {};
 	const void *choice;
 	int ret =
 		cli_choose(cli, (const struct word *const[]){ &frr, NULL }, &choice) ?:

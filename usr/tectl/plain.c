@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "tectl/plain.h"
+#include "lib/conf.h"
 
 #include <iconv.h>
 #include <stdlib.h>
@@ -9,15 +10,15 @@
 
 #define UTF8_BOM "\xef\xbb\xbf"
 
-int plain_read(const char *path, struct contents *file, struct error *err)
+int plain_read(const char *path, struct file_data *file, struct error *err)
 {
-	if (document_read(strcmp(path, "-") != 0 ? path : "/dev/stdin", file,
-			  err))
+	if (file_read(strcmp(path, "-") != 0 ? path : "/dev/stdin",
+		      CONF_MAX_BYTES, file, err))
 		return error_wrap(err, "%s", path);
 	return 0;
 }
 
-static const char *utf16_kind(const struct contents *file)
+static const char *utf16_kind(const struct file_data *file)
 {
 	const unsigned char *head = file->data;
 
@@ -31,8 +32,8 @@ static const char *utf16_kind(const struct contents *file)
 }
 
 /* There is room for three bytes in the place of two. */
-static bool convert(const struct contents *file, const char *from,
-		    struct contents *to)
+static bool convert(const struct file_data *file, const char *from,
+		    struct file_data *to)
 {
 	char *in = (char *)file->data, *out = (char *)to->data;
 	size_t left = file->len, room = 2 * file->len;
@@ -46,9 +47,9 @@ static bool convert(const struct contents *file, const char *from,
 	return !left;
 }
 
-struct contents plain_text(const struct contents *file)
+struct file_data plain_text(const struct file_data *file)
 {
-	struct contents text = { must(malloc(2 * file->len + 2)) };
+	struct file_data text = { must(malloc(2 * file->len + 2)) };
 	const char *kind = utf16_kind(file);
 	size_t from = 0, len = 0;
 
@@ -72,7 +73,7 @@ struct contents plain_text(const struct contents *file)
 	return text;
 }
 
-int plain_write(int fd, const struct contents *file)
+int plain_write(int fd, const struct file_data *file)
 {
 	for (size_t done = 0; done < file->len;) {
 		ssize_t len = write(fd, file->data + done, file->len - done);
@@ -84,7 +85,7 @@ int plain_write(int fd, const struct contents *file)
 	return 0;
 }
 
-int plain_fd(const struct contents *file, struct error *err)
+int plain_fd(const struct file_data *file, struct error *err)
 {
 	int fd = memfd_create("turnout", 0), ret;
 

@@ -107,7 +107,7 @@ static int ask_judge(const struct resident *r, const char *folder,
 	return 0;
 }
 
-int review_check(struct census *census, const struct contents *file,
+int review_check(struct census *census, const struct file_data *file,
 		 const char *name, struct error *err)
 {
 	char self[PATH_MAX] = "";
@@ -132,19 +132,19 @@ int review_check(struct census *census, const struct contents *file,
 }
 
 /* Neither an encoding nor a carriage return may hide a line. */
-static int text_fd(const struct contents *file, struct error *err)
+static int text_fd(const struct file_data *file, struct error *err)
 {
-	struct contents text = plain_text(file);
+	struct file_data text = plain_text(file);
 	int fd = plain_fd(&text, err);
 
 	free(text.data);
 	return fd;
 }
 
-int review_difference(const char *current, const struct contents *file,
+int review_difference(const char *current, const struct file_data *file,
 		      const char *name, struct error *err)
 {
-	struct contents old = {};
+	struct file_data old = {};
 	int from = plain_read(current, &old, err) ?: text_fd(&old, err);
 	int to = from < 0 ? from : text_fd(file, err), ret = to;
 

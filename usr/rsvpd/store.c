@@ -3,20 +3,16 @@
  * The file of records, each after its length. It need not outlast the kernel, so
  * nothing is synced; and it begins with the boot ID, so that it does not.
  */
-#include <limits.h>
 #include <stdio.h>
 #include <unistd.h>
 
+#include "lib/file.h"
 #include "lib/log.h"
 #include "rsvpd/shell.h"
 
 #define SLACK (1 << 20) /* bytes of dead records that are not worth a rewrite */
 #define RETRY_TIME (10 * NSEC_PER_SEC)
 #define MAX_RECORD (3 * RSVP_MAX_STORED)
-
-struct file_name {
-	char s[PATH_MAX];
-};
 
 /* Records hold only for this boot and this router ID. */
 struct preamble {
@@ -26,11 +22,7 @@ struct preamble {
 
 static struct file_name name_of(const struct rsvpd *rsvpd, const char *suffix)
 {
-	struct file_name name;
-
-	snprintf(name.s, sizeof(name.s), "%s/rsvpd.state%s",
-		 rsvpd->daemon->rundir, suffix);
-	return name;
+	return file_in(rsvpd->daemon->rundir, "rsvpd.state%s", suffix);
 }
 
 static struct preamble preamble_of(const struct rsvpd *rsvpd)
@@ -47,7 +39,7 @@ static struct preamble preamble_of(const struct rsvpd *rsvpd)
 }
 
 /* A record that was cut short was never acted on. */
-void rsvp_journal_replay(struct rsvpd *rsvpd)
+void rsvp_store_replay(struct rsvpd *rsvpd)
 {
 	struct preamble ours = preamble_of(rsvpd), found;
 	FILE *file = fopen(name_of(rsvpd, "").s, "re");
@@ -71,12 +63,12 @@ void rsvp_journal_replay(struct rsvpd *rsvpd)
 		log_info("carrying on with %zu LSPs", rsvpd->rsvp->n_lsps);
 }
 
-static void stop_writing(struct rsvp_journal *journal)
+static void stop_writing(struct rsvp_store *store)
 {
-	if (journal->file)
-		fclose(journal->file);
-	journal->file = NULL;
-	journal->dirty = false;
+	if (store->file)
+		fclose(store->file);
+	store->file = NULL;
+	store->dirty = false;
 }
 
 /* No file is better than one that lacks the latest changes. */
@@ -84,72 +76,71 @@ static void give_up(struct rsvpd *rsvpd)
 {
 	log_warn("cannot write %s, so a restart would lose the LSPs: %s",
 		 name_of(rsvpd, "").s, strerror(errno));
-	stop_writing(&rsvpd->journal);
+	stop_writing(&rsvpd->store);
 	unlink(name_of(rsvpd, "").s);
 	unlink(name_of(rsvpd, ".new").s);
-	alarm_set(&rsvpd->journal.rewrite, RETRY_TIME);
+	alarm_set(&rsvpd->store.rewrite, RETRY_TIME);
 }
 
-void rsvp_journal_save(struct rsvp *rsvp, struct blob record)
+void rsvp_store_save(struct rsvp *rsvp, struct blob record)
 {
-	struct rsvp_journal *journal = &rsvpd_of(rsvp)->journal;
+	struct rsvp_store *store = &rsvpd_of(rsvp)->store;
 	uint32_t len = record.len;
 
-	if (!journal->file)
+	if (!store->file)
 		return;
-	fwrite(&len, sizeof(len), 1, journal->file);
-	fwrite(record.data, len, 1, journal->file);
-	journal->size += sizeof(len) + len;
-	journal->dirty = true;
-	alarm_within(&journal->flush, 0);
-	if (journal->size > 4 * journal->compact_size + SLACK)
-		alarm_within(&journal->rewrite, 0);
+	fwrite(&len, sizeof(len), 1, store->file);
+	fwrite(record.data, len, 1, store->file);
+	store->size += sizeof(len) + len;
+	store->dirty = true;
+	alarm_within(&store->flush, 0);
+	if (store->size > 4 * store->compact_size + SLACK)
+		alarm_within(&store->rewrite, 0);
 }
 
-void rsvp_journal_flush(void *arg)
+void rsvp_store_flush(void *arg)
 {
 	struct rsvpd *rsvpd = arg;
-	struct rsvp_journal *journal = &rsvpd->journal;
+	struct rsvp_store *store = &rsvpd->store;
 
-	if (journal->dirty && (fflush(journal->file) || ferror(journal->file)))
+	if (store->dirty && (fflush(store->file) || ferror(store->file)))
 		give_up(rsvpd);
-	journal->dirty = false;
+	store->dirty = false;
 }
 
-void rsvp_journal_rewrite(void *arg)
+void rsvp_store_rewrite(void *arg)
 {
 	struct rsvpd *rsvpd = arg;
-	struct rsvp_journal *journal = &rsvpd->journal;
+	struct rsvp_store *store = &rsvpd->store;
 	struct preamble preamble = preamble_of(rsvpd);
 
-	stop_writing(journal);
-	journal->size = 0;
-	journal->file = fopen(name_of(rsvpd, ".new").s, "we");
-	if (journal->file) {
-		fwrite(&preamble, sizeof(preamble), 1, journal->file);
+	stop_writing(store);
+	store->size = 0;
+	store->file = fopen(name_of(rsvpd, ".new").s, "we");
+	if (store->file) {
+		fwrite(&preamble, sizeof(preamble), 1, store->file);
 		rsvp_save_all(rsvpd->rsvp);
 	}
-	journal->compact_size = journal->size;
-	alarm_cancel(&journal->rewrite);
-	if (!journal->file || fflush(journal->file) || ferror(journal->file) ||
+	store->compact_size = store->size;
+	alarm_cancel(&store->rewrite);
+	if (!store->file || fflush(store->file) || ferror(store->file) ||
 	    rename(name_of(rsvpd, ".new").s, name_of(rsvpd, "").s))
 		give_up(rsvpd);
 }
 
-void rsvp_journal_init(struct rsvpd *rsvpd)
+void rsvp_store_init(struct rsvpd *rsvpd)
 {
 	struct agenda *agenda = daemon_agenda(rsvpd->daemon);
 
-	alarm_init(&rsvpd->journal.flush, agenda, rsvp_journal_flush, rsvpd);
-	alarm_init(&rsvpd->journal.rewrite, agenda, rsvp_journal_rewrite,
-		   rsvpd);
+	alarm_init(&rsvpd->store.flush, agenda, rsvp_store_flush, rsvpd);
+	alarm_init(&rsvpd->store.rewrite, agenda, rsvp_store_rewrite, rsvpd);
 }
 
-void rsvp_journal_close(struct rsvpd *rsvpd)
+void rsvp_store_close(struct rsvpd *rsvpd)
 {
-	if (rsvpd->journal.file && !rsvpd->daemon->detaching)
+	if (rsvpd->store.file && !rsvpd->daemon->detaching)
 		unlink(name_of(rsvpd, "").s);
-	stop_writing(&rsvpd->journal);
-	alarm_cancel(&rsvpd->journal.flush);
-	alarm_cancel(&rsvpd->journal.rewrite);
+	stop_writing(&rsvpd->store);
+	alarm_cancel(&rsvpd->store.flush);
+	alarm_cancel(&rsvpd->store.rewrite);
 }

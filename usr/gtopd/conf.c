@@ -2,7 +2,7 @@
 /* The section "gtop". */
 #include <unistd.h>
 
-#include "gtopd/gtopd.h"
+#include "gtopd/conf.h"
 
 #define DEFAULT_FIRST_LABEL 900000
 #define DEFAULT_LAST_LABEL 999999

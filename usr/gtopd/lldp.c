@@ -8,7 +8,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "gtopd/gtopd.h"
+#include "gtopd/shell.h"
 #include "lib/log.h"
 #include "lib/text.h"
 

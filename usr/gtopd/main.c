@@ -2,8 +2,7 @@
 /* gtopd: tells a broker of this router, and sets up the LSPs that it orders. */
 #include <stdlib.h>
 
-#include "gtopd/gtopd.h"
-#include "lib/json.h"
+#include "gtopd/shell.h"
 #include "lib/log.h"
 #include "lib/rtnl.h"
 
@@ -132,54 +131,15 @@ static void gtopd_stop(struct daemon *d)
 	free(g);
 }
 
-static json_t *show_session(struct daemon *d, const json_t *request,
-			    struct error *err)
-{
-	struct gtopd *g = d->state;
-	json_t *item = pcep_client_json(&g->client);
-
-	json_put_flag(item, "lldpd", !g->lldp.complained);
-	json_put_number(item, "neighbours", g->agent.inventory.neighbours.n);
-	json_put_number(item, "lsps", g->agent.n_holdings);
-	return json_pack("[o]", item);
-}
-
-static json_t *show_lsps(struct daemon *d, const json_t *request,
-			 struct error *err)
-{
-	struct gtopd *g = d->state;
-	json_t *list = json_array();
-
-	holding_each(h, &g->agent) {
-		json_t *item = record_json(&gtop_lsp_schema, &h->lsp);
-		bool core = gtop_end(&h->lsp, &g->conf->router.router_id) < 0;
-
-		json_put_text(item, "role",
-			      h->lsp.trunk ? "service" :
-			      core	   ? "core" :
-					     "edge");
-		json_put_text(item, "state",
-			      alarm_pending(&h->expiry) ? "tentative" :
-							  "committed");
-		json_array_append_new(list, item);
-	}
-	return list;
-}
-
 int main(int argc, char **argv)
 {
-	static const struct daemon_command commands[] = {
-		{ "session", show_session },
-		{ "lsps", show_lsps },
-		{},
-	};
 	static const struct daemon_ops ops = {
 		.name = "gtopd",
 		.schema = &gtopd_schema,
 		.start = gtopd_start,
 		.apply = gtopd_apply,
 		.stop = gtopd_stop,
-		.commands = commands,
+		.commands = gtopd_commands,
 	};
 
 	return daemon_main(&ops, argc, argv);

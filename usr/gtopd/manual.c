@@ -2,7 +2,7 @@
 /* Finds the LSPs that were configured by hand: in turnout.yaml, or with tectl. */
 #include <stdlib.h>
 
-#include "gtopd/gtopd.h"
+#include "gtopd/shell.h"
 #include "lib/legs.h"
 #include "lib/text.h"
 

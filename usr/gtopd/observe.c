@@ -2,7 +2,7 @@
 /* Follows the module: the state of trunks and services, and the ports' load. */
 #include <stdlib.h>
 
-#include "gtopd/gtopd.h"
+#include "gtopd/shell.h"
 
 /* Tells our probes from those of "tectl mep". */
 #define TRANSACTION 0x67746f70

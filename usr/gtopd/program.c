@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "gtopd/gtopd.h"
+#include "gtopd/shell.h"
 #include "lib/log.h"
 #include "lib/text.h"
 

@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "gtopd/gtopd.h"
+#include "gtopd/shell.h"
 #include "lib/file.h"
 #include "lib/log.h"
 

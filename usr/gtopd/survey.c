@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <sys/ioctl.h>
 
-#include "gtopd/gtopd.h"
+#include "gtopd/shell.h"
 #include "lib/log.h"
 #include "lib/rtnl.h"
 #include "lib/text.h"

@@ -3,8 +3,6 @@
 #include <stdlib.h>
 
 #include "isisd/shell.h"
-#include "isisd/show.h"
-#include "lib/json.h"
 #include "lib/log.h"
 
 /* Devices change in bursts; one look after each is enough. */
@@ -13,7 +11,7 @@
 static void on_send(void *arg, uint32_t ifindex, uint64_t mac, const void *pdu,
 		    size_t len)
 {
-	wire_send(((struct isisd *)arg)->wire, ifindex, mac, pdu, len);
+	isis_socket_send(((struct isisd *)arg)->socket, ifindex, mac, pdu, len);
 }
 
 static void on_route(void *arg, const struct dest *dest, bool forwarding,
@@ -47,7 +45,7 @@ static int configure(struct isisd *isisd, const struct isisd_conf *conf,
 
 	if (!ret) {
 		isis_configure(isisd->isis, conf, &devices);
-		wire_follow(isisd->wire);
+		isis_socket_follow(isisd->socket);
 	}
 	free(devices.links.v);
 	free(devices.addresses.v);
@@ -94,8 +92,8 @@ static int isisd_start(struct daemon *d, struct error *err)
 	isisd->streams = streams_open(isisd);
 	isisd->rtnl = nl_open(NETLINK_ROUTE, err);
 	if (isisd->rtnl)
-		isisd->wire = wire_open(isisd, err);
-	if (isisd->wire)
+		isisd->socket = isis_socket_open(isisd, err);
+	if (isisd->socket)
 		isisd->fib = fib_open(isisd, err);
 	if (isisd->fib)
 		isisd->loads = loads_open(isisd, err);
@@ -133,95 +131,20 @@ static void isisd_stop(struct daemon *d)
 	streams_close(isisd->streams);
 	loads_close(isisd->loads);
 	fib_close(isisd->fib);
-	wire_close(isisd->wire);
+	isis_socket_close(isisd->socket);
 	nl_close(isisd->rtnl);
 	free(isisd);
 }
 
-static struct isisd *isisd_of(const struct daemon *d)
-{
-	return d->state;
-}
-
-static const char *filter_of(const json_t *request)
-{
-	return json_get_string(request, "filter");
-}
-
-static json_t *neighbors(struct daemon *d, const json_t *request,
-			 struct error *err)
-{
-	return show_neighbors(isisd_of(d)->isis);
-}
-
-static json_t *interfaces(struct daemon *d, const json_t *request,
-			  struct error *err)
-{
-	return show_interfaces(isisd_of(d)->isis);
-}
-
-static json_t *summary(struct daemon *d, const json_t *request,
-		       struct error *err)
-{
-	return show_levels(isisd_of(d)->isis);
-}
-
-static json_t *database(struct daemon *d, const json_t *request,
-			struct error *err)
-{
-	return show_database(isisd_of(d)->isis, filter_of(request),
-			     json_get_flag(request, "detail"));
-}
-
-static json_t *te_links(struct daemon *d, const json_t *request,
-			struct error *err)
-{
-	return streams_te_links(isisd_of(d)->streams);
-}
-
-static json_t *alternates(struct daemon *d, const json_t *request,
-			  struct error *err)
-{
-	return streams_alternates(isisd_of(d)->streams);
-}
-
-static json_t *origins(struct daemon *d, const json_t *request,
-		       struct error *err)
-{
-	return streams_origins(isisd_of(d)->streams);
-}
-
-static json_t *routes(struct daemon *d, const json_t *request,
-		      struct error *err)
-{
-	const char *text = filter_of(request);
-	struct prefix filter;
-
-	if (text && prefix_parse(text, &filter, err))
-		return NULL;
-	return show_routes(isisd_of(d)->isis, text ? &filter : NULL);
-}
-
 int main(int argc, char **argv)
 {
-	static const struct daemon_command commands[] = {
-		{ "neighbors", neighbors },
-		{ "interfaces", interfaces },
-		{ "database", database },
-		{ "routes", routes },
-		{ "summary", summary },
-		{ TED_STREAM, te_links },
-		{ ALTERNATES_STREAM, alternates },
-		{ ORIGINS_STREAM, origins },
-		{},
-	};
 	static const struct daemon_ops ops = {
 		.name = "isisd",
 		.schema = &isisd_schema,
 		.start = isisd_start,
 		.apply = isisd_apply,
 		.stop = isisd_stop,
-		.commands = commands,
+		.commands = isisd_commands,
 	};
 
 	return daemon_main(&ops, argc, argv);

@@ -15,7 +15,7 @@ struct isisd {
 	struct daemon *daemon;
 	struct isis *isis;
 	struct nl *rtnl;
-	struct wire *wire;
+	struct isis_socket *socket;
 	struct fib *fib;
 	struct loads *loads;
 	struct streams *streams;
@@ -23,14 +23,14 @@ struct isisd {
 	struct alarm device_review;
 };
 
-/* wire.c: PDUs on Ethernet */
+/* socket.c: PDUs on Ethernet */
 
-struct wire *wire_open(struct isisd *isisd, struct error *err);
-void wire_close(struct wire *wire);
+struct isis_socket *isis_socket_open(struct isisd *isisd, struct error *err);
+void isis_socket_close(struct isis_socket *s);
 /* Joins the multicast groups on the circuits that run, and no others. */
-void wire_follow(struct wire *wire);
-void wire_send(struct wire *wire, uint32_t ifindex, uint64_t mac,
-	       const void *pdu, size_t len);
+void isis_socket_follow(struct isis_socket *s);
+void isis_socket_send(struct isis_socket *s, uint32_t ifindex, uint64_t mac,
+		      const void *pdu, size_t len);
 
 /* fib.c: our routes into the kernel, and its routes into redistribution */
 
@@ -65,5 +65,9 @@ void streams_origin(struct streams *streams, const struct dest *dest);
 json_t *streams_origins(struct streams *streams);
 json_t *streams_te_links(struct streams *streams);
 json_t *streams_alternates(struct streams *streams);
+
+/* commands.c: the control socket */
+
+extern const struct daemon_command isisd_commands[];
 
 #endif

@@ -10,10 +10,6 @@
 #include "lib/json.h"
 #include "lib/log.h"
 
-#define SYNC_STREAM "igp-sync"
-#define EVENT_STREAM "events"
-#define MESSAGE_STREAM "messages"
-
 static void on_sync_changed(struct ldp *ldp)
 {
 	struct ldpd *ldpd = ldpd_of(ldp);
@@ -60,31 +56,6 @@ static const struct ldp_io io = {
 	.message = on_message,
 };
 
-static struct ldp *router(const struct daemon *d)
-{
-	return ((struct ldpd *)d->state)->ldp;
-}
-
-#define PLAIN_VIEW(name)                                                    \
-	static json_t *show_##name(struct daemon *d, const json_t *request, \
-				   struct error *err)                       \
-	{                                                                   \
-		return ldp_show_##name(router(d));                          \
-	}
-
-PLAIN_VIEW(summary)
-PLAIN_VIEW(neighbors)
-PLAIN_VIEW(discovery)
-PLAIN_VIEW(pseudowires)
-PLAIN_VIEW(sync)
-PLAIN_VIEW(cr_lsps)
-
-static json_t *show_reports(struct daemon *d, const json_t *request,
-			    struct error *err)
-{
-	return ledger_json(router(d)->cr.reports);
-}
-
 static void heads_said(const json_t *message, void *arg)
 {
 	struct ldpd *ldpd = arg;
@@ -106,90 +77,6 @@ static void lsrd_heard(bool connected, void *arg)
 						    ldp->conf->reconnect_time :
 						    0);
 	ldpd->lsrd_heard = true;
-}
-
-static int read_prefix(const json_t *request, const char *key,
-		       struct prefix *prefix, struct error *err)
-{
-	const char *text = json_get_string(request, key);
-
-	return text ? prefix_parse(text, prefix, err) : 0;
-}
-
-/* The answer has "rows", and "next" if there are more: the next one's "from". */
-static json_t *show_page(struct daemon *d, const json_t *request,
-			 json_t *(*show)(struct ldp *ldp, struct page *page),
-			 struct error *err)
-{
-	struct page page = {};
-	json_t *answer;
-
-	if (read_prefix(request, "within", &page.within, err) ||
-	    read_prefix(request, "from", &page.from, err))
-		return NULL;
-	answer = json_pack("{so}", "rows", show(router(d), &page));
-	if (page.from.addr.family)
-		json_put_text(answer, "next", prefix_text(&page.from).s);
-	return answer;
-}
-
-static json_t *show_bindings(struct daemon *d, const json_t *request,
-			     struct error *err)
-{
-	return show_page(d, request, ldp_show_bindings, err);
-}
-
-static json_t *show_lsps(struct daemon *d, const json_t *request,
-			 struct error *err)
-{
-	return show_page(d, request, ldp_show_lsps, err);
-}
-
-static json_t *clear(struct daemon *d, const json_t *request, struct error *err)
-{
-	const char *which = json_get_string(request, "neighbor");
-	struct ldp *ldp = router(d);
-	struct addr id = {};
-	struct peer *peer;
-
-	if (which && addr_parse(which, &id, err))
-		return NULL;
-	if (which && !peer_find(ldp, addr_u32(&id))) {
-		error_set(err, ENOENT, "%s is not a neighbour", which);
-		return NULL;
-	}
-	TAILQ_FOREACH(peer, &ldp->peers, node) {
-		if (which && peer->id.lsr != addr_u32(&id))
-			continue;
-		session_close(peer, STATUS_SHUTDOWN,
-			      "it was cleared by the operator");
-		peer->backoff = 0;
-		alarm_set(&peer->retry, 0);
-		if (peer_restarting(peer))
-			alarm_set(&peer->stale, 0);
-	}
-	return json_true();
-}
-
-static bool can_detach(const struct ldpd *ldpd)
-{
-	return ldpd->dataplane && ldpd->ldp->conf->graceful_restart;
-}
-
-static json_t *detach(struct daemon *d, const json_t *request,
-		      struct error *err)
-{
-	if (can_detach(d->state))
-		return daemon_detach(d, request, err);
-	error_set(err, EINVAL,
-		  "that needs 'graceful-restart' and 'dataplane: kernel'");
-	return NULL;
-}
-
-static json_t *subscribe(struct daemon *d, const json_t *request,
-			 struct error *err)
-{
-	return json_true();
 }
 
 static int ldpd_start(struct daemon *d, struct error *err)
@@ -221,7 +108,7 @@ static int ldpd_apply(struct daemon *d, const void *file, struct error *err)
 			conf->router.dataplane == DATAPLANE_KERNEL;
 	struct ldpd *ldpd = d->state;
 	bool fresh = programs && !ldpd->dataplane;
-	struct ldp *ldp = router(d);
+	struct ldp *ldp = ldpd->ldp;
 
 	if (udp_prepare(ldpd, &conf->ldp, err) ||
 	    tcp_prepare(ldpd, &conf->ldp, err) ||
@@ -241,8 +128,8 @@ static int ldpd_apply(struct daemon *d, const void *file, struct error *err)
 static void ldpd_stop(struct daemon *d)
 {
 	struct ldpd *ldpd = d->state;
-	struct ldp *ldp = router(d);
-	bool detaching = d->detaching && can_detach(ldpd);
+	struct ldp *ldp = ldpd->ldp;
+	bool detaching = d->detaching && ldpd_can_detach(ldpd);
 
 	/* lsrd is to go on using the labels of a successor's LSPs. */
 	if (detaching)
@@ -262,29 +149,13 @@ static void ldpd_stop(struct daemon *d)
 
 int main(int argc, char **argv)
 {
-	static const struct daemon_command commands[] = {
-		{ "summary", show_summary },
-		{ "neighbors", show_neighbors },
-		{ "discovery", show_discovery },
-		{ "bindings", show_bindings },
-		{ "lsps", show_lsps },
-		{ "pseudowires", show_pseudowires },
-		{ "cr-lsps", show_cr_lsps },
-		{ SIG_REPORTS, show_reports },
-		{ "clear", clear },
-		{ "detach", detach },
-		{ SYNC_STREAM, show_sync },
-		{ EVENT_STREAM, subscribe },
-		{ MESSAGE_STREAM, subscribe },
-		{},
-	};
 	static const struct daemon_ops ops = {
 		.name = "ldpd",
 		.schema = &ldpd_schema,
 		.start = ldpd_start,
 		.apply = ldpd_apply,
 		.stop = ldpd_stop,
-		.commands = commands,
+		.commands = ldpd_commands,
 	};
 
 	return daemon_main(&ops, argc, argv);

@@ -9,6 +9,10 @@
 #include "lib/responder.h"
 #include "lib/signalling.h"
 
+#define SYNC_STREAM "igp-sync"
+#define EVENT_STREAM "events"
+#define MESSAGE_STREAM "messages"
+
 struct ldpd {
 	struct daemon *daemon;
 	struct ldp *ldp;
@@ -28,6 +32,11 @@ struct ldpd {
 static inline struct ldpd *ldpd_of(const struct ldp *ldp)
 {
 	return ldp->owner;
+}
+
+static inline bool ldpd_can_detach(const struct ldpd *ldpd)
+{
+	return ldpd->dataplane && ldpd->ldp->conf->graceful_restart;
 }
 
 /* udp.c: hellos */
@@ -63,5 +72,9 @@ void routing_ignore(struct routing *routing, const struct nl *sender);
 /* ping.c */
 
 extern const struct responder_ops ldp_responder_ops;
+
+/* commands.c: the control socket */
+
+extern const struct daemon_command ldpd_commands[];
 
 #endif

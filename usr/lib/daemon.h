@@ -24,12 +24,22 @@ struct daemon {
 	bool detaching; /* stop() is to leave all as it is, for a successor */
 };
 
+/* Returns the result, or NULL with the error set. */
+typedef json_t *daemon_command_fn(struct daemon *d, const json_t *request,
+				  struct error *err);
+
 struct daemon_command {
 	const char *name;
-	/* Returns the result, or NULL with the error set. */
-	json_t *(*run)(struct daemon *d, const json_t *request,
-		       struct error *err);
+	daemon_command_fn *run;
 };
+
+/* Defines a command that takes no arguments; the result may use "d". */
+#define DAEMON_VIEW(name, result)                                    \
+	static json_t *name(struct daemon *d, const json_t *request, \
+			    struct error *err)                       \
+	{                                                            \
+		return result;                                       \
+	}
 
 struct daemon_ops {
 	const char *name;
@@ -52,8 +62,7 @@ static inline struct agenda *daemon_agenda(struct daemon *d)
 }
 
 /* A command that does as SIGUSR1 does. */
-json_t *daemon_detach(struct daemon *d, const json_t *request,
-		      struct error *err);
+daemon_command_fn daemon_detach;
 
 /* For a daemon with a socket for each peer. Returns how many files it may open. */
 uint64_t daemon_raise_file_limit(void);

@@ -10,8 +10,8 @@
 #define KEY_FIELDS (FIELD_BIT(ARRAY_SIZE(key_fields)) - 1)
 
 const struct signaller signallers[SIG_PROTOCOLS] = {
-	[SIG_CR_LDP] = { "ldpd", "cr-ldp-requests" },
-	[SIG_RSVP_TE] = { "rsvpd", "rsvp-te-requests" },
+	[SIG_CR_LDP] = { "ldpd", SIG_CR_LDP_REQUESTS },
+	[SIG_RSVP_TE] = { "rsvpd", SIG_RSVP_TE_REQUESTS },
 };
 
 const char *const sig_protocol_names[] = { "cr-ldp", "rsvp-te", NULL };

@@ -32,6 +32,9 @@
 
 /* A signaller's command that streams its reports. */
 #define SIG_REPORTS "lsp-reports"
+/* Those of lsrd that stream its requests. */
+#define SIG_CR_LDP_REQUESTS "cr-ldp-requests"
+#define SIG_RSVP_TE_REQUESTS "rsvp-te-requests"
 
 enum sig_protocol {
 	SIG_CR_LDP,

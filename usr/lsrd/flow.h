@@ -189,15 +189,4 @@ void survey_soon(struct flows *set);
 /* The argument is the set. */
 void survey_step(void *arg);
 
-/* flow_commands.c */
-
-json_t *flow_command(struct flows *set, const json_t *request,
-		     struct error *err);
-
-#define FLOW_COMMANDS(run)                     \
-	{ "flows", run }, { "flow-add", run }, \
-	{                                      \
-		"flow-delete", run             \
-	}
-
 #endif

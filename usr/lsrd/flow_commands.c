@@ -2,7 +2,7 @@
 /* Flows on the control socket. */
 #include "lib/json.h"
 #include "lib/text.h"
-#include "lsrd/flow.h"
+#include "lsrd/shell.h"
 
 /* An answer is built whole, and everything else waits for that. */
 #define PAGE 1000
@@ -59,8 +59,29 @@ static json_t *show(struct flows *set, const char *after)
 	return page;
 }
 
-static json_t *add(struct flows *set, const json_t *request, struct error *err)
+/* With the view brought up to date. */
+static struct flows *flows_of(const struct daemon *d)
 {
+	view_refresh(lsrd_of(d)->flows);
+	return lsrd_of(d)->flows;
+}
+
+json_t *flow_command_show(struct daemon *d, const json_t *request,
+			  struct error *err)
+{
+	const char *name = json_get_text(request, "name");
+	struct flows *set = flows_of(d);
+	struct flow *f = flow_find(set, name);
+
+	if (!*name)
+		return show(set, json_get_text(request, "after"));
+	return f ? json_pack("[o]", flow_json(f)) : json_array();
+}
+
+json_t *flow_command_add(struct daemon *d, const json_t *request,
+			 struct error *err)
+{
+	struct flows *set = flows_of(d);
 	struct flow_conf conf = {};
 	struct flow *f;
 
@@ -76,20 +97,12 @@ static json_t *add(struct flows *set, const json_t *request, struct error *err)
 	return f ? flow_json(f) : NULL;
 }
 
-json_t *flow_command(struct flows *set, const json_t *request,
-		     struct error *err)
+json_t *flow_command_delete(struct daemon *d, const json_t *request,
+			    struct error *err)
 {
-	const char *command = json_get_text(request, "command");
 	const char *name = json_get_text(request, "name");
-	struct flow *f = flow_find(set, name);
+	struct flow *f = flow_find(flows_of(d), name);
 
-	view_refresh(set);
-	if (!strcmp(command, "flow-add"))
-		return add(set, request, err);
-	if (!strcmp(command, "flows") && !*name)
-		return show(set, json_get_text(request, "after"));
-	if (!strcmp(command, "flows"))
-		return f ? json_pack("[o]", flow_json(f)) : json_array();
 	if (!f) {
 		error_set(err, ENOENT, "flow %.64s does not exist", name);
 		return NULL;

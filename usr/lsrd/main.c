@@ -1,35 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* lsrd: keeps ports, static LSPs and tunnels as the file describes them. */
-#include <linux/genetlink.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "lib/log.h"
-#include "lib/monitor.h"
 #include "lib/units.h"
-#include "lsrd/apply.h"
-#include "lsrd/flow.h"
-#include "lsrd/pcc.h"
-#include "lsrd/standalone.h"
+#include "lsrd/shell.h"
 #include "lsrd/sysctl.h"
-#include "lsrd/tunnel_shell.h"
 
 /* Devices change in bursts; one look after each is enough. */
 #define SETTLE_TIME (20 * NSEC_PER_MSEC)
-
-struct lsrd {
-	struct applied applied;
-	struct topology topology;
-	struct tunnel_shell *tunnels;
-	struct flows *flows;
-	struct pcc *pcc;
-	struct standalone *standalone; /* under "dataplane: xdp" */
-	struct monitor *monitor;
-	struct alarm review;
-	/* The kernel may have lost objects though the devices look the same. */
-	bool suspect;
-	bool replan; /* a pseudowire's tunnel has changed */
-};
 
 static bool uses_kernel(const struct lsrd_conf *conf)
 {
@@ -219,51 +199,15 @@ static void lsrd_stop(struct daemon *d)
 	free(lsrd);
 }
 
-static json_t *lsrd_ted(struct daemon *d, const json_t *request,
-			struct error *err)
-{
-	return ted_json(&((struct lsrd *)d->state)->topology.ted);
-}
-
-static json_t *lsrd_tunnels(struct daemon *d, const json_t *request,
-			    struct error *err)
-{
-	return tunnel_command(((struct lsrd *)d->state)->tunnels, request, err);
-}
-
-static json_t *lsrd_flows(struct daemon *d, const json_t *request,
-			  struct error *err)
-{
-	return flow_command(((struct lsrd *)d->state)->flows, request, err);
-}
-
-static json_t *lsrd_pce(struct daemon *d, const json_t *request,
-			struct error *err)
-{
-	return pcc_json(((struct lsrd *)d->state)->pcc);
-}
-
-static json_t *lsrd_objects(struct daemon *d, const json_t *request,
-			    struct error *err)
-{
-	return standalone_objects(((struct lsrd *)d->state)->standalone,
-				  request, err);
-}
-
 int main(int argc, char **argv)
 {
-	static const struct daemon_command commands[] = {
-		{ "ted", lsrd_ted },	     { "pce", lsrd_pce },
-		{ "objects", lsrd_objects }, TUNNEL_COMMANDS(lsrd_tunnels),
-		FLOW_COMMANDS(lsrd_flows),   {},
-	};
 	static const struct daemon_ops ops = {
 		.name = "lsrd",
 		.schema = &lsrd_schema,
 		.start = lsrd_start,
 		.apply = lsrd_apply,
 		.stop = lsrd_stop,
-		.commands = commands,
+		.commands = lsrd_commands,
 	};
 
 	return daemon_main(&ops, argc, argv);

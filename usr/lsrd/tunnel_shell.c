@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "lib/ctl.h"
-#include "lib/json.h"
 #include "lib/log.h"
 #include "lib/text.h"
 
@@ -203,105 +202,4 @@ void tunnel_shell_rewrite(struct tunnel_shell *shell)
 {
 	kernel_disconnect(shell);
 	write_all(shell);
-}
-
-static json_t *describe(const struct tunnel *t)
-{
-	json_t *json = tunnel_json(t);
-
-	kernel_traffic(t, json);
-	return json;
-}
-
-static struct tunnel *named(struct tunnels *set, const char *name,
-			    struct error *err)
-{
-	struct tunnel *t = tunnel_find(set, name ?: "");
-	struct suggestion s = { .typed = name ?: "" };
-
-	if (t)
-		return t;
-	tunnel_each(other, set)
-		suggestion_offer(&s, other->conf.path.name);
-	suggestion_error(&s, "tunnel", err);
-	return NULL;
-}
-
-static json_t *show(struct tunnels *set, const json_t *request,
-		    struct error *err)
-{
-	bool far_ends = json_get_flag(request, "far-ends");
-	json_t *all = json_array();
-
-	tunnel_each(t, set)
-		if ((t->origin == ORIGIN_MIRROR) == far_ends)
-			json_array_append_new(all, describe(t));
-	return all;
-}
-
-static json_t *configure(struct tunnels *set, const json_t *request, bool adds,
-			 struct error *err)
-{
-	struct tunnel_conf conf = {};
-	const struct tunnel *t;
-
-	if (record_from_json(&tunnel_schema, json_object_get(request, "tunnel"),
-			     &conf, err) ||
-	    tunnel_conf_finish(&conf, err))
-		return NULL;
-	if (adds && tunnel_find(set, conf.path.name)) {
-		error_set(err, EEXIST, "tunnel %s exists already",
-			  conf.path.name);
-		return NULL;
-	}
-	t = tunnel_set(set, &conf, ORIGIN_COMMAND, err);
-	/* The answer promises that it would survive a restart. */
-	if (t)
-		store_write(t, err);
-	return t ? tunnel_json(t) : NULL;
-}
-
-static json_t *act_on(struct tunnel *t, const char *command, struct error *err)
-{
-	if (!strcmp(command, "tunnels"))
-		return json_pack("[o]", describe(t));
-	if (!strcmp(command, "tunnel-reoptimize")) {
-		tunnel_reoptimize(t);
-	} else if (t->origin == ORIGIN_COMMAND) {
-		store_erase(t);
-		tunnel_delete(t);
-	} else {
-		error_set(err, EPERM, "tunnel %s belongs to the %s",
-			  t->conf.path.name, tunnel_origin_names[t->origin]);
-		return NULL;
-	}
-	return json_true();
-}
-
-json_t *tunnel_command(struct tunnel_shell *shell, const json_t *request,
-		       struct error *err)
-{
-	const char *command = json_get_string(request, "command");
-	const char *name = json_get_string(request, "name");
-	struct tunnels *set = &shell->set;
-	struct tunnel *t;
-
-	for (enum sig_protocol p = 0; p < SIG_PROTOCOLS; p++)
-		if (!strcmp(command, signallers[p].requests))
-			return ledger_json(&set->channels[p].requests);
-	if (!strcmp(command, HEADS_STREAM))
-		return ledger_json(&shell->heads);
-	if (!strcmp(command, "tunnel-add") ||
-	    !strcmp(command, "tunnel-replace"))
-		return configure(set, request, !strcmp(command, "tunnel-add"),
-				 err);
-	if (!name && !strcmp(command, "tunnels"))
-		return show(set, request, err);
-	if (!name && !strcmp(command, "tunnel-reoptimize")) {
-		tunnel_each(each, set)
-			tunnel_reoptimize(each);
-		return json_true();
-	}
-	t = named(set, name, err);
-	return t ? act_on(t, command, err) : NULL;
 }

@@ -47,17 +47,6 @@ void tunnel_shell_apply(struct tunnel_shell *shell,
 			const struct lsrd_conf *conf);
 /* The module or its device may have lost what was written. */
 void tunnel_shell_rewrite(struct tunnel_shell *shell);
-/* Serves the commands that TUNNEL_COMMANDS lists. */
-json_t *tunnel_command(struct tunnel_shell *shell, const json_t *request,
-		       struct error *err);
-
-#define TUNNEL_COMMANDS(run)                                                  \
-	{ "tunnels", run }, { "tunnel-add", run }, { "tunnel-replace", run }, \
-		{ "tunnel-delete", run }, { "tunnel-reoptimize", run },       \
-		{ HEADS_STREAM, run }, { "cr-ldp-requests", run },            \
-	{                                                                     \
-		"rsvp-te-requests", run                                       \
-	}
 
 /* tunnel_kernel.c */
 

@@ -17,35 +17,6 @@ static const struct rsvp_io io = {
 	.save = rsvp_store_save,
 };
 
-static struct rsvp *router(const struct daemon *d)
-{
-	return ((struct rsvpd *)d->state)->rsvp;
-}
-
-#define PLAIN_VIEW(name)                                                    \
-	static json_t *show_##name(struct daemon *d, const json_t *request, \
-				   struct error *err)                       \
-	{                                                                   \
-		return rsvp_show_##name(router(d));                         \
-	}
-
-PLAIN_VIEW(summary)
-PLAIN_VIEW(neighbors)
-PLAIN_VIEW(interfaces)
-PLAIN_VIEW(bypasses)
-
-static json_t *show_sessions(struct daemon *d, const json_t *request,
-			     struct error *err)
-{
-	return rsvp_show_sessions(router(d), json_object_get(request, "from"));
-}
-
-static json_t *show_reports(struct daemon *d, const json_t *request,
-			    struct error *err)
-{
-	return ledger_json(router(d)->reports);
-}
-
 static void requests_known(void *arg)
 {
 	rsvp_requests_complete(((struct rsvpd *)arg)->rsvp);
@@ -79,10 +50,10 @@ static int rsvpd_start(struct daemon *d, struct error *err)
 			       time(NULL));
 	rsvp_store_init(rsvpd);
 	alarm_init(&rsvpd->requests_known, agenda, requests_known, rsvpd);
-	sig_channel_open(&rsvpd->channel, d, SIG_RSVP_TE, request_changed,
+	sig_channel_open(&rsvpd->lsrd, d, SIG_RSVP_TE, request_changed,
 			 lsrd_heard, rsvpd);
-	rsvpd->rsvp->requests = &rsvpd->channel.requests;
-	rsvpd->rsvp->reports = &rsvpd->channel.reports;
+	rsvpd->rsvp->requests = &rsvpd->lsrd.requests;
+	rsvpd->rsvp->reports = &rsvpd->lsrd.reports;
 	rsvpd->routing = rsvp_routing_open(rsvpd, err);
 	return rsvpd->routing ? 0 : -err->code;
 }
@@ -115,7 +86,7 @@ static int rsvpd_apply(struct daemon *d, const void *file, struct error *err)
 	const struct rsvpd_conf *conf = file;
 	struct rsvpd *rsvpd = d->state;
 	struct rsvp_dataplane *dp = NULL;
-	struct rsvp *rsvp = router(d);
+	struct rsvp *rsvp = rsvpd->rsvp;
 	bool moves;
 
 	if (prepare(rsvpd, conf, &dp, err)) {
@@ -145,7 +116,7 @@ static int rsvpd_apply(struct daemon *d, const void *file, struct error *err)
 static void rsvpd_stop(struct daemon *d)
 {
 	struct rsvpd *rsvpd = d->state;
-	struct rsvp *rsvp = router(d);
+	struct rsvp *rsvp = rsvpd->rsvp;
 
 	if (!d->detaching)
 		rsvp_clear(rsvp);
@@ -154,30 +125,20 @@ static void rsvpd_stop(struct daemon *d)
 	rsvp_free(rsvp);
 	rsvp_routing_close(rsvpd->routing);
 	rsvp_socket_close(rsvpd);
-	sig_channel_close(&rsvpd->channel);
+	sig_channel_close(&rsvpd->lsrd);
 	alarm_cancel(&rsvpd->requests_known);
 	free(rsvpd);
 }
 
 int main(int argc, char **argv)
 {
-	static const struct daemon_command commands[] = {
-		{ "sessions", show_sessions },
-		{ "neighbors", show_neighbors },
-		{ "interfaces", show_interfaces },
-		{ "bypasses", show_bypasses },
-		{ "summary", show_summary },
-		{ "detach", daemon_detach },
-		{ SIG_REPORTS, show_reports },
-		{},
-	};
 	static const struct daemon_ops ops = {
 		.name = "rsvpd",
 		.schema = &rsvp_file_schema,
 		.start = rsvpd_start,
 		.apply = rsvpd_apply,
 		.stop = rsvpd_stop,
-		.commands = commands,
+		.commands = rsvpd_commands,
 	};
 
 	return daemon_main(&ops, argc, argv);

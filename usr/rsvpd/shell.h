@@ -18,7 +18,7 @@ struct rsvp_store {
 struct rsvpd {
 	struct daemon *daemon;
 	struct rsvp *rsvp;
-	struct sig_channel channel;
+	struct sig_channel lsrd;
 	struct alarm requests_known;
 	struct event *socket; /* NULL until RSVP is configured */
 	int link_socket; /* for labelled messages; open while the other is */
@@ -90,5 +90,9 @@ void rsvp_store_rewrite(void *arg);
 void rsvp_store_save(struct rsvp *rsvp, struct blob record);
 void rsvp_store_flush(void *arg);
 void rsvp_store_close(struct rsvpd *rsvpd);
+
+/* commands.c: the control socket */
+
+extern const struct daemon_command rsvpd_commands[];
 
 #endif

@@ -23,7 +23,7 @@
 static const uint8_t osi_llc[LLC_LEN] = { 0xfe, 0xfe, 0x03 };
 static const uint16_t frame_types[] = { ETH_P_802_2, ETH_P_JUMBO_LLC };
 
-struct wire {
+struct isis_socket {
 	struct isisd *isisd;
 	struct event *sockets[ARRAY_SIZE(frame_types)];
 	VEC(uint32_t) joined;
@@ -39,32 +39,32 @@ static void store_mac(void *to, uint64_t mac)
 
 static void readable(evutil_socket_t fd, short what, void *arg)
 {
-	struct wire *wire = arg;
+	struct isis_socket *s = arg;
 
-	ticker_wake(&wire->isisd->daemon->ticker);
+	ticker_wake(&s->isisd->daemon->ticker);
 	for (int i = 0; i < RECEIVE_BURST; i++) {
 		struct sockaddr_ll from = {};
 		struct reader mac = reader_of(from.sll_addr, MAC_LEN);
 		socklen_t from_len = sizeof(from);
-		ssize_t len = recvfrom(fd, wire->frame, sizeof(wire->frame), 0,
+		ssize_t len = recvfrom(fd, s->frame, sizeof(s->frame), 0,
 				       (struct sockaddr *)&from, &from_len);
 
 		if (len < 0)
 			break;
 		/* A frame of a VLAN that has no device is for another host. */
 		if (len > LLC_LEN && from.sll_pkttype < PACKET_OTHERHOST &&
-		    !memcmp(wire->frame, osi_llc, LLC_LEN))
-			isis_receive(wire->isisd->isis, from.sll_ifindex,
+		    !memcmp(s->frame, osi_llc, LLC_LEN))
+			isis_receive(s->isisd->isis, from.sll_ifindex,
 				     read_uint(&mac, MAC_LEN),
-				     wire->frame + LLC_LEN, len - LLC_LEN);
+				     s->frame + LLC_LEN, len - LLC_LEN);
 	}
 }
 
-struct wire *wire_open(struct isisd *isisd, struct error *err)
+struct isis_socket *isis_socket_open(struct isisd *isisd, struct error *err)
 {
-	struct wire *wire = xzalloc(sizeof(*wire));
+	struct isis_socket *s = xzalloc(sizeof(*s));
 
-	wire->isisd = isisd;
+	s->isisd = isisd;
 	for (size_t i = 0; i < ARRAY_SIZE(frame_types); i++) {
 		int fd = socket(AF_PACKET,
 				SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC,
@@ -74,29 +74,29 @@ struct wire *wire_open(struct isisd *isisd, struct error *err)
 			error_sys(
 				err,
 				"cannot open a packet socket (this needs CAP_NET_RAW)");
-			wire_close(wire);
+			isis_socket_close(s);
 			return NULL;
 		}
 		socket_set_buffer(fd, SO_RCVBUF, SOCKET_BUFFER);
 		socket_set_buffer(fd, SO_SNDBUF, SOCKET_BUFFER);
 		socket_set(fd, SOL_SOCKET, SO_PRIORITY, TC_PRIO_CONTROL);
-		wire->sockets[i] = watch_open(isisd->daemon->base, fd, readable,
-					      wire);
+		s->sockets[i] = watch_open(isisd->daemon->base, fd, readable,
+					   s);
 	}
-	return wire;
+	return s;
 }
 
-void wire_close(struct wire *wire)
+void isis_socket_close(struct isis_socket *s)
 {
-	if (!wire)
+	if (!s)
 		return;
-	for (size_t i = 0; i < ARRAY_SIZE(wire->sockets); i++)
-		watch_close(wire->sockets[i]);
-	free(wire->joined.v);
-	free(wire);
+	for (size_t i = 0; i < ARRAY_SIZE(s->sockets); i++)
+		watch_close(s->sockets[i]);
+	free(s->joined.v);
+	free(s);
 }
 
-static void membership(struct wire *wire, uint32_t ifindex, int change)
+static void membership(struct isis_socket *s, uint32_t ifindex, int change)
 {
 	static const uint64_t groups[] = { MAC_ALL_L1_IS, MAC_ALL_L2_IS,
 					   MAC_ALL_IS };
@@ -107,31 +107,31 @@ static void membership(struct wire *wire, uint32_t ifindex, int change)
 
 		store_mac(request.mr_address, groups[i]);
 		/* It fails only for a device that has gone meanwhile. */
-		setsockopt(event_get_fd(wire->sockets[0]), SOL_PACKET, change,
+		setsockopt(event_get_fd(s->sockets[0]), SOL_PACKET, change,
 			   &request, sizeof(request));
 	}
 }
 
 /* Memberships are counted, so joining anew before leaving makes no gap. */
-void wire_follow(struct wire *wire)
+void isis_socket_follow(struct isis_socket *s)
 {
-	typeof(wire->joined) old = wire->joined;
+	typeof(s->joined) old = s->joined;
 
-	memset(&wire->joined, 0, sizeof(wire->joined));
-	vec_each(c, &wire->isisd->isis->circuits) {
+	memset(&s->joined, 0, sizeof(s->joined));
+	vec_each(c, &s->isisd->isis->circuits) {
 		if (!(*c)->levels)
 			continue;
-		*vec_push(&wire->joined) = (*c)->link.ifindex;
-		membership(wire, (*c)->link.ifindex, PACKET_ADD_MEMBERSHIP);
+		*vec_push(&s->joined) = (*c)->link.ifindex;
+		membership(s, (*c)->link.ifindex, PACKET_ADD_MEMBERSHIP);
 	}
 	vec_each(ifindex, &old)
-		membership(wire, *ifindex, PACKET_DROP_MEMBERSHIP);
+		membership(s, *ifindex, PACKET_DROP_MEMBERSHIP);
 	free(old.v);
 }
 
 /* A frame that cannot be sent is as good as lost, which the protocol mends. */
-void wire_send(struct wire *wire, uint32_t ifindex, uint64_t mac,
-	       const void *pdu, size_t len)
+void isis_socket_send(struct isis_socket *s, uint32_t ifindex, uint64_t mac,
+		      const void *pdu, size_t len)
 {
 	struct sockaddr_ll to = {
 		.sll_family = AF_PACKET,
@@ -146,7 +146,7 @@ void wire_send(struct wire *wire, uint32_t ifindex, uint64_t mac,
 				      ARRAY_SIZE(parts) };
 
 	store_mac(to.sll_addr, mac);
-	if (sendmsg(event_get_fd(wire->sockets[0]), &frame, 0) < 0)
+	if (sendmsg(event_get_fd(s->sockets[0]), &frame, 0) < 0)
 		log_debug("cannot send on device %u: %s", ifindex,
 			  strerror(errno));
 }

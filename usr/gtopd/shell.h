@@ -1,33 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* The daemon around the agent. */
-#ifndef GTOPD_GTOPD_H
-#define GTOPD_GTOPD_H
-
-#include <sys/un.h>
+#ifndef GTOPD_SHELL_H
+#define GTOPD_SHELL_H
 
 #include "gtopd/agent.h"
-#include "lib/daemon.h"
+#include "gtopd/conf.h"
 #include "lib/module_link.h"
 #include "lib/monitor.h"
-#include "lib/pcep_link.h"
-#include "lib/ranges.h"
-
-struct gtop_section {
-	struct pcep_client_conf client;
-	VEC(struct { char name[IFNAMSIZ]; }) customer_ports;
-	struct gtop_node node;
-	char lldpd[sizeof(MEMBER(struct sockaddr_un, sun_path))];
-	uint64_t report_interval;
-};
-
-struct gtopd_conf {
-	struct router_conf router;
-	struct range_confs ranges;
-	struct gtop_section gtop;
-	struct te_range labels; /* from "ranges", or the default */
-};
-
-extern const struct schema gtopd_schema;
 
 /* What lldpd last said. */
 struct lldp {
@@ -100,5 +79,9 @@ void observe_measure(void *gtopd);
 
 /* manual.c */
 void observe_manuals(void *gtopd);
+
+/* commands.c: the control socket */
+
+extern const struct daemon_command gtopd_commands[];
 
 #endif

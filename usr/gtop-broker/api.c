@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "gtop-broker/api.h"
 
-#include "gtop-broker/pce.h"
+#include "gtop-broker/pcc.h"
 #include "lib/json.h"
 #include "lib/text.h"
 #include "turnout_version.h"

@@ -72,26 +72,4 @@ void pce_request(struct peer *peer, const struct pcep_msg *msg);
 void pce_notification(struct peer *peer, const struct pcep_msg *msg);
 void pce_stop(struct peer *peer);
 
-/* pcc.c: the LSPs that stateful PCCs report */
-
-void pcc_report(struct peer *peer, const struct pcep_msg *msg);
-void pcc_error(struct peer *peer, const struct pcep_msg *msg);
-/* Finds new paths for delegated LSPs that have none. */
-void pcc_review(struct peer *peer);
-void pcc_stop(struct peer *peer);
-/* Appends those after the offset, which it counts down, up to the limit. */
-void pcc_list(struct peer *peer, json_t *list, size_t *offset, size_t limit);
-
-enum pcc_change {
-	PCC_INITIATE,
-	PCC_UPDATE,
-	PCC_REMOVE,
-	PCC_RETURN
-};
-
-/* The call is answered when the PCC has. */
-int pcc_change(struct broker *b, enum pcc_change change,
-	       const struct tunnel_request *request, struct call *call,
-	       struct error *err);
-
 #endif

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "gtop-broker/pce.h"
+#include "gtop-broker/pcc.h"
 #include "lib/log.h"
 
 #define DEAD_FACTOR 4

@@ -5,7 +5,7 @@
  */
 #include <stdlib.h>
 
-#include "gtop-broker/pce.h"
+#include "gtop-broker/pcc.h"
 #include "lib/text.h"
 
 #define SETTLE_TIME (50 * NSEC_PER_MSEC)

@@ -208,7 +208,7 @@ bool tunnel_restore(struct tunnels *set, struct tunnel *t);
 /* Frees one that is in no table. */
 void tunnel_free(struct tunnel *t);
 
-/* tunnel_legs.c: the review */
+/* tunnel_review.c */
 
 void tunnel_review(void *arg);
 void tunnel_wake(struct tunnel *t);
@@ -218,6 +218,9 @@ bool tunnel_settled(const struct tunnel *t);
 void tunnel_reoptimize(struct tunnel *t);
 void __printf(2, 3) tunnel_error(struct tunnel *t, const char *fmt, ...);
 void tunnel_tell_watchers(const struct tunnel *t);
+
+/* tunnel_legs.c */
+
 /* Gives up every LSP. */
 void tunnel_release(struct tunnel *t);
 void tunnel_request(struct tunnel *t, const struct tunnel_lsp *lsp);

@@ -3,7 +3,6 @@
  * Sending: in order, at a pace that the neighbour can follow, again until it is
  * acknowledged, and then by summary refresh (RFC 2961).
  */
-#include <netinet/ip.h>
 #include <stdlib.h>
 #include <sys/param.h>
 
@@ -17,7 +16,6 @@
 #define RAPID_TRIES 3
 #define SPARE_ERRORS 4096 /* that may wait, beyond those about its LSPs */
 #define MAX_WAITING (64 << 20) /* bytes, for all neighbours together */
-#define SUMMARY_IDS 320 /* which fit into 1,400 bytes with any signature */
 
 struct single {
 	struct rsvp_outbound out;
@@ -52,77 +50,6 @@ static bool window_full(const struct rsvp_neighbor *n)
 static bool may_send(const struct rsvp_neighbor *n)
 {
 	return !TAILQ_EMPTY(&n->queued) && (!window_full(n) || n->mute);
-}
-
-static void address(struct rsvp_packet *packet, const struct rsvp_neighbor *n,
-		    const struct rsvp_envelope *envelope)
-{
-	packet->ifindex = n->ifindex;
-	packet->via = n->addr;
-	packet->tunnel = envelope->tunnel;
-	packet->alert = envelope->destination;
-	packet->source = envelope->source ?: rsvp_neighbor_local(n);
-	packet->destination = envelope->destination ?: n->addr;
-}
-
-/* Adds what concerns this hop alone to an encoded message. */
-static void transmit(struct rsvp_neighbor *n, struct blob message,
-		     const struct rsvp_envelope *envelope,
-		     const struct rsvp_id *id)
-{
-	struct rsvp *rsvp = n->rsvp;
-	struct rsvp_interface *iface = rsvp_interface(rsvp, n->ifindex);
-	const struct rsvp_keys *keys = rsvp_keys_of(rsvp, n->ifindex);
-	struct reader r = blob_reader(message);
-	uint8_t first = read_u8(&r), type = read_u8(&r);
-	bool signs = keys->n && type != RSVP_CHALLENGE;
-	struct rsvp_packet packet = {};
-	uint8_t buf[RSVP_MAX_SIZE];
-	struct writer w = writer_of(buf, sizeof(buf));
-
-	if (!rsvp_neighbor_reachable(n))
-		return;
-	write_u8(&w,
-		 first | (rsvp->conf->refresh_reduction ? RSVP_CAPABLE : 0));
-	write_u8(&w, type);
-	write_u16(&w, read_u16(&r));
-	packet.ttl = read_u32(&r) >> 24 ?: MAXTTL;
-	write_u32(&w, (uint32_t)packet.ttl << 24);
-	if (signs)
-		rsvp_integrity_open(rsvp, &w, keys->v);
-	if (id)
-		rsvp_write_id(&w, CLASS_MESSAGE_ID, 1, id);
-	write_bytes(&w, r.pos, r.left);
-	rsvp_close_message(&w);
-	if (w.failed)
-		return;
-	if (signs)
-		rsvp_integrity_close(&w, keys->v);
-	else
-		rsvp_set_checksum(&w);
-	address(&packet, n, envelope);
-	packet.data = reader_of(buf, w.len);
-	if (iface)
-		iface->sent++;
-	rsvp->io->send(rsvp, &packet);
-}
-
-void rsvp_send_objects(struct rsvp_neighbor *n, const struct rsvp_msg *msg,
-		       struct blob more)
-{
-	uint8_t buf[RSVP_MAX_STORED];
-	struct writer w = writer_of(buf, sizeof(buf));
-
-	rsvp_encode(&w, msg);
-	if (more.data)
-		write_bytes(&w, more.data, more.len);
-	if (!w.failed)
-		transmit(n, blob_written(&w), &(struct rsvp_envelope){}, NULL);
-}
-
-void rsvp_send_now(struct rsvp_neighbor *n, const struct rsvp_msg *msg)
-{
-	rsvp_send_objects(n, msg, (struct blob){});
 }
 
 static void set_id(struct rsvp_outbound *out, uint32_t id)
@@ -215,7 +142,7 @@ static void dispatch(struct rsvp_outbound *out, struct blob message,
 	id.number = out->id;
 	id.epoch |= ID_ACK_DESIRED;
 	out->forced = false;
-	transmit(n, message, envelope, out->id ? &id : NULL);
+	rsvp_transmit(n, message, envelope, out->id ? &id : NULL);
 	if (out->id)
 		await_ack(out);
 	else
@@ -436,24 +363,6 @@ void rsvp_outbound_renew(struct rsvp_outbound *out)
 	rsvp_outbound_offer(out);
 }
 
-void rsvp_send_summary(struct rsvp_neighbor *n)
-{
-	uint8_t buf[(SUMMARY_IDS + 2) * sizeof(uint32_t)];
-	struct writer w = writer_of(buf, sizeof(buf));
-
-	if (!n->summary.n)
-		return;
-	write_u16(&w, (n->summary.n + 2) * sizeof(uint32_t));
-	write_u8(&w, CLASS_ID_LIST);
-	write_u8(&w, 1);
-	write_u32(&w, n->rsvp->epoch);
-	vec_each(id, &n->summary)
-		write_u32(&w, *id);
-	n->summary.n = 0;
-	rsvp_send_objects(n, &(struct rsvp_msg){ RSVP_SREFRESH },
-			  blob_written(&w));
-}
-
 /* A summary would go by IP, and keep alive an LSP whose bypass loses all. */
 static bool rides_bypass(const struct rsvp_outbound *out)
 {
@@ -474,9 +383,7 @@ void rsvp_outbound_refresh(struct rsvp_outbound *out)
 		return;
 	}
 	schedule_refresh(out);
-	*vec_push(&n->summary) = out->id;
-	if (n->summary.n == SUMMARY_IDS)
-		rsvp_send_summary(n);
+	rsvp_summarise(n, out->id);
 }
 
 static void take_ack(struct rsvp_neighbor *n, uint32_t id, bool negative)

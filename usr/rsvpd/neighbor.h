@@ -122,6 +122,17 @@ void rsvp_hello_receive(struct rsvp_neighbor *n, const struct rsvp_msg *msg);
 void rsvp_hello_reset(struct rsvp_neighbor *n);
 void rsvp_hello_expect(struct rsvp_neighbor *n, uint32_t instance);
 
+/* transmit.c */
+
+/* The ID may be NULL. */
+void rsvp_transmit(struct rsvp_neighbor *n, struct blob message,
+		   const struct rsvp_envelope *envelope,
+		   const struct rsvp_id *id);
+/* At once and without an ID. */
+void rsvp_send_now(struct rsvp_neighbor *n, const struct rsvp_msg *msg);
+void rsvp_send_objects(struct rsvp_neighbor *n, const struct rsvp_msg *msg,
+		       struct blob more);
+
 /* delivery.c */
 
 void rsvp_delivery_init(struct rsvp_neighbor *n);
@@ -130,10 +141,6 @@ void rsvp_delivery_abandon(struct rsvp_neighbor *n);
 /* Sends all that is queued, whatever has yet to be acknowledged. */
 void rsvp_delivery_flush(struct rsvp_neighbor *n);
 void rsvp_delivery_fall_back(struct rsvp_neighbor *n);
-/* At once and without an ID. */
-void rsvp_send_now(struct rsvp_neighbor *n, const struct rsvp_msg *msg);
-void rsvp_send_objects(struct rsvp_neighbor *n, const struct rsvp_msg *msg,
-		       struct blob more);
 /* In its turn, and reliably if the neighbour allows. The envelope may be NULL. */
 void rsvp_send(struct rsvp_neighbor *n, const struct rsvp_msg *msg,
 	       const struct rsvp_envelope *envelope);
@@ -146,13 +153,15 @@ void rsvp_outbound_offer(struct rsvp_outbound *out);
 void rsvp_outbound_renew(struct rsvp_outbound *out);
 /* If that is due. rsvp_send_summary() must follow. */
 void rsvp_outbound_refresh(struct rsvp_outbound *out);
-void rsvp_send_summary(struct rsvp_neighbor *n);
 void rsvp_take_acks(struct rsvp_neighbor *n, const struct rsvp_msg *msg);
 
 /* softstate.c */
 
 void rsvp_acknowledge(struct rsvp_neighbor *n, const struct rsvp_msg *msg);
 void rsvp_send_acks(void *neighbor);
+/* Adds to the next summary, and sends that if it is full. */
+void rsvp_summarise(struct rsvp_neighbor *n, uint32_t id);
+void rsvp_send_summary(struct rsvp_neighbor *n);
 void rsvp_take_summary(struct rsvp_neighbor *n, const struct rsvp_msg *msg);
 /* Whether a later message about this state has overtaken it. */
 bool rsvp_inbound_outdates(const struct rsvp_inbound *in,

@@ -4,6 +4,7 @@
 
 #include "rsvpd/lsp.h"
 
+#define SUMMARY_IDS 320 /* which fit into 1,400 bytes with any signature */
 #define ACKS_PER_MESSAGE 100
 #define MIN_REFRESH_MS 100
 #define MAX_REFRESH_MS (24 * 3600 * 1000)
@@ -156,4 +157,29 @@ void rsvp_take_summary(struct rsvp_neighbor *n, const struct rsvp_msg *msg)
 				answer(n, id, true);
 		}
 	}
+}
+
+void rsvp_send_summary(struct rsvp_neighbor *n)
+{
+	uint8_t buf[(SUMMARY_IDS + 2) * sizeof(uint32_t)];
+	struct writer w = writer_of(buf, sizeof(buf));
+
+	if (!n->summary.n)
+		return;
+	write_u16(&w, (n->summary.n + 2) * sizeof(uint32_t));
+	write_u8(&w, CLASS_ID_LIST);
+	write_u8(&w, 1);
+	write_u32(&w, n->rsvp->epoch);
+	vec_each(id, &n->summary)
+		write_u32(&w, *id);
+	n->summary.n = 0;
+	rsvp_send_objects(n, &(struct rsvp_msg){ RSVP_SREFRESH },
+			  blob_written(&w));
+}
+
+void rsvp_summarise(struct rsvp_neighbor *n, uint32_t id)
+{
+	*vec_push(&n->summary) = id;
+	if (n->summary.n == SUMMARY_IDS)
+		rsvp_send_summary(n);
 }

@@ -5,6 +5,7 @@
 
 #include "gtopd/shell.h"
 #include "lib/log.h"
+#include "lib/objects.h"
 #include "lib/text.h"
 
 #define OURS TE_GIVEN(owner, MPLS_TE_OWNER_GTOP)
@@ -172,12 +173,9 @@ static int put(struct te *te, const struct piece *piece, bool fresh,
 	       struct error *err)
 {
 	const struct te_kind *kind = piece->kind;
-	struct piece present = { kind, .key = piece->key };
+	struct piece present;
 
-	if (!fresh &&
-	    !te_call(te, kind->get, &present.key, &present.key, err) &&
-	    !record_compare(kind->schema, te_commands[kind->set].request,
-			    &present.key, &piece->key))
+	if (!fresh && te_holds(te, kind, &piece->key, &present.key))
 		return 0;
 	if (te_call(te, fresh ? kind->add : kind->set, &piece->key, NULL, err))
 		return error_wrap(err, "%s %u", kind->schema->name, piece->key);
@@ -294,27 +292,13 @@ static int by_claim(const void *left, const void *right)
 		       compare(a->key, b->key);
 }
 
-static void sweep(struct te *te, const struct te_kind *kind,
-		  const struct claims *claims)
+static bool is_claimed(const struct te_kind *kind, uint32_t key,
+		       const void *arg)
 {
-	const struct schema *schema = kind->schema;
-	struct piece filter = { kind };
-	struct vec found = {};
-	struct error err;
+	const struct claim claim = { kind, key };
+	const struct claims *claims = arg;
 
-	memset(&filter.key, 0, schema->size);
-	field_parse(schema_field(schema, schema_find(schema, "owner")),
-		    &filter.key, "gtop", &err);
-	te_dump(te, kind->get, &filter.key, &found, &err);
-	for (size_t i = 0; i < found.n; i++) {
-		const uint32_t *object =
-			(void *)((char *)found.v + i * schema->size);
-		struct claim claim = { kind, *object };
-
-		if (!vec_find(claims, &claim, by_claim))
-			te_call(te, kind->del, object, NULL, &err);
-	}
-	free(found.v);
+	return vec_find(claims, &claim, by_claim);
 }
 
 /* A missing device would leave a pseudowire joined to nothing. */
@@ -356,7 +340,8 @@ static void sweep_all(struct gtopd *g)
 	}
 	vec_sort(&claims, by_claim);
 	for (size_t i = ARRAY_SIZE(kinds); i-- > 0;)
-		sweep(g->module.te, kinds[i], &claims);
+		te_sweep(g->module.te, kinds[i], MPLS_TE_OWNER_GTOP, is_claimed,
+			 &claims);
 	free(claims.v);
 }
 

@@ -10,7 +10,6 @@
 #include "lib/text.h"
 #include "lsrd/flow.h"
 
-#define OWNER .owner = MPLS_TE_OWNER_TUNNEL, .has.owner = true
 /* For isisd and the signaller to be heard from. */
 #define RESTART_DELAY NSEC_PER_SEC
 
@@ -28,7 +27,7 @@ static int describe(const struct flow_conf *c, struct te_filter *filter,
 		    struct error *err)
 {
 	*filter = (struct te_filter){
-		OWNER,
+		OURS,
 		.source = c->source.addr,
 		.source_length = c->source.len,
 		.destination = c->destination.addr,
@@ -101,7 +100,7 @@ static void erase(struct flows *set, uint32_t id)
 	struct error err;
 
 	if (set->module.te && id &&
-	    te_filter_del(set->module.te, &(struct te_filter){ id, OWNER },
+	    te_filter_del(set->module.te, &(struct te_filter){ id, OURS },
 			  &err) &&
 	    err.code != ENOENT)
 		log_warn("%s", err.text);
@@ -304,7 +303,7 @@ static int connect_module(struct flows *set, struct error *err)
 		return -err->code;
 	/* A dump that met another owner's change still has all of ours. */
 	if (te_walk(set->module.te, MPLS_TE_CMD_FILTER_GET,
-		    &(struct te_filter){ OWNER }, take_over, set, err) &&
+		    &(struct te_filter){ OURS }, take_over, set, err) &&
 	    err->code != EINTR)
 		return -err->code;
 	return 0;

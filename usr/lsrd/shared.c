@@ -9,6 +9,7 @@
 #include <search.h>
 #include <string.h>
 
+#include "lib/objects.h"
 #include "lsrd/plan.h"
 
 /* The objects of these begin with their ID. One count serves them all. */
@@ -77,15 +78,6 @@ static bool is_taken(const struct plan *plan, uint32_t id)
 	return false;
 }
 
-static void set_field(const struct schema *schema, void *object,
-		      const char *name, const char *text)
-{
-	struct error err;
-
-	field_parse(schema_field(schema, schema_find(schema, name)), object,
-		    text, &err);
-}
-
 uint32_t plan_object(struct plan *plan, enum store_id store, void *object,
 		     unsigned int line)
 {
@@ -93,7 +85,7 @@ uint32_t plan_object(struct plan *plan, enum store_id store, void *object,
 	struct known **found;
 	uint32_t *id = object;
 
-	set_field(key.schema, object, "owner", "static");
+	te_object_own(store_kind(store), object, MPLS_TE_OWNER_STATIC);
 	found = tfind(&key, &plan->known[store], by_identity);
 	if (found) {
 		*id = *(*found)->object;
@@ -113,11 +105,14 @@ uint32_t plan_object(struct plan *plan, enum store_id store, void *object,
 
 uint32_t plan_named(struct plan *plan, enum store_id store, const char *name)
 {
-	union te_object object;
+	const struct schema *schema = store_kind(store)->schema;
 	struct known key, **found;
+	union te_object object;
+	struct error err;
 
-	memset(&object, 0, store_kind(store)->schema->size);
-	set_field(store_kind(store)->schema, &object, "name", name);
+	memset(&object, 0, schema->size);
+	field_parse(schema_field(schema, schema_find(schema, "name")), &object,
+		    name, &err);
 	key = known_as(store, &object);
 	found = tfind(&key, &plan->known[store], by_identity);
 	return found && (*found)->wanted ? *(*found)->object : 0;

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "lib/log.h"
+#include "lib/objects.h"
 
 struct store {
 	const struct te_kind *kind; /* NULL for routes */
@@ -113,8 +114,8 @@ void state_free(struct state *state)
 	*state = (struct state){};
 }
 
-static int dump_store(struct kernel *k, enum store_id id,
-		      const struct field *owner, void *vec, struct error *err)
+static int dump_store(struct kernel *k, enum store_id id, void *vec,
+		      struct error *err)
 {
 	const struct store *store = &stores[id];
 	union te_object filter;
@@ -123,7 +124,7 @@ static int dump_store(struct kernel *k, enum store_id id,
 		return ingress_dump(k->rtnl, k->ingress_device, vec, err);
 	memset(&filter, 0, sizeof(filter));
 	if (store->only_ours)
-		field_parse(owner, &filter, "static", err);
+		te_object_own(store->kind, &filter, MPLS_TE_OWNER_STATIC);
 	return te_dump(k->te, store->kind->get, &filter, vec, err);
 }
 
@@ -135,7 +136,7 @@ static int read_store(struct kernel *k, enum store_id id, struct state *ours,
 					     schema_find(schema, "owner"));
 	unsigned int our_owners = 1 << MPLS_TE_OWNER_STATIC;
 	struct vec found = {};
-	int ret = dump_store(k, id, f, &found, err);
+	int ret = dump_store(k, id, &found, err);
 
 	if (id == STORE_RANGES)
 		our_owners |= k->range_owners;

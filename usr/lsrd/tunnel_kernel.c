@@ -9,10 +9,10 @@
 #include <stdlib.h>
 
 #include "lib/json.h"
+#include "lib/objects.h"
 #include "lib/text.h"
 #include "lsrd/tunnel_shell.h"
 
-#define OURS TE_GIVEN(owner, MPLS_TE_OWNER_TUNNEL)
 #define MEG_LEVEL 7
 
 enum {
@@ -31,9 +31,7 @@ static uint32_t leg_nexthop(const struct tunnel *t, unsigned int leg)
 static int ensure(struct te *te, const struct te_kind *kind, const void *wanted,
 		  void *found, struct error *err)
 {
-	if (!te_call(te, kind->get, wanted, found, err) &&
-	    !record_compare(kind->schema, te_commands[kind->set].request,
-			    wanted, found))
+	if (te_holds(te, kind, wanted, found))
 		return 0;
 	if (te_call(te, kind->set, wanted, NULL, err))
 		return error_wrap(err, "cannot write its %s",
@@ -195,9 +193,7 @@ static int erase(struct te *te, const struct te_kind *kind, uint32_t key,
 
 	memset(&object, 0, sizeof(object));
 	object.nexthop.id = key;
-	field_parse(schema_field(kind->schema,
-				 schema_find(kind->schema, "owner")),
-		    &object, "tunnel", err);
+	te_object_own(kind, &object, MPLS_TE_OWNER_TUNNEL);
 	/* What is another owner's was never ours. */
 	return te_call(te, kind->del, &object, NULL, err) &&
 			       err->code == EBUSY ?
@@ -337,9 +333,11 @@ static const struct module_link_ops module_ops = {
 	.drained = on_drained,
 };
 
-static bool is_claimed(const struct tunnels *set, const struct te_kind *kind,
-		       uint32_t key)
+static bool is_claimed(const struct te_kind *kind, uint32_t key,
+		       const void *arg)
 {
+	const struct tunnels *set = arg;
+
 	if (kind != &te_label_kind)
 		return key <= MPLS_TE_PICKED_ID_MAX || owner_of(set, key);
 	for (size_t i = 0; i < TUNNEL_NUMBERS; i++)
@@ -356,26 +354,10 @@ static void sweep(struct tunnel_shell *shell)
 		&te_label_kind, &te_nexthop_kind, &te_protection_kind,
 		&te_mep_kind,	&te_merger_kind,  &te_nexthop_kind,
 	};
-	union te_object filter;
-	struct error err;
 
-	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
-		const struct schema *schema = kinds[i]->schema;
-		struct vec all = {};
-
-		memset(&filter, 0, sizeof(filter));
-		field_parse(schema_field(schema, schema_find(schema, "owner")),
-			    &filter, "tunnel", &err);
-		te_dump(shell->module.te, kinds[i]->get, &filter, &all, &err);
-		for (size_t j = 0; j < all.n; j++) {
-			uint32_t key =
-				*(uint32_t *)((char *)all.v + j * schema->size);
-
-			if (!is_claimed(&shell->set, kinds[i], key))
-				erase(shell->module.te, kinds[i], key, &err);
-		}
-		free(all.v);
-	}
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
+		te_sweep(shell->module.te, kinds[i], MPLS_TE_OWNER_TUNNEL,
+			 is_claimed, &shell->set);
 }
 
 int kernel_connect(struct tunnel_shell *shell, struct error *err)

@@ -8,6 +8,8 @@
 #include "lsrd/conf.h"
 #include "lsrd/tunnel.h"
 
+#define OURS TE_GIVEN(owner, MPLS_TE_OWNER_TUNNEL)
+
 struct tunnel_shell {
 	struct tunnels set;
 	struct daemon *daemon;

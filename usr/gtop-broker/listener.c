@@ -71,12 +71,12 @@ static int move_passwords(int fd, const struct broker_section *from,
 
 	vec_each(key, &new)
 		ret = ret   ?:
-			      pcep_set_password(fd, &key->peers, key->password,
-						err);
+			      socket_set_password(fd, &key->peers,
+						  key->password, err);
 	vec_sort(&new, by_peers);
 	vec_each(key, &old)
 		if (!ret && !vec_find(&new, key, by_peers))
-			pcep_set_password(fd, &key->peers, "", &why);
+			socket_set_password(fd, &key->peers, "", &why);
 	free(old.v);
 	free(new.v);
 	return ret;

@@ -100,8 +100,7 @@ static void add_network_port(struct survey *s, const struct port_conf *conf)
 			port->ipv6 = a->local;
 	}
 	port->metric = conf->has.te_metric ? conf->te_metric : DEFAULT_METRIC;
-	vec_each(color, &conf->colors)
-		port->colors |= 1U << *color;
+	port->colors = port_color_mask(conf);
 	vec_each(srlg, &conf->srlgs)
 		*vec_push(&port->srlgs) = *srlg;
 	port->capacity = conf->capacity ?: port->capacity;

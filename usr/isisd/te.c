@@ -134,8 +134,7 @@ void te_describe(const struct circuit *c, const struct adjacency *adj,
 		.delay = c->conf->delay / NSEC_PER_USEC,
 		.has = { .admin_group = true, .metric = true },
 	};
-	for (size_t i = 0; port && i < port->colors.n; i++)
-		te->admin_group |= 1U << port->colors.v[i];
+	te->admin_group |= port_color_mask(port);
 	describe_ends(c, adj, te);
 	describe_load(&c->advertised, te);
 }

@@ -30,12 +30,7 @@ static bool is_us(const struct sig_step *step, void *arg)
 
 static uint32_t colors_of(const struct ldp *ldp, const struct discovery *d)
 {
-	const struct port_conf *port = router_port(&ldp->file->router, d->name);
-	uint32_t colors = 0;
-
-	for (size_t i = 0; port && i < port->colors.n; i++)
-		colors |= 1U << port->colors.v[i];
-	return colors;
+	return port_color_mask(router_port(&ldp->file->router, d->name));
 }
 
 static bool choose(struct search *s, const struct discovery *d,

@@ -24,7 +24,7 @@ void rules_queue(struct data_plane *dp, enum change change, uint32_t family,
 	longer.priority--;
 	longer.table = RT_TABLE_MAIN;
 	longer.min_length++;
-	if (len < addr_size(&(struct addr){ family }) * 8)
+	if (len < addr_bits(&(struct addr){ family }))
 		rule_queue(dp->rtnl, change, &longer, MAY_FAIL);
 	rule_queue(dp->rtnl, change, &ours, MAY_FAIL);
 }

@@ -185,14 +185,12 @@ static const char *password_of(const struct peer *peer)
 }
 
 /* An empty password removes the key. */
-static int set_key(int fd, const struct addr *remote, const char *password)
+static int set_key(int fd, const struct addr *remote, const char *password,
+		   struct error *err)
 {
-	struct tcp_md5sig key = { .tcpm_keylen = strlen(password) };
-	union endpoint endpoint = endpoint_of(remote, 0);
+	struct prefix host = prefix_host(remote);
 
-	memcpy(&key.tcpm_addr, &endpoint, sizeof(endpoint));
-	memcpy(key.tcpm_key, password, key.tcpm_keylen);
-	return setsockopt(fd, IPPROTO_TCP, TCP_MD5SIG, &key, sizeof(key));
+	return socket_set_password(fd, &host, password, err);
 }
 
 static void set_gtsm(const struct connection *c)
@@ -275,16 +273,17 @@ static int listener_for(const struct tcp *tcp, const struct addr *remote)
 static void guard_listener(struct tcp *tcp, struct peer *peer)
 {
 	const struct addr *remote = &peer->transport;
+	struct error err;
 
 	if (peer->key)
-		set_key(listener_for(tcp, peer->key), peer->key, "");
+		set_key(listener_for(tcp, peer->key), peer->key, "", &err);
 	free(peer->key);
 	peer->key = NULL;
 	if (!remote->family || !*password_of(peer))
 		return;
-	if (set_key(listener_for(tcp, remote), remote, password_of(peer))) {
-		log_error("%s: cannot set the password: %s", peer->name.s,
-			  strerror(errno));
+	if (set_key(listener_for(tcp, remote), remote, password_of(peer),
+		    &err)) {
+		log_error("%s: %s", peer->name.s, err.text);
 		return;
 	}
 	peer->key = memcpy(xzalloc(sizeof(*remote)), remote, sizeof(*remote));
@@ -323,11 +322,10 @@ void tcp_connect(struct peer *peer)
 		attach(connection_new(ldpd_of(peer->ldp)->tcp, fd,
 				      &peer->transport),
 		       peer);
-		if (*password_of(peer) &&
-		    set_key(fd, &peer->transport, password_of(peer)))
-			error_sys(&err, "cannot set the password");
-		else if (connect(fd, &remote.any, sizeof(remote)) &&
-			 errno != EINPROGRESS)
+		if (*password_of(peer))
+			set_key(fd, &peer->transport, password_of(peer), &err);
+		if (!err.code && connect(fd, &remote.any, sizeof(remote)) &&
+		    errno != EINPROGRESS)
 			error_sys(&err, "cannot connect to %s",
 				  addr_text(&peer->transport).s);
 	}

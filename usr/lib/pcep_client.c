@@ -130,7 +130,7 @@ static int open_socket(const struct pcep_client_conf *conf,
 		source = conf->source;
 	fd = socket_open(SOCK_STREAM, &source, 0, err);
 	if (fd < 0 || !*conf->password ||
-	    !pcep_set_password(fd, &peer, conf->password, err))
+	    !socket_set_password(fd, &peer, conf->password, err))
 		return fd;
 	close(fd);
 	return -err->code;

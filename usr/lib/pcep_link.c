@@ -193,19 +193,3 @@ void pcep_link_close(struct pcep_link *link)
 	bufferevent_free(link->stream);
 	SSL_CTX_free(link->tls);
 }
-
-int pcep_set_password(int fd, const struct prefix *peers, const char *password,
-		      struct error *err)
-{
-	union endpoint endpoint = endpoint_of(&peers->addr, 0);
-	struct tcp_md5sig key = { .tcpm_flags = TCP_MD5SIG_FLAG_PREFIX,
-				  .tcpm_prefixlen = peers->len,
-				  .tcpm_keylen = strlen(password) };
-
-	memcpy(&key.tcpm_addr, &endpoint, sizeof(endpoint));
-	memcpy(key.tcpm_key, password, key.tcpm_keylen);
-	if (setsockopt(fd, IPPROTO_TCP, TCP_MD5SIG_EXT, &key, sizeof(key)))
-		return error_sys(err, "cannot set a TCP MD5 password for %s",
-				 prefix_text(peers).s);
-	return 0;
-}

@@ -49,10 +49,6 @@ bool pcep_link_passes(const struct pcep_link *link, SSL_CTX *tls);
 /* Sends what the socket will take of its last words, and closes it. */
 void pcep_link_close(struct pcep_link *link);
 
-/* RFC 2385, for all peers in a prefix. An empty password removes it. */
-int pcep_set_password(int fd, const struct prefix *peers, const char *password,
-		      struct error *err);
-
 /* pcep_client.c: keeps a session with the first server of a list that answers */
 
 #define PCEP_MAX_SERVERS 8

@@ -21,8 +21,8 @@
 #include "lib/frames.h"
 #include "lib/legs.h"
 #include "lib/module_link.h"
+#include "lib/quota.h"
 #include "lib/socket.h"
-#include "lib/units.h"
 
 #define REPLIES_PER_SECOND 1000
 #define REQUESTS_PER_TURN 32
@@ -34,7 +34,7 @@ struct responder {
 	void *arg;
 	struct module_link module;
 	struct event *taps[2], *senders[2];
-	uint64_t second, replies;
+	struct quota replies;
 };
 
 static void add_mapping(const struct responder *r, const struct te_nexthop *hop,
@@ -68,16 +68,6 @@ static void look_up(uint32_t in, struct echo_switching *how, void *arg)
 		if (!leg->idle && how->n < ECHO_MAX_MAPPINGS)
 			add_mapping(r, &leg->last, how);
 	te_legs_free(&legs);
-}
-
-static bool within_rate(struct responder *r)
-{
-	uint64_t second = loop_now() / NSEC_PER_SEC;
-
-	if (second != r->second)
-		r->replies = 0;
-	r->second = second;
-	return r->replies++ < REPLIES_PER_SECOND;
 }
 
 static void set_options(int fd, uint32_t family, const struct echo *reply)
@@ -161,7 +151,8 @@ static void respond(struct responder *r, uint32_t ifindex, struct reader stack,
 	struct echo reply;
 
 	if (!frame_unwrap(DLT_RAW, ip, &packet) || !answerable(&packet) ||
-	    !r->ops->port(ifindex, r->arg) || !within_rate(r) ||
+	    !r->ops->port(ifindex, r->arg) ||
+	    !quota_allows(&r->replies, loop_now(), REPLIES_PER_SECOND) ||
 	    !is_ours(r, packet.payload))
 		return;
 	in.data = packet.payload;

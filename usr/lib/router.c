@@ -93,3 +93,12 @@ const struct port_conf *router_port(const struct router_conf *conf,
 {
 	return vec_find(&conf->ports, name, compare_names);
 }
+
+uint32_t port_color_mask(const struct port_conf *port)
+{
+	uint32_t mask = 0;
+
+	for (size_t i = 0; port && i < port->colors.n; i++)
+		mask |= 1U << port->colors.v[i];
+	return mask;
+}

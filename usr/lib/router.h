@@ -61,6 +61,8 @@ extern const struct schema router_schema;
 /* Every daemon's top-level keys, which the other daemons leave alone. */
 extern const char *const router_sections[];
 
+/* With bit n for colour n; 0 for NULL. */
+uint32_t port_color_mask(const struct port_conf *port);
 const struct port_conf *router_port(const struct router_conf *conf,
 				    const char *name);
 

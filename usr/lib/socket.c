@@ -2,6 +2,7 @@
 #include "lib/socket.h"
 
 #include <netinet/ip.h>
+#include <netinet/tcp.h>
 #include <unistd.h>
 
 #include "lib/log.h"
@@ -37,6 +38,22 @@ void socket_set_buffer(int fd, int option, int size)
 
 	if (socket_set(fd, SOL_SOCKET, forced, size))
 		socket_set(fd, SOL_SOCKET, option, size);
+}
+
+int socket_set_password(int fd, const struct prefix *peers,
+			const char *password, struct error *err)
+{
+	union endpoint endpoint = endpoint_of(&peers->addr, 0);
+	struct tcp_md5sig key = { .tcpm_flags = TCP_MD5SIG_FLAG_PREFIX,
+				  .tcpm_prefixlen = peers->len,
+				  .tcpm_keylen = strlen(password) };
+
+	memcpy(&key.tcpm_addr, &endpoint, sizeof(endpoint));
+	memcpy(key.tcpm_key, password, key.tcpm_keylen);
+	if (setsockopt(fd, IPPROTO_TCP, TCP_MD5SIG_EXT, &key, sizeof(key)))
+		return error_sys(err, "cannot set a TCP MD5 password for %s",
+				 prefix_text(peers).s);
+	return 0;
 }
 
 static int open_bound(int type, const struct addr *addr, uint16_t port,

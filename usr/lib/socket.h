@@ -38,6 +38,9 @@ void socket_send(int fd, const struct datagram *out, uint16_t port);
 int socket_set(int fd, int level, int option, int value);
 /* SO_RCVBUF or SO_SNDBUF; beyond the system's limit, if we are allowed to. */
 void socket_set_buffer(int fd, int option, int size);
+/* RFC 2385, for all peers in a prefix. An empty password removes it. */
+int socket_set_password(int fd, const struct prefix *peers,
+			const char *password, struct error *err);
 /* The group that every router on a link listens to. */
 struct addr all_routers(uint32_t family);
 

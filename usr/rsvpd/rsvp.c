@@ -21,12 +21,8 @@ uint64_t rsvp_random(struct rsvp *rsvp)
 
 bool rsvp_may_log(struct rsvp *rsvp)
 {
-	uint64_t second = rsvp->agenda->now / NSEC_PER_SEC;
-
-	if (second != rsvp->log_second)
-		rsvp->log_lines = 0;
-	rsvp->log_second = second;
-	return rsvp->log_lines++ < LOG_LINES_PER_SECOND;
+	return quota_allows(&rsvp->log_lines, rsvp->agenda->now,
+			    LOG_LINES_PER_SECOND);
 }
 
 struct rsvp_interface *rsvp_interface(struct rsvp *rsvp, uint32_t ifindex)
@@ -186,9 +182,7 @@ static void describe_interface(struct rsvp_interface *iface,
 	iface->up = iface->device.port && iface->device.link.flags & IFF_UP &&
 		    iface->device.link.flags & IFF_RUNNING;
 	iface->output_only = port->output_only;
-	iface->colors = 0;
-	for (size_t i = 0; i < port->colors.n; i++)
-		iface->colors |= 1U << port->colors.v[i];
+	iface->colors = port_color_mask(port);
 	iface->neighbors = 0;
 }
 

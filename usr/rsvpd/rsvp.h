@@ -10,6 +10,7 @@
 #include "lib/graph.h"
 #include "lib/label_pool.h"
 #include "lib/log.h"
+#include "lib/quota.h"
 #include "lib/rtnl.h"
 #include "lib/units.h"
 #include "rsvpd/conf.h"
@@ -109,7 +110,7 @@ struct rsvp {
 	uint16_t last_bypass;
 	uint64_t sequence; /* of RFC 2747 */
 	uint64_t random;
-	uint64_t log_second, log_lines;
+	struct quota log_lines;
 	unsigned int in_review;
 	struct alarm refresh, expiry, review;
 };

@@ -317,7 +317,7 @@ struct pcc *pcc_open(struct tunnel_shell *shell)
 	alarm_init(&pcc->relief, pcc->set->agenda, start_over, pcc);
 	pcc->set->advise = advise;
 	pcc->set->adviser = pcc;
-	pcc_state_init(pcc);
+	pcc_reports_init(pcc);
 	return pcc;
 }
 

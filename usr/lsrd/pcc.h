@@ -45,6 +45,11 @@ static inline bool pcc_delegates(const struct pcc *pcc, const struct tunnel *t)
 	       (t->advice.delegated || t->origin == ORIGIN_PCE);
 }
 
+static inline bool pcc_is_reported(const struct tunnel *t)
+{
+	return t->origin != ORIGIN_MIRROR && t->origin != ORIGIN_FLOWS;
+}
+
 /* pcc_objects.c: between tunnels and PCEP's objects */
 
 /* A message in the making. */
@@ -66,15 +71,27 @@ int pcc_read_route(const struct pcep_object *ero, struct sig_route *route,
 void pcc_read_attributes(struct pcep_objects objects, struct tunnel_conf *conf);
 void pcc_explain(struct pcep_objects reply, char *buf, size_t size);
 
-/* pcc_state.c: RFC 8231 and RFC 8281 */
+/* pcc_reports.c */
 
-void pcc_state_init(struct pcc *pcc);
+/* RFC 8231, section 7.3.3 */
+#define LSP_ERROR_PARAMETERS 4
+#define LSP_ERROR_SIGNALLING 8
+
+void pcc_reports_init(struct pcc *pcc);
 void pcc_synchronize(struct pcc *pcc);
 void pcc_tell_soon(struct pcc *pcc, struct tunnel *t);
 /* Takes the delegation back, until the tunnel is up or has been refused a path. */
 void pcc_revoke(struct pcc *pcc, struct tunnel *t);
 /* Those that a PCE created, and that none answers for. */
 void pcc_remove_orphans(struct pcc *pcc);
+struct pcep_object pcc_lsp_object(const struct pcc *pcc,
+				  const struct tunnel *t);
+void pcc_report_now(struct pcc *pcc, struct tunnel *t, uint32_t srp,
+		    uint32_t lsp_error);
+void pcc_discard(struct tunnel *t);
+
+/* pcc_orders.c */
+
 void pcc_update(struct pcc *pcc, const struct pcep_msg *msg);
 void pcc_initiate(struct pcc *pcc, const struct pcep_msg *msg);
 

@@ -33,22 +33,6 @@ static json_t *ask(struct cli *cli, const char *operation, json_t *arguments)
 			   &cli->err);
 }
 
-static void print_items(struct listing *l, const struct view *view,
-			const json_t *items)
-{
-	json_t *item;
-	size_t i;
-
-	json_array_foreach(items, i, item) {
-		if (!listing_table(l))
-			listing_json(l, json_incref(item));
-		else if (view->rows)
-			view->rows(&l->table, item);
-		else
-			table_cells(&l->table, item, view->keys);
-	}
-}
-
 static int print_one(struct cli *cli, const struct view *view, json_t *result)
 {
 	if (!result)
@@ -67,6 +51,8 @@ static int print_list(struct cli *cli, const struct errand *e, json_t *args)
 	bool paged = schema_find(e->schema, "offset") >= 0 &&
 		     !json_object_get(args, "limit");
 	uint64_t offset = json_get_number(args, "offset");
+	const struct report report = { .keys = e->view->keys,
+				       .row = e->view->rows };
 	struct listing l = { cli, .headings = e->view->headings };
 	size_t count;
 
@@ -80,7 +66,7 @@ static int print_list(struct cli *cli, const struct errand *e, json_t *args)
 		items = ask(cli, e->operation, args);
 		if (!items)
 			return listing_close(&l, -cli->err.code);
-		print_items(&l, e->view, items);
+		report_rows(&l, &report, items);
 		count = json_array_size(items);
 		offset += count;
 		json_decref(items);
@@ -193,53 +179,4 @@ static int run_broker(struct cli *cli, const struct command *self)
 const struct command broker_command = {
 	{ "broker", "The G-TOP broker: its network, trunks and services." },
 	run_broker,
-};
-
-static int gtop_show(struct cli *cli, const struct object *self)
-{
-	static const struct subject {
-		struct word word;
-		struct report report;
-	} session = {
-		{ "session", "The session with the broker." },
-		{ "gtopd", "STATE BROKER >SECONDS TLS LLDPD >NEIGHBOURS >LSPS REASON",
-		  "state server seconds tls lldpd neighbours lsps reason" },
-	}, lsps = {
-		{ "lsps", "What the broker has set up here." },
-		{ "gtopd", "NAME ROLE FROM TO STATE", "name role from to state" },
-	};
-	static const struct word *const words[] = { &session.word, &lsps.word,
-						    NULL };
-	const void *choice = &session;
-	int ret = cli_more(cli) ? cli_choose(cli, words, &choice) : 0;
-	const struct subject *subject = choice;
-
-	return ret		    ?:
-		       cli_end(cli) ?:
-				      report_show(cli, &subject->report,
-						  json_pack("{ss}", "command",
-							    subject->word.name));
-}
-
-const struct object gtop_object = {
-	OBJECT("gtop", "This router as a G-TOP node."),
-	.show = gtop_show,
-};
-
-static int pce_show(struct cli *cli, const struct object *self)
-{
-	static const struct report report = {
-		"lsrd",
-		"STATE PCE >SECONDS TLS STATEFUL >REQUESTS >DELEGATED REASON",
-		"state server seconds tls stateful requests delegated reason",
-	};
-
-	return cli_end(cli) ?:
-			      report_show(cli, &report,
-					  json_pack("{ss}", "command", "pce"));
-}
-
-const struct object pce_object = {
-	OBJECT("pce", "lsrd's session with a PCE."),
-	.show = pce_show,
 };

@@ -84,24 +84,31 @@ const struct command reload_command = {
 	reload,
 };
 
+void report_rows(struct listing *l, const struct report *report,
+		 const json_t *items)
+{
+	json_t *item;
+	size_t i;
+
+	json_array_foreach(items, i, item) {
+		if (!listing_table(l))
+			listing_json(l, json_incref(item));
+		else if (report->row)
+			report->row(&l->table, item);
+		else
+			table_cells(&l->table, item, report->keys);
+	}
+}
+
 /* Takes over the items. */
 static int report_print(struct cli *cli, const struct report *report,
 			json_t *items)
 {
 	struct listing l = { cli, .headings = report->headings };
-	json_t *item;
-	size_t i;
 
 	if (!items)
 		return -cli->err.code;
-	json_array_foreach(items, i, item) {
-		if (!listing_table(&l))
-			listing_json(&l, json_incref(item));
-		else if (report->row)
-			report->row(&l.table, item);
-		else
-			table_cells(&l.table, item, report->keys);
-	}
+	report_rows(&l, report, items);
 	json_decref(items);
 	return listing_close(&l, 0);
 }

@@ -56,8 +56,7 @@ static const struct view summary = {
 static int show_sessions(struct cli *cli)
 {
 	struct listing l = { cli, .headings = sessions.report.headings };
-	json_t *from = NULL, *page, *row;
-	size_t i;
+	json_t *from = NULL, *page;
 
 	do {
 		page = ctl_request(cli->rundir, "rsvpd",
@@ -66,12 +65,8 @@ static int show_sessions(struct cli *cli)
 				   &cli->err);
 		if (!page)
 			return listing_close(&l, -cli->err.code);
-		json_array_foreach(json_object_get(page, "rows"), i, row) {
-			if (listing_table(&l))
-				session_row(&l.table, row);
-			else
-				listing_json(&l, json_incref(row));
-		}
+		report_rows(&l, &sessions.report,
+			    json_object_get(page, "rows"));
 		from = json_incref(json_object_get(page, "next"));
 		json_decref(page);
 	} while (from);

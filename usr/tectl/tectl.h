@@ -124,6 +124,9 @@ struct report {
 	void (*row)(struct table *table, const json_t *item);
 };
 
+/* Adds the items of an array to a listing. */
+void report_rows(struct listing *l, const struct report *report,
+		 const json_t *items);
 /* Takes over the request, and prints the answer as a table or as JSON. */
 int report_show(struct cli *cli, const struct report *report, json_t *request);
 

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The pure parts of usr/lib. */
+/* The parts of usr/lib that need no daemon and no module. */
+#include <sys/stat.h>
+
 #include "kselftest_harness.h"
 #include "lib/attrs.h"
 #include "lib/cursor.h"
+#include "lib/file.h"
 #include "lib/log.h"
 #include "lib/output.h"
 #include "lib/te.h"
@@ -190,6 +193,30 @@ TEST(ted_follows_a_stream_and_refuses_nonsense)
 	EXPECT_STREQ("c", ted_first(&ted)->to);
 	EXPECT_EQ(0, ted_hears(&ted, "[]"));
 	EXPECT_EQ(0, ted.count);
+}
+
+TEST(a_file_is_replaced_whole_and_privately)
+{
+	char dir[] = "/tmp/lib_test.XXXXXX";
+	struct file_name name = file_in(must(mkdtemp(dir)), "state");
+	struct file_data file = {};
+	struct stat about;
+
+	EXPECT_EQ(0, file_replace(name.s, "before", 6, &err));
+	EXPECT_EQ(0, file_replace(name.s, "new", 3, &err));
+	EXPECT_EQ(0, file_read(name.s, 3, &file, &err));
+	EXPECT_EQ(3, file.len);
+	EXPECT_EQ(0, memcmp("new", file.data, 3));
+	EXPECT_EQ(0, stat(name.s, &about));
+	EXPECT_EQ(0600, about.st_mode & 0777);
+	free(file.data);
+
+	/* A directory is in the way, and no draft is to stay behind. */
+	EXPECT_EQ(0, unlink(name.s));
+	EXPECT_EQ(0, mkdir(name.s, 0700));
+	EXPECT_EQ(-EISDIR, file_replace(name.s, "new", 3, &err));
+	EXPECT_EQ(0, rmdir(name.s));
+	EXPECT_EQ(0, rmdir(dir));
 }
 
 TEST_HARNESS_MAIN

@@ -156,6 +156,23 @@ test_only_routes_that_work_are_redistributed()
 	wait_for 60 has_route 2 192.0.2.0/24
 }
 
+# The kernel drops such routes, as FRR's are, without an event of their own.
+test_a_route_goes_with_its_next_hop_object()
+{
+	routers 1 2
+	connect 1 2
+	ours 1 "$L2, redistribute: kernel" "to2: $P2P"
+	ours 2 "$L2" "to1: $P2P"
+	wait_for 60 pings 1 2
+	ip -n "${ns[1]}" nexthop add id 7 via 10.1.2.9 dev to2
+	ip -n "${ns[1]}" route add 192.0.2.0/24 nhid 7
+	wait_for 60 has_route 2 192.0.2.0/24
+	# An audit that the start has left pending would hide the fault.
+	sleep 1
+	ip -n "${ns[1]}" nexthop del id 7
+	wait_for 20 no_route 2 192.0.2.0/24
+}
+
 test_a_reload_keeps_adjacencies_and_a_bad_one_changes_nothing()
 {
 	pair

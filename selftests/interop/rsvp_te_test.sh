@@ -83,6 +83,19 @@ test_recovery_schemes_and_loose_hops()
 	finish 1
 }
 
+# The kernel drops such routes, as FRR's are, without an event of their own.
+test_a_loose_hop_follows_the_loss_of_a_next_hop_object()
+{
+	begin
+	ip -n "${ns[1]}" nexthop add id 7 via 10.1.5.5 dev to5
+	ip -n "${ns[1]}" route add 10.255.0.4/32 nhid 7
+	add a routing explicit hops loose=10.255.0.4
+	wait_for 20 says 1 'rsvp sessions' ' a +ingress +up [^:]* 10.1.5.5'
+	ip -n "${ns[1]}" nexthop del id 7
+	wait_for 20 says 1 'rsvp sessions' ' a +ingress +up [^:]* 10.1.2.2'
+	finish 1
+}
+
 test_restarts_go_unnoticed()
 {
 	local n before

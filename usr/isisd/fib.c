@@ -235,6 +235,14 @@ static void on_event(const struct nlmsghdr *msg, void *arg)
 		fib_suspect(fib);
 }
 
+static void on_nexthop(const struct nlmsghdr *msg, void *arg)
+{
+	struct fib *fib = arg;
+
+	if (fib->sources)
+		fib_suspect(fib);
+}
+
 /* Under another metric a route is another route, so both stand for a moment. */
 static void restamp(struct fib *fib, const struct isis_conf *conf)
 {
@@ -275,6 +283,7 @@ struct fib *fib_open(struct isisd *isisd, struct error *err)
 	static const struct monitor_group groups[] = {
 		MONITOR_RTNL(IPV4_ROUTE, on_event),
 		MONITOR_RTNL(IPV6_ROUTE, on_event),
+		MONITOR_NEXTHOP_LOSS(on_nexthop),
 		{},
 	};
 	struct fib *fib = xzalloc(sizeof(*fib));

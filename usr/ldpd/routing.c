@@ -141,13 +141,9 @@ static void on_device(const struct nlmsghdr *msg, void *arg)
 	suspect_routes(r);
 }
 
-/* So do those that use a next-hop object, as FRR's do, when that is deleted. */
-static void on_nexthop(const struct nlmsghdr *msg, void *arg)
+static void on_nexthop(const struct nlmsghdr *msg, void *r)
 {
-	struct routing *r = arg;
-
-	if (!msg || msg->nlmsg_type == RTM_DELNEXTHOP)
-		suspect_routes(r);
+	suspect_routes(r);
 }
 
 static void on_route(const struct nlmsghdr *msg, void *arg)
@@ -224,7 +220,7 @@ struct routing *routing_open(struct ldpd *ldpd, struct error *err)
 		MONITOR_RTNL(LINK, on_device),
 		MONITOR_RTNL(IPV4_IFADDR, on_device),
 		MONITOR_RTNL(IPV6_IFADDR, on_device),
-		MONITOR_RTNL(NEXTHOP, on_nexthop),
+		MONITOR_NEXTHOP_LOSS(on_nexthop),
 		MONITOR_RTNL(IPV4_ROUTE, on_route),
 		MONITOR_RTNL(IPV6_ROUTE, on_route),
 		MONITOR_MODULE(on_module),

@@ -14,6 +14,11 @@ struct monitor {
 	struct event *readable;
 };
 
+bool monitor_nexthop_lost(const struct nlmsghdr *msg)
+{
+	return msg->nlmsg_type == RTM_DELNEXTHOP;
+}
+
 static void deliver(const struct nlmsghdr *msg, void *arg)
 {
 	const struct monitor *m = arg;

@@ -19,9 +19,14 @@ struct monitor_group {
 
 /* clang-format off */
 #define MONITOR_RTNL(group, fn) { fn, NETLINK_ROUTE, RTNLGRP_##group }
+/* A next-hop object has gone, and without a word its IPv4 routes, as FRR's are. */
+#define MONITOR_NEXTHOP_LOSS(fn) \
+	{ fn, NETLINK_ROUTE, RTNLGRP_NEXTHOP, monitor_nexthop_lost }
 /* The module has been loaded, and so is empty. */
 #define MONITOR_MODULE(fn) { fn, NETLINK_GENERIC, GENL_ID_CTRL, te_announced }
 /* clang-format on */
+
+bool monitor_nexthop_lost(const struct nlmsghdr *msg);
 
 struct monitor;
 

@@ -219,6 +219,11 @@ static void on_device(const struct nlmsghdr *msg, void *arg)
 	suspect_routes(r);
 }
 
+static void on_nexthop(const struct nlmsghdr *msg, void *r)
+{
+	suspect_routes(r);
+}
+
 static void on_module(const struct nlmsghdr *msg, void *arg)
 {
 	const struct rsvp_routing *r = arg;
@@ -232,6 +237,7 @@ struct rsvp_routing *rsvp_routing_open(struct rsvpd *rsvpd, struct error *err)
 		MONITOR_RTNL(LINK, on_device),
 		MONITOR_RTNL(IPV4_IFADDR, on_device),
 		MONITOR_RTNL(IPV4_ROUTE, on_route),
+		MONITOR_NEXTHOP_LOSS(on_nexthop),
 		MONITOR_MODULE(on_module),
 		{},
 	};

@@ -54,6 +54,15 @@ test_every_object_comes_and_goes()
 	assert_match $'^PREFIX[^\n]*\nOWNER[^\n]*\nOWNER[^\n]*\n[^ ]+ +0 +0 +0 ' "$shown"
 }
 
+test_a_route_may_enter_a_protection()
+{
+	setup
+	assert_match '192.0.2.0/24 .* 3 +100 +eth0 .*working' \
+		"$(batch "nexthop add 1 out 100 $VIA" "nexthop add 2 out 200 $VIA" \
+			'protection add 3 working 1 backup 2' \
+			'route add 192.0.2.0/24 nexthop 3' 'show routes')"
+}
+
 test_json_uses_the_names_of_the_spec()
 {
 	setup

@@ -28,6 +28,7 @@ static const struct schema words_schema = {
 static int find_nexthop(struct cli *cli, struct route_words *w)
 {
 	struct te_nexthop nh = { .id = w->route.nexthop };
+	struct te_protection protection = { .id = nh.id };
 	struct te_group group = { .id = nh.id };
 	struct te *te;
 
@@ -43,9 +44,11 @@ static int find_nexthop(struct cli *cli, struct route_words *w)
 		return -cli->err.code;
 	/* The kernel would take any gateway, and drop the packets. */
 	if (te_nexthop_get(te, &nh, NULL, &cli->err) &&
-	    te_group_get(te, &group, NULL, &cli->err))
+	    te_group_get(te, &group, NULL, &cli->err) &&
+	    te_protection_get(te, &protection, NULL, &cli->err))
 		return error_set(&cli->err, ENOENT,
-				 "there is no next hop or group %u", nh.id);
+				 "there is no next hop, group or protection %u",
+				 nh.id);
 	return 0;
 }
 

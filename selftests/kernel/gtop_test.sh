@@ -221,6 +221,14 @@ test_long_a_rebooted_node_gets_its_lsps_back()
 	reaches
 }
 
+test_long_a_reloaded_module_is_filled_again()
+{
+	wait_for 30 rmmod mpls_te
+	insmod "$TURNOUT_MODULE"
+	wait_for 60 reaches
+	wait_for 30 says 'uni +up' broker services
+}
+
 test_release_leaves_nothing()
 {
 	broker service delete s

@@ -40,4 +40,16 @@ test_a_protected_tunnel_reserves_switches_and_goes()
 	finish 1
 }
 
+test_long_a_tunnel_returns_with_the_module()
+{
+	begin
+	add a bandwidth 80M "${FAR[@]}"
+	wait_for 20 arrives
+	wait_for 30 rmmod mpls_te
+	insmod "$TURNOUT_MODULE"
+	wait_for 90 arrives
+	wait_for 60 says 1 reservations 'to[235] +80M'
+	finish 1
+}
+
 run_tests "$@"

@@ -6,13 +6,12 @@
 
 struct addr sim_router_id(unsigned int router)
 {
-	return (struct addr){ AF_INET, .v4 = { htonl(0x0aff0000 + router) } };
+	return addr_from_u32(0x0aff0000 + router);
 }
 
 struct addr sim_interface(unsigned int link, unsigned int end)
 {
-	return (struct addr){ AF_INET,
-			      .v4 = { htonl(0xac100000 + 4 * link + end) } };
+	return addr_from_u32(0xac100000 + 4 * link + end);
 }
 
 static void name_node(char *name, unsigned int router, unsigned int link)

@@ -40,7 +40,11 @@ int addr_compare(const struct addr *a, const struct addr *b);
 /* An IPv4 address as protocols hold it, in host order. Any other is 0. */
 static inline struct addr addr_from_u32(uint32_t addr)
 {
-	return (struct addr){ AF_INET, .v4.s_addr = htonl(addr) };
+	/* An initialiser of "v4" would leave the other bytes undefined. */
+	struct addr result = { AF_INET, .bytes = {} };
+
+	result.v4.s_addr = htonl(addr);
+	return result;
 }
 
 static inline uint32_t addr_u32(const struct addr *addr)

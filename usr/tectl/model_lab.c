@@ -71,7 +71,7 @@ static const struct schema lab_schema = {
 
 struct addr scenario_router_id(uint32_t router)
 {
-	return (struct addr){ AF_INET, .v4 = { htonl(0x0aff0001 + router) } };
+	return addr_from_u32(0x0aff0001 + router);
 }
 
 int scenario_find_router(const struct scenario *s, const char *name,
@@ -93,10 +93,8 @@ static int add_end(struct scenario *s, const struct lab_link *link,
 {
 	struct ted_link l = {
 		.level = 2,
-		.local = { AF_INET,
-			   .v4 = { htonl(0x0a000001 + (number << 8) + end) } },
-		.remote = { AF_INET,
-			    .v4 = { htonl(0x0a000002 + (number << 8) - end) } },
+		.local = addr_from_u32(0x0a000001 + (number << 8) + end),
+		.remote = addr_from_u32(0x0a000002 + (number << 8) - end),
 		.router_id = scenario_router_id(routers[end]),
 		.metric = link->metric,
 		.te_metric = link->has_te_metric ? link->te_metric :

@@ -7,12 +7,11 @@
 
 #include "fuzz/file.h"
 #include "fuzz/fuzz.h"
-#include "tectl/schemas.h"
+#include "fuzz/samples.h"
 #include "lib/conf.h"
 #include "lib/router.h"
 #include "lib/text.h"
-
-#define ANY(array) ((array)[lrand48() % ARRAY_SIZE(array)])
+#include "tectl/schemas.h"
 
 static const struct schema *const schemas[] = {
 	&lsrd_schema,	   &isisd_schema, &ldpd_schema,
@@ -35,7 +34,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	return 0;
 }
 
-/* One that the field takes, if a few tries find it. */
 static const char *some_value(const struct field *f)
 {
 	static const char *const values[] = {
@@ -65,21 +63,9 @@ static const char *some_value(const struct field *f)
 		"2001:db8::/32",
 		"49.0001.0000.0000.0001.00",
 	};
-	static uint64_t scratch[1024];
-	const char *text = NULL;
-	struct error err;
-	size_t n = 0;
 
-	while (f->names && f->names[n])
-		n++;
-	if (n)
-		return f->names[lrand48() % n];
-	for (int tries = 0; tries < 200; tries++) {
-		text = ANY(values);
-		if (!f->type->parse || !f->type->parse(f, text, scratch, &err))
-			break;
-	}
-	return text;
+	return sample_text(&(struct vocabulary){ values, ARRAY_SIZE(values) },
+			   f);
 }
 
 struct sample {
@@ -99,7 +85,7 @@ static void put_record(struct sample *s, const struct schema *schema,
 	PUT(s, "{");
 	schema_each(f, i, schema, ALL_FIELDS << first)
 		if (f->required ||
-		    (depth < 5 && lrand48() % 8 < (depth ? 2 : 3)))
+		    (depth < 5 && random() % 8 < (depth ? 2 : 3)))
 			put_field(s, f, depth + 1);
 	PUT(s, "}");
 }
@@ -110,7 +96,7 @@ static void put_field(struct sample *s, const struct field *f, int depth)
 	bool keyed = f->shape == SHAPE_MAP;
 
 	PUT(s, "%s: %c", f->name, brackets[f->shape][0]);
-	for (long n = f->shape ? lrand48() % 3 : 0; n >= 0; n--) {
+	for (long n = f->shape ? random() % 3 : 0; n >= 0; n--) {
 		if (keyed)
 			PUT(s,
 			    "\"%s\": ", some_value(schema_field(f->schema, 0)));
@@ -130,8 +116,8 @@ size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t max_size,
 
 	if (seed % 4 || max_size < 2)
 		return LLVMFuzzerMutate(data, size, max_size);
-	srand48(seed);
-	data[0] = lrand48() % ARRAY_SIZE(schemas);
+	srandom(seed);
+	data[0] = random() % ARRAY_SIZE(schemas);
 	s.text[0] = '\0';
 	put_record(&s, schemas[data[0]], 0, 0);
 	return 1 + strlen(s.text);

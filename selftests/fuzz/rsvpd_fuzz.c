@@ -1,24 +1,50 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Damaged messages for the routers of a network that has a protected LSP. Random
- * bytes would seldom name that LSP, so an input is a list of changes to messages
- * that the routers have really sent.
+ * Messages and damaged journals for the routers of a network that has a protected
+ * LSP. Random bytes would seldom name that LSP, so the samples are what the routers
+ * have really sent. Lengths, checksums and signatures are mended.
  */
-#include <stdlib.h>
-
-#include "fuzz/fuzz.h"
+#include "fuzz/rundir.h"
+#include "fuzz/steps.h"
+#include "lib/log.h"
+#include "rsvpd/shell.h"
 #include "sim/rsvp.h"
 
 #define ROUTERS 3
-#define MAX_ROUNDS 8
-/* The network is so much slower than the codec that it gets one input in these. */
-#define NETWORK_SHARE 64
+#define OPTIONS "confirm: true"
+#define KEYED OPTIONS ", keys: [{secret: any}]"
+
+static const struct rsvp_keys keys = { 1, { { .secret = "any" } } };
+static struct mesh *mesh;
+static bool keyed;
+
+static struct mesh *network_new(void)
+{
+	struct sig_request request = mesh_terms("012", 1, 1, MBIT(1));
+	struct mesh *made = mesh_new(ROUTERS, 1);
+
+	for (unsigned int i = 0; i < ROUTERS; i++)
+		mesh_link(made, i, (i + 1) % ROUTERS, true);
+	for (unsigned int i = 0; i < ROUTERS; i++)
+		mesh_start(made, i, OPTIONS);
+	request.terms.fast_reroute = SIG_PROTECT_NODE;
+	mesh_ask(made, &request);
+	mesh_run(made, 20 * NSEC_PER_MSEC);
+	assert(made->routers[0].rsvp->n_bypasses);
+	return made;
+}
+
+/* It is much slower than the codec, so it is built only for inputs that need it. */
+static struct mesh *network(void)
+{
+	mesh = mesh ?: network_new();
+	return mesh;
+}
 
 /* What was read must be written so that it can be read again. */
-static void round_trip(struct blob message)
+static void round_trip(struct reader r)
 {
-	static const struct rsvp_keys keys = { 1, { { .secret = "any" } } };
-	struct reader r = blob_reader(message);
+	const struct blob message = { r.pos, r.left };
 	uint8_t buf[RSVP_MAX_SIZE];
 	struct writer w = writer_of(buf, sizeof(buf));
 	struct rsvp_msg msg;
@@ -27,81 +53,192 @@ static void round_trip(struct blob message)
 	if (rsvp_decode(&r, &msg, &err) || msg.type == RSVP_BUNDLE)
 		return;
 	json_decref(rsvp_describe(&msg));
-	if (!rsvp_integrity_verify(&keys, &msg, message))
-		abort();
+	rsvp_integrity_verify(&keys, &msg, message);
 	rsvp_encode(&w, &msg);
 	r = reader_of(buf, w.len);
-	if (!msg.objection && !w.failed && rsvp_decode(&r, &msg, &err))
-		abort();
+	assert(msg.objection || w.failed || !rsvp_decode(&r, &msg, &err));
 }
 
-static void damage(struct mesh *mesh, struct reader *input)
+/* The first byte chooses the two routers, and whether it goes in a bundle. */
+static void message(struct reader r)
 {
-	static const uint8_t models[] = { RSVP_PATH,	  RSVP_RESV,
-					  RSVP_PATH,	  RSVP_RESV,
-					  RSVP_RESV_CONF, RSVP_PATH_ERR,
-					  RSVP_ACK,	  RSVP_SREFRESH,
-					  RSVP_HELLO };
-	unsigned int from = read_u8(input) % ROUTERS;
-	unsigned int to = (from + 1 + read_u8(input) % 2) % ROUTERS;
-	uint8_t type = models[read_u8(input) % ARRAY_SIZE(models)];
-	struct blob model = mesh->routers[from].last[type];
-	struct reader more = read_sub(input, read_u8(input) % 16 * 4UL);
-	uint8_t buf[RSVP_MAX_STORED];
+	uint8_t choice = read_u8(&r), buf[2 * MAX_STEP_SIZE];
+	unsigned int from = choice % ROUTERS;
+	unsigned int to = (from + 1 + choice / ROUTERS % 2) % ROUTERS;
 	struct writer w = writer_of(buf, sizeof(buf));
+	uint8_t header[RSVP_HEADER_SIZE] = { 0x10, RSVP_BUNDLE };
 
-	write_bytes(&w, model.data, model.len);
-	write_bytes(&w, more.pos, more.left);
-	if (w.len < RSVP_HEADER_SIZE)
-		return;
-	rsvp_close_message(&w);
-	memset(buf + 2, 0, 2);
-	buf[1] = read_u8(input) % RSVP_TYPES ?: buf[1];
-	for (size_t n = read_u8(input) % 8; n; n--) {
-		size_t at = read_u8(input) % w.len;
-
-		buf[at] = read_u8(input);
+	if (choice < 0xf0) {
+		read_bytes(&r, header, sizeof(header));
+		memset(header + 2, 0, 2);
 	}
-	round_trip(blob_written(&w));
-	mesh_inject(mesh, to, from, blob_written(&w));
-	mesh_run(mesh, NSEC_PER_MSEC << read_u8(input) % 14);
+	write_bytes(&w, header, sizeof(header));
+	if (keyed)
+		rsvp_integrity_open(mesh->routers[from].rsvp, &w, keys.v);
+	write_bytes(&w, r.pos, r.left);
+	rsvp_close_message(&w);
+	if (keyed)
+		rsvp_integrity_close(&w, keys.v);
+	round_trip(reader_of(buf, w.len));
+	mesh_inject(network(), to, from, blob_written(&w));
+	mesh_run(mesh, 5 * NSEC_PER_MSEC);
 	json_decref(rsvp_show_sessions(mesh->routers[to].rsvp, NULL));
 }
 
-/* Building one takes far longer than an input does, so it is used again. */
-static struct mesh *network(void)
+static void idle(struct reader r)
 {
-	static struct mesh *mesh;
-	static unsigned int uses;
-
-	if (uses++ % 64)
-		return mesh;
-	if (mesh)
-		mesh_free(mesh);
-	mesh = mesh_new(ROUTERS, 1);
-	for (unsigned int i = 0; i < ROUTERS; i++) {
-		mesh_link(mesh, i, (i + 1) % ROUTERS, true);
-		mesh_start(mesh, i, "confirm: true");
-	}
-	return mesh;
+	mesh_run(network(), NSEC_PER_MSEC << read_u8(&r) % 16);
 }
+
+static void cut_link(struct reader r)
+{
+	unsigned int at = read_u8(&r) % ROUTERS;
+
+	mesh_link(network(), at, (at + 1) % ROUTERS, false);
+	mesh_run(mesh, 5 * NSEC_PER_MSEC);
+}
+
+static void add_keys(struct reader r)
+{
+	keyed = true;
+	for (unsigned int i = 0; i < ROUTERS; i++)
+		mesh_start(network(), i, KEYED);
+}
+
+/* The first byte chooses the router, and the rest is the last record that it wrote. */
+static void restart(struct reader r)
+{
+	unsigned int n = read_u8(&r) % ROUTERS;
+	struct mesh_router *router = &network()->routers[n];
+
+	if (!r.left)
+		return;
+	mesh_kill(mesh, n, false);
+	*vec_push(&router->journal) =
+		(struct blob){ memcpy(xzalloc(r.left), r.pos, r.left), r.left };
+	router->journal_damaged = true;
+	mesh_start(mesh, n, keyed ? KEYED : OPTIONS);
+	mesh_run(mesh, 20 * NSEC_PER_MSEC);
+	json_decref(rsvp_show_sessions(router->rsvp, NULL));
+}
+
+/* The bytes follow a sound preamble in the file. A router only reads them, and ends. */
+static void read_file(struct reader r)
+{
+	struct rsvpd rsvpd = { &(struct daemon){ .rundir = rundir() } };
+	struct mesh *alone = mesh_new(1, 1);
+
+	mesh_start(alone, 0, "");
+	rsvpd.rsvp = alone->routers[0].rsvp;
+	rsvp_store_init(&rsvpd);
+	rsvp_store_rewrite(&rsvpd);
+	rundir_write("rsvpd.state", "ae", r);
+	rsvp_store_replay(&rsvpd);
+	rsvp_store_close(&rsvpd);
+	mesh_free(alone);
+}
+
+/* A network that no input has touched. */
+static struct mesh *model(void)
+{
+	static struct mesh *untouched;
+
+	untouched = untouched ?: network_new();
+	return untouched;
+}
+
+/* A message that the router has sent, or one of another type with its objects. */
+static void write_message(struct writer *w, unsigned int router)
+{
+	static const uint8_t zeros[16];
+	const struct blob *last = model()->routers[router].last;
+	struct rsvp_msg msg;
+	uint8_t type;
+
+	do
+		type = random() % RSVP_TYPES;
+	while (!last[type].len);
+	msg = *mesh_last(model(), router, type);
+	if (random() % 2)
+		msg.type = random() % (random() % 4 ? 8 : RSVP_TYPES);
+	/* With its old ID it would count as a mere refresh. */
+	msg.id.number += random() % 2 * 100;
+	msg.has |= 1U << random() % OBJ_COUNT;
+	if (msg.type == RSVP_PATH_ERR || msg.type == RSVP_RESV_ERR)
+		msg.has |= HAS(ERROR);
+	msg.error.what = RSVP_ERROR(random() % 32, random() % 8);
+	msg.challenge = msg.integrity = (struct blob){ zeros, sizeof(zeros) };
+	rsvp_encode(w, &msg);
+}
+
+static void sample_bare(struct writer *w)
+{
+	write_message(w, random() % ROUTERS);
+}
+
+static void sample_message(struct writer *w)
+{
+	uint8_t choice = random();
+	struct writer inner = writer_of(w->buf + 1, w->size - 1);
+
+	write_u8(w, choice);
+	write_message(&inner, choice % ROUTERS);
+	w->len += inner.len;
+}
+
+static struct blob any_record(unsigned int router)
+{
+	const struct mesh_router *r = &model()->routers[router];
+
+	return r->journal.v[random() % r->journal.n];
+}
+
+static void sample_record(struct writer *w)
+{
+	unsigned int router = random() % ROUTERS;
+	struct blob record = any_record(router);
+
+	write_u8(w, router);
+	write_bytes(w, record.data, record.len);
+}
+
+static void sample_file(struct writer *w)
+{
+	struct blob record = any_record(0);
+	uint32_t len = record.len;
+
+	write_bytes(w, &len, sizeof(len));
+	write_bytes(w, record.data, len);
+}
+
+/* Messages are there several times, to be chosen more often. */
+static const struct step_kind kinds[] = {
+	{ message, sample_message },
+	{ message, sample_message },
+	{ message, sample_message },
+	{ message, sample_message },
+	{ round_trip, sample_bare },
+	{ restart, sample_record },
+	{ read_file, sample_file },
+	{ idle },
+	{ cut_link },
+	{ add_keys },
+};
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	struct sig_request request = mesh_terms("012", 1, 1, MBIT(1));
-	struct reader input = reader_of(data, size);
-	struct mesh *mesh;
-
-	round_trip((struct blob){ data, size });
-	if (rsvp_digest((struct blob){ data, size }) % NETWORK_SHARE)
-		return 0;
-	mesh = network();
-	request.terms.fast_reroute = SIG_PROTECT_NODE;
-	mesh_ask(mesh, &request);
-	mesh_run(mesh, 20 * NSEC_PER_MSEC);
-	mesh_inject(mesh, 1, 0, (struct blob){ data, size });
-	for (int i = 0; i < MAX_ROUNDS && input.left; i++)
-		damage(mesh, &input);
-	mesh_withdraw(mesh, &request);
+	log_level = LOG_ERR;
+	steps_run(kinds, ARRAY_SIZE(kinds), reader_of(data, size));
+	if (mesh)
+		mesh_free(mesh);
+	mesh = NULL;
+	keyed = false;
 	return 0;
+}
+
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t max_size,
+			       unsigned int seed)
+{
+	return steps_mutate(kinds, ARRAY_SIZE(kinds),
+			    (struct writer){ data, max_size, size }, seed);
 }

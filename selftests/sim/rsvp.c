@@ -407,7 +407,7 @@ static void take_over(struct mesh_router *r)
 	const struct sig_request *request;
 
 	vec_each(record, &r->journal)
-		if (!rsvp_restore(r->rsvp, *record))
+		if (!rsvp_restore(r->rsvp, *record) && !r->journal_damaged)
 			abort();
 	for (size_t i = r->labels.n; i--;)
 		if (!label_pool_holds(&r->rsvp->labels, r->labels.v[i].in))

@@ -34,6 +34,7 @@ struct mesh_router {
 	struct rsvp_reservations reservations;
 	uint32_t last_reservation;
 	VEC(struct blob) journal;
+	bool journal_damaged; /* so that a record may be refused */
 	struct rsvp_ids preempted;
 	struct alarm preemption;
 	/* What it has sent, by type */

@@ -8,9 +8,12 @@
 # shellcheck source=selftests/lib.sh
 . "${0%/*}/../lib.sh"
 
+# An input of these goes through whole routers, so they get fewer.
+declare -A runs=([broker_fuzz]=500 [isisd_fuzz]=3000 [ldpd_fuzz]=4000 [lsrd_fuzz]=600 [rsvpd_fuzz]=600)
+
 fuzz()
 {
-	local program=$TOP/build/selftests/fuzz/$1 options=(-runs=10000)
+	local program=$TOP/build/selftests/fuzz/$1 options=(-runs="${runs[$1]-10000}")
 
 	build_program "$program"
 	[[ ! ${TURNOUT_FUZZ_SECONDS-} ]] || options=(-max_total_time="$TURNOUT_FUZZ_SECONDS")

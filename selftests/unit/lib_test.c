@@ -195,6 +195,30 @@ TEST(ted_follows_a_stream_and_refuses_nonsense)
 	EXPECT_EQ(0, ted.count);
 }
 
+static int from_json(const struct schema *schema, const char *text)
+{
+	json_t *json = json_loads(text, 0, NULL);
+	void *record = xzalloc(schema->size);
+	int ret = record_from_json(schema, json, record, &err);
+
+	json_decref(json);
+	free(record);
+	return ret;
+}
+
+/* Such numbers index tables, and may come from a socket or a damaged file. */
+TEST(numbers_in_json_keep_to_their_range)
+{
+	const struct schema *port = te_port_kind.schema;
+	const struct schema *reservation = te_reservation_kind.schema;
+
+	EXPECT_EQ(0, from_json(reservation, "{\"setup\": 7}"));
+	EXPECT_NE(0, from_json(reservation, "{\"setup\": 8}"));
+	EXPECT_STREQ("setup: not a valid value", err.text);
+	EXPECT_EQ(0, from_json(port, "{\"queues\": \"diffserv\"}"));
+	EXPECT_NE(0, from_json(port, "{\"queues\": 9}"));
+}
+
 TEST(a_file_is_replaced_whole_and_privately)
 {
 	char dir[] = "/tmp/lib_test.XXXXXX";

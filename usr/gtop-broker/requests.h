@@ -78,7 +78,7 @@ extern const struct schema no_request_schema, page_request_schema,
 	place_request_schema, trunk_request_schema, service_request_schema,
 	order_request_schema, tunnel_request_schema;
 
-/* Strict, unlike record_from_json(): unknown keys and wild values fail. */
+/* Strict, unlike record_from_json(): unknown keys fail, and defaults apply. */
 int request_read(const struct schema *schema, const json_t *arguments,
 		 union request *request, struct error *err);
 

@@ -237,6 +237,15 @@ json_t *record_json(const struct schema *s, const void *record)
 	return object;
 }
 
+/* Zero is what a record holds where nothing was given. Enums come by name. */
+static bool is_in_range(const struct field *f, json_int_t number)
+{
+	if (number <= 0)
+		return !number;
+	return !f->names && (uint64_t)number >= f->min &&
+	       (!f->max || (uint64_t)number <= f->max);
+}
+
 static int value_from_json(const struct field *f, const json_t *json,
 			   void *record, struct error *err)
 {
@@ -254,7 +263,7 @@ static int value_from_json(const struct field *f, const json_t *json,
 		return 0;
 	}
 	if (json_is_integer(json) && f->type->repr == REPR_UINT &&
-	    number >= 0) {
+	    is_in_range(f, number)) {
 		uint_store(value, f->size, number);
 		if (uint_load(value, f->size) == (uint64_t)number)
 			return 0;

@@ -158,7 +158,7 @@ static void put_frr_line(struct writer *w, const struct frr_rule *rule)
 		else if (*at == '$')
 			write_text(w, ANY(values));
 		else if (*at == '%')
-			write_text(w, below(2) ? "level-1" : "");
+			write_text(w, random() % 2 ? "level-1" : "");
 		else
 			write_bytes(w, at, 1);
 	}

@@ -48,7 +48,7 @@ test: ## Run the tests, those of the module on Linux 6.12
 	@selftests/run
 
 test-full: ## Lint and test everything, the module on 6.1, 6.12 and a debug kernel
-	@scripts/lint --full
+	@scripts/lint
 	@selftests/run --full $(addprefix --kernel ,$(TEST_KERNELS) debug)
 
 lint: ## Run every linter

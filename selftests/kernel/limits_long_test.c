@@ -3,6 +3,7 @@
 
 #include <kselftest_harness.h>
 
+#include "fastpath.h"
 #include "oam.h"
 
 #define PORT .port = rig->port[0].ifindex
@@ -124,6 +125,115 @@ TEST(a_range_of_labels)
 	router();
 	ADD(range, .first = 100, .last = 199);
 	FILL(100, "", label, .nexthop = 1);
+}
+
+TEST(every_label)
+{
+	router();
+	FILL(MPLS_TE_LABEL_MAX - MPLS_TE_LABEL_MIN + 1, "", label,
+	     .nexthop = 1);
+}
+
+/* As many next hops as there are IDs would take gigabytes. */
+TEST(the_ids_of_next_hops)
+{
+	router();
+	ADD(nexthop, .id = MPLS_TE_ID_MAX, VIA(0));
+	REFUSED(ERANGE, "out of range", nexthop, add, .id = MPLS_TE_ID_MAX + 1,
+		VIA(0));
+	EXPECT_EQ(2, size_of(&te_nexthop_kind));
+}
+
+static struct te_pseudowire wire(uint32_t n)
+{
+	struct te_pseudowire pseudowire = { .has.owner = true };
+
+	snprintf(pseudowire.name, sizeof(pseudowire.name), "pw%u", n);
+	return pseudowire;
+}
+
+TEST(pseudowires)
+{
+	struct te_pseudowire next = wire(0);
+
+	router_new(0);
+	sysctl_set("ipv6/conf/default/disable_ipv6", 1);
+	for (uint32_t n = 1; n <= MPLS_TE_MAX_PSEUDOWIRES; next = wire(n++))
+		request(MPLS_TE_CMD_PSEUDOWIRE_ADD, &next);
+	HERE(one_more(&te_pseudowire_kind, &next, "16384 pseudowires"));
+	EXPECT_EQ(0, if_nametoindex(next.name));
+}
+
+/* Beyond XDP's limits nothing is refused: the module switches the packet. */
+
+static void xdp_router(void)
+{
+	router_new(2);
+	ADD(nexthop, .id = 1, VIA(1));
+	fastpath(true);
+}
+
+static bool leaves_by_xdp(const struct frame *frame)
+{
+	uint64_t before = fastpath_of(1).tx_packets;
+
+	inject(0, frame);
+	await(1);
+	return fastpath_of(1).tx_packets > before;
+}
+
+static bool xdp_has(uint32_t in)
+{
+	return leaves_by_xdp(mpls(udp(), L(in, 64)));
+}
+
+TEST(labels_in_xdp)
+{
+	const uint32_t first = 100, beyond = first + 131071;
+
+	xdp_router();
+	for (uint32_t in = first; in <= beyond; in++)
+		queue(MPLS_TE_CMD_LABEL_ADD,
+		      &(struct te_label){
+			      .in = in, .nexthop = 1, .has.owner = true });
+	flush();
+	EXPECT_TRUE(xdp_has(beyond - 1));
+	EXPECT_FALSE(xdp_has(beyond));
+}
+
+TEST(members_in_xdp)
+{
+	struct te_group group = { .has.owner = true };
+
+	xdp_router();
+	for (uint32_t n = 1; n <= 17; n++) {
+		SET(nexthop, .id = n, VIA(1));
+		group.members.v[group.members.n++].nexthop = n;
+		group.id = 100 + n;
+		request(MPLS_TE_CMD_GROUP_ADD, &group);
+		ADD(label, .in = 100 + n, .nexthop = group.id);
+	}
+	EXPECT_TRUE(xdp_has(116));
+	EXPECT_FALSE(xdp_has(117));
+}
+
+TEST(stacks_in_xdp)
+{
+	const struct frame *frame = mpls(udp(), L(100, 64));
+
+	xdp_router();
+	ADD(label, .in = 100, .out = TE_OUT(21, 22, 23, 24, 25, 26, 27, 28),
+	    .nexthop = 1);
+	ADD(label, .in = 101, .out = TE_OUT(21, 22, 23, 24, 25, 26, 27, 28, 29),
+	    .nexthop = 1);
+	EXPECT_TRUE(xdp_has(100));
+	EXPECT_FALSE(xdp_has(101));
+
+	ADD(label, .in = 102);
+	for (int popped = 1; popped <= 5; popped++) {
+		EXPECT_EQ(popped <= 4, leaves_by_xdp(frame));
+		frame = mpls(frame, L(102, 64));
+	}
 }
 
 TEST_HARNESS_MAIN

@@ -214,7 +214,7 @@ TEST(numbers_in_json_keep_to_their_range)
 
 	EXPECT_EQ(0, from_json(reservation, "{\"setup\": 7}"));
 	EXPECT_NE(0, from_json(reservation, "{\"setup\": 8}"));
-	EXPECT_STREQ("setup: not a valid value", err.text);
+	EXPECT_STREQ("setup: it is out of range", err.text);
 	EXPECT_EQ(0, from_json(port, "{\"queues\": \"diffserv\"}"));
 	EXPECT_NE(0, from_json(port, "{\"queues\": 9}"));
 }

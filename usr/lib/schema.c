@@ -262,13 +262,13 @@ static int value_from_json(const struct field *f, const json_t *json,
 		*(bool *)value = json_is_true(json);
 		return 0;
 	}
-	if (json_is_integer(json) && f->type->repr == REPR_UINT &&
-	    is_in_range(f, number)) {
-		uint_store(value, f->size, number);
-		if (uint_load(value, f->size) == (uint64_t)number)
-			return 0;
-	}
-	return error_set(err, EINVAL, "not a valid value");
+	if (!json_is_integer(json) || f->type->repr != REPR_UINT)
+		return error_set(err, EINVAL, "not a valid value");
+	uint_store(value, f->size, number);
+	if (!is_in_range(f, number) ||
+	    uint_load(value, f->size) != (uint64_t)number)
+		return error_set(err, EINVAL, "it is out of range");
+	return 0;
 }
 
 int record_from_json(const struct schema *s, const json_t *object, void *record,

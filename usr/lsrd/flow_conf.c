@@ -158,11 +158,6 @@ int flow_conf_finish(struct flow_conf *c, struct error *err)
 	c->peak = c->peak ?: c->rate;
 	if (c->peak < c->rate)
 		return INVALID("'peak' is less than 'rate'");
-	/* JSON brings numbers that no parser has seen. */
-	if (c->rate < MIN_RATE || c->peak > MPLS_TE_MAX_RATE ||
-	    c->dscp > MAX_DSCP || c->idle > DAY ||
-	    (c->idle && c->idle < MIN_IDLE))
-		return INVALID("a value is out of range");
 	return 0;
 }
 

@@ -7,6 +7,7 @@
  *     - 4 - 5 -
  */
 #include "kselftest_harness.h"
+#include "rsvpd/lsp.h"
 #include "sim/rsvp.h"
 
 #define ROUTERS 6
@@ -139,6 +140,25 @@ TEST_F(net, a_neighbour_that_forgot_is_told_again)
 	EXPECT_GOES("012!", a);
 	RUN(SECONDS(46));
 	EXPECT_GOES("0123", a);
+}
+
+TEST_F(net, a_damaged_record_is_passed_over)
+{
+	const size_t flag = sizeof(uint32_t) + sizeof(struct rsvp_lsp_key) +
+			    offsetof(struct rsvp_facts, repaired);
+	struct blob record = {};
+	uint8_t copy[1024];
+
+	ASK(a);
+	vec_each(saved, &ROUTER(1)->journal)
+		record = saved->len > record.len ? *saved : record;
+	ASSERT_GE(sizeof(copy), record.len);
+	record.data = memcpy(copy, record.data, record.len);
+	copy[flag] = 10;
+	EXPECT_FALSE(rsvp_restore(ROUTER(1)->rsvp, record));
+	EXPECT_GOES("0123", a);
+	copy[flag] = 0;
+	EXPECT_TRUE(rsvp_restore(ROUTER(1)->rsvp, record));
 }
 
 TEST_F(net, a_new_hello_instance_ends_the_lsp)

@@ -208,14 +208,28 @@ static void forget(struct rsvp *rsvp, const struct rsvp_lsp_key *key)
 		rsvp_lsp_free(lsp);
 }
 
+/* A damaged file can put any byte in a bool, so those are read as bytes. */
+static bool are_sound(const struct rsvp_facts *f)
+{
+	const bool *const flags[] = { &f->shared,  &f->wants_protection,
+				      &f->routed,  &f->outdated,
+				      &f->replace, &f->confirmed,
+				      &f->repaired };
+
+	for (size_t i = 0; i < ARRAY_SIZE(flags); i++)
+		if (*(const uint8_t *)flags[i] > 1)
+			return false;
+	return f->role <= ROLE_TAIL && f->repair < GUARD_KINDS &&
+	       f->lead.len <= 32 && f->lead.loose <= 1;
+}
+
 static bool restore_lsp(struct rsvp *rsvp, struct reader *r)
 {
 	struct saved_lsp saved;
 	struct rsvp_lsp *lsp;
 
 	read_bytes(r, &saved, sizeof(saved));
-	if (r->failed || saved.facts.role > ROLE_TAIL ||
-	    saved.facts.repair >= GUARD_KINDS)
+	if (r->failed || !are_sound(&saved.facts))
 		return false;
 	forget(rsvp, &saved.key);
 	lsp = rsvp_lsp_new(rsvp, &saved.key, saved.facts.role);

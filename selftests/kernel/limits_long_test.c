@@ -130,6 +130,7 @@ TEST(a_range_of_labels)
 TEST(every_label)
 {
 	router();
+	ADD(range, .first = MPLS_TE_LABEL_MIN, .last = MPLS_TE_LABEL_MAX);
 	FILL(MPLS_TE_LABEL_MAX - MPLS_TE_LABEL_MIN + 1, "", label,
 	     .nexthop = 1);
 }

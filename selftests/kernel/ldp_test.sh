@@ -137,6 +137,24 @@ test_a_label_that_ends_early_is_only_for_ip()
 	assert_match '"ip-only":true' "$(te 2 -j show label "$label")"
 }
 
+test_a_deletion_that_fails_is_tried_again()
+{
+	local hop
+
+	shared
+	ip -n "${ns[2]}" route add 203.0.113.0/24 via 10.9.9.9 dev stub onlink
+	ip -n "${ns[1]}" route add 203.0.113.0/24 via 10.1.2.2
+	wait_for 30 ldp_says 1 'lsps 203.0.113.0/24' ' to2 '
+	hop=$(te 1 -j show route 203.0.113.0/24 table 646 | jq '[.. | .nexthop? | numbers][0]')
+	te 1 label add 77 nexthop "$hop"
+	ip -n "${ns[1]}" route delete 203.0.113.0/24
+	# ldpd makes its first try within a second.
+	nap 3
+	te 1 show nexthop "$hop"
+	te 1 delete label 77
+	wait_for 30 eval "! te 1 show nexthop $hop &>/dev/null"
+}
+
 test_long_kill_and_restart_loses_nothing()
 {
 	local before n

@@ -20,20 +20,37 @@ void dataplane_failed(struct data_plane *dp, const struct error *why)
 }
 
 /* What is to go may have gone, and a rule may be there from our last run. */
-static void on_refusal(const struct error *why, size_t may_fail, void *dp)
+static void on_route_refusal(const struct error *why, size_t may_fail, void *dp)
 {
 	if (!may_fail)
+		dataplane_failed(dp, why);
+}
+
+/* The tag of a deletion is its key above its command; other requests have none. */
+static void on_refusal(const struct error *why, size_t tag, void *arg)
+{
+	struct data_plane *dp = arg;
+
+	if (tag)
+		deletions_failed(&dp->deletions,
+				 (struct deletion){ tag & UINT8_MAX, tag >> 8 },
+				 why);
+	else
 		dataplane_failed(dp, why);
 }
 
 void dataplane_queue(struct data_plane *dp, unsigned int cmd,
 		     const void *object)
 {
+	size_t tag = cmd;
 	struct error err;
 
-	te_queue(dp->module.te, cmd, object,
-		 cmd != MPLS_TE_CMD_LABEL_SET && cmd != MPLS_TE_CMD_NEXTHOP_SET,
-		 &err);
+	/* The label or ID is the first member of each kind, but a range has none. */
+	if (cmd == MPLS_TE_CMD_LABEL_SET || cmd == MPLS_TE_CMD_NEXTHOP_SET)
+		tag = 0;
+	else if (cmd != MPLS_TE_CMD_RANGE_DEL)
+		tag |= (size_t) * (const uint32_t *)object << 8;
+	te_queue(dp->module.te, cmd, object, tag, &err);
 	alarm_within(&dp->commit, 0);
 }
 
@@ -168,8 +185,11 @@ static int connect_all(struct data_plane *dp, struct error *err)
 	dp->rtnl = nl_open(NETLINK_ROUTE, err);
 	if (!dp->rtnl || ingress_device_make(dp->rtnl, &dp->device, err))
 		return -err->code;
+	dp->deletions = (struct deletions){ dp->module.te, MPLS_TE_OWNER_LDP,
+					    &ldpd->ldp->labels };
+	deletions_init(&dp->deletions, ldpd->daemon);
 	nl_on_refusal(te_nl(dp->module.te), on_refusal, dp);
-	nl_on_refusal(dp->rtnl, on_refusal, dp);
+	nl_on_refusal(dp->rtnl, on_route_refusal, dp);
 	routing_ignore(ldpd->routing, dp->rtnl);
 	ldpd->responder = responder_open(ldpd->daemon, &ldp_responder_ops, ldpd,
 					 err);
@@ -229,6 +249,7 @@ void dataplane_close(struct ldpd *ldpd, enum dataplane_exit how)
 	alarm_cancel(&dp->reap);
 	alarm_cancel(&dp->repair);
 	alarm_cancel(&dp->audit);
+	deletions_free(&dp->deletions);
 	nl_close(dp->rtnl);
 	module_link_close(&dp->module);
 	leftovers_free(&dp->leftovers);

@@ -10,6 +10,7 @@
 #define LDPD_DATAPLANE_H
 
 #include "ldpd/shell.h"
+#include "lib/deletions.h"
 #include "lib/ingress.h"
 #include "lib/legs.h"
 #include "lib/module_link.h"
@@ -51,6 +52,7 @@ struct data_plane {
 	bool has_rules[2][129]; /* by family and prefix length */
 	struct te_hops retired, retiring;
 	struct leftovers leftovers;
+	struct deletions deletions;
 	struct alarm commit, reap, repair, audit;
 };
 

@@ -16,6 +16,7 @@ struct rsvp_dataplane {
 	struct module_link module;
 	struct responder *responder;
 	struct rsvp_hops hops;
+	struct deletions deletions;
 	struct rsvp_ids preempted;
 	struct alarm reap;
 };
@@ -40,11 +41,10 @@ int rsvp_dataplane_reserve(struct rsvp *rsvp, struct te_reservation *r,
 void rsvp_dataplane_release(struct rsvp *rsvp, uint32_t reservation)
 {
 	struct rsvp_dataplane *dp = rsvpd_of(rsvp)->dataplane;
-	const struct te_reservation r = { reservation, OURS };
-	struct error err;
 
 	if (dp)
-		te_reservation_del(dp->module.te, &r, &err);
+		deletions_try(&dp->deletions, MPLS_TE_CMD_RESERVATION_DEL,
+			      reservation);
 }
 
 uint64_t rsvp_dataplane_unreserved(struct rsvp *rsvp, uint32_t port,
@@ -77,7 +77,7 @@ int rsvp_dataplane_program(struct rsvp_lsp *lsp,
 		if (!hop || te_label_set(dp->module.te, &label, err))
 			return -err->code;
 	} else {
-		te_label_del(dp->module.te, &label, err);
+		deletions_try(&dp->deletions, MPLS_TE_CMD_LABEL_DEL, label.in);
 	}
 	rsvp_hop_hold(hop);
 	rsvp_hop_drop(lsp->installed);
@@ -139,8 +139,8 @@ static void sweep_labels(struct rsvp_dataplane *dp)
 		&(struct te_label){ OURS }, note_label, &labels, &err);
 	vec_each(in, &labels)
 		if (!label_pool_holds(&dp->rsvpd->rsvp->labels, *in))
-			te_label_del(dp->module.te,
-				     &(struct te_label){ *in, OURS }, &err);
+			deletions_try(&dp->deletions, MPLS_TE_CMD_LABEL_DEL,
+				      *in);
 	free(labels.v);
 }
 
@@ -206,7 +206,11 @@ static int connect_all(struct rsvp_dataplane *dp, struct error *err)
 			     err) ||
 	    make_ingress_device(err))
 		return -err->code;
+	dp->deletions = (struct deletions){ dp->module.te, MPLS_TE_OWNER_RSVP,
+					    &rsvpd->rsvp->labels };
+	deletions_init(&dp->deletions, rsvpd->daemon);
 	dp->hops.te = dp->module.te;
+	dp->hops.deletions = &dp->deletions;
 	dp->responder = responder_open(rsvpd->daemon, &rsvp_responder_ops,
 				       rsvpd->rsvp, err);
 	return dp->responder ? 0 : -err->code;
@@ -231,6 +235,7 @@ void rsvp_dataplane_close(struct rsvp_dataplane *dp)
 		return;
 	rsvp_hops_reap(&dp->hops);
 	rsvp_hops_free(&dp->hops);
+	deletions_free(&dp->deletions);
 	alarm_cancel(&dp->reap);
 	responder_close(dp->responder);
 	module_link_close(&dp->module);

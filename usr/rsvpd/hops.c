@@ -227,15 +227,10 @@ void rsvp_hops_adopt(struct rsvp_hops *hops)
 
 static void erase(struct rsvp_hops *hops, struct rsvp_hop *hop)
 {
-	struct error err;
-
-	if (hop->settings.backup)
-		te_protection_del(hops->te,
-				  &(struct te_protection){ hop->id, OURS },
-				  &err);
-	else
-		te_nexthop_del(hops->te, &(struct te_nexthop){ hop->id, OURS },
-			       &err);
+	deletions_try(hops->deletions,
+		      hop->settings.backup ? MPLS_TE_CMD_PROTECTION_DEL :
+					     MPLS_TE_CMD_NEXTHOP_DEL,
+		      hop->id);
 	rsvp_hop_drop(hop->beneath[0]);
 	rsvp_hop_drop(hop->beneath[1]);
 	RB_REMOVE(rsvp_hop_tree, &hops->tree, hop);

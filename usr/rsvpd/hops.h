@@ -6,6 +6,7 @@
 #ifndef RSVPD_HOPS_H
 #define RSVPD_HOPS_H
 
+#include "lib/deletions.h"
 #include "lib/tree.h"
 #include "rsvpd/rsvp.h"
 
@@ -16,6 +17,7 @@ struct rsvp_hop;
 /* Empty when zeroed, but for the socket. */
 struct rsvp_hops {
 	struct te *te;
+	struct deletions *deletions;
 	RB_HEAD(rsvp_hop_tree, rsvp_hop) tree;
 };
 
